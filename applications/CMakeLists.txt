@@ -1,0 +1,12 @@
+# One program a file: projection_study.cc becomes khamsin-projection-study.
+file(GLOB mains CONFIGURE_DEPENDS *.cc)
+foreach(main ${mains})
+  get_filename_component(name ${main} NAME_WE)
+  add_executable(application_${name} ${main})
+  target_link_libraries(application_${name} PRIVATE khamsin CLI11::CLI11)
+  string(REPLACE "_" "-" program ${name})
+  if(NOT program STREQUAL "khamsin")
+    set(program khamsin-${program})
+  endif()
+  set_target_properties(application_${name} PROPERTIES OUTPUT_NAME ${program})
+endforeach()

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <khamsin/internal/base/communicator.h>
+#include <khamsin/internal/mesh/topology.h>
+
+#include <memory>
+
+namespace dealii {
+template <int dim, int spacedim>
+class Triangulation;
+}
+
+namespace khamsin::internal {
+
+/// The deal.II triangulation, and with it p4est's division of the cells among the ranks.
+class Forest {
+public:
+  Forest(const Topology &topology, const Communicator &communicator);
+  ~Forest();
+
+  /// This rank's cells, along p4est's space-filling curve.
+  const std::vector<CellId> &owned_cells() const { return owned; }
+  int owner(CellId cell) const;
+
+  /// `dim` must be the mesh's. Its cells are straight; the curvature is in CellGeometry.
+  template <int dim>
+  const dealii::Triangulation<dim, dim> &triangulation() const;
+
+private:
+  template <int dim>
+  void build(const Communicator &communicator);
+
+  struct Triangulations;
+  const Topology &topology;
+  std::unique_ptr<Triangulations> triangulations;
+  std::vector<CellIndex> tree_of_coarse_cell;
+  std::vector<std::uint64_t> rank_ends; ///< along the curve
+  std::vector<CellId> owned;
+};
+
+} // namespace khamsin::internal

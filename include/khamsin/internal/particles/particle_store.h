@@ -1,0 +1,159 @@
+#pragma once
+
+#include <khamsin/internal/base/simd.h>
+#include <khamsin/internal/mesh/coarse_mesh.h>
+
+#include <span>
+
+namespace khamsin::internal {
+
+struct ScalarColumn {
+  unsigned index;
+};
+
+/// Three consecutive columns.
+struct VectorColumn {
+  unsigned first;
+  constexpr ScalarColumn operator[](unsigned axis) const { return {first + axis}; }
+};
+
+/// The columns that every store has.
+namespace columns {
+inline constexpr VectorColumn position{0};
+inline constexpr VectorColumn reference{3}; ///< in the host cell; the third is zero in 2D
+inline constexpr VectorColumn velocity{6};
+inline constexpr ScalarColumn temperature{9};
+inline constexpr ScalarColumn diameter{10};
+inline constexpr ScalarColumn weight{11}; ///< particles in the parcel
+/// The path that the tracker is to fly. Between steps, the corrector's change of position, flown with the
+/// next path.
+inline constexpr VectorColumn displacement{12};
+
+// These hold values only during a step.
+inline constexpr ScalarColumn duration{15}; ///< of the flight; less than the step for a parcel just injected
+inline constexpr VectorColumn velocity_change{
+    16}; ///< by the forces over the flight; `velocity` is that at its end
+inline constexpr ScalarColumn relaxation_rate{19}; ///< of the velocity by drag, 1/s
+inline constexpr ScalarColumn fluid_work{20};      ///< done on the parcel over the flight, J/kg
+inline constexpr ScalarColumn impacts{21};         ///< on walls during the flight
+} // namespace columns
+
+/// What the parcels of one cloud or injector are made of.
+struct Material {
+  std::string name;
+  double density = 0;
+  double specific_heat = 0;
+
+  template <typename Number>
+  Number particle_mass(const Number &diameter) const {
+    return (density * 0.5235987755982988) * diameter * diameter * diameter; // pi / 6
+  }
+};
+
+/// This rank's share of the ledger: summed over the ranks, seeded + injected = present + exited + deposited.
+struct ParcelCounts {
+  std::uint64_t seeded = 0;
+  std::uint64_t injected = 0;
+  std::uint64_t exited = 0;
+  std::uint64_t deposited = 0;
+};
+
+/// The parcels of one rank as a structure of arrays, grouped by host cell. A column can be read a whole SIMD
+/// batch past its end, where it holds finite leftovers.
+class ParticleStore {
+public:
+  enum class Lifetime { run, step };
+
+  ParticleStore(CellIndex n_cells, std::vector<Material> materials);
+
+  /// Models add the columns they need while the store is empty. Vectors turn at rotated periodic faces.
+  ScalarColumn add_scalar(const std::string &name, Lifetime lifetime);
+  VectorColumn add_vector(const std::string &name, Lifetime lifetime);
+
+  std::size_t size() const { return ids.size(); }
+  double *operator[](ScalarColumn column) { return data[column.index].values.data(); }
+  const double *operator[](ScalarColumn column) const { return data[column.index].values.data(); }
+
+  Vector3 get(VectorColumn column, std::size_t parcel) const {
+    return {(*this)[column[0]][parcel], (*this)[column[1]][parcel], (*this)[column[2]][parcel]};
+  }
+  void set(VectorColumn column, std::size_t parcel, const Vector3 &value) {
+    for (unsigned axis = 0; axis < 3; ++axis)
+      (*this)[column[axis]][parcel] = value[axis];
+  }
+  /// Of the parcels first, first + 1, ...
+  Vector3Of<Simd> get_batch(VectorColumn column, std::size_t first) const {
+    return {load((*this)[column[0]] + first), load((*this)[column[1]] + first),
+            load((*this)[column[2]] + first)};
+  }
+  void set_batch(VectorColumn column, std::size_t first, const Vector3Of<Simd> &value) {
+    for (unsigned axis = 0; axis < 3; ++axis)
+      store((*this)[column[axis]] + first, value[axis]);
+  }
+
+  std::uint64_t id(std::size_t parcel) const { return ids[parcel]; }
+  const std::vector<Material> &materials() const { return material_list; }
+  unsigned material_index(std::size_t parcel) const { return material_indices[parcel]; }
+  const Material &material(std::size_t parcel) const { return material_list[material_indices[parcel]]; }
+  /// Of all particles in the parcel.
+  double mass(std::size_t parcel) const {
+    return (*this)[columns::weight][parcel] *
+           material(parcel).particle_mass((*this)[columns::diameter][parcel]);
+  }
+
+  CellIndex cell(std::size_t parcel) const { return cells[parcel]; }
+  /// The parcels of an owned cell are begin(cell) to end(cell), as of the last regroup().
+  std::size_t begin(CellIndex cell) const { return cell_begin[cell]; }
+  std::size_t end(CellIndex cell) const { return cell_begin[cell + 1]; }
+
+  // These leave every parcel's index alone until regroup().
+  /// The new parcel's columns are zero. Invalidates pointers to columns.
+  std::size_t append(std::uint64_t id, unsigned material, CellIndex cell);
+  void move_to_cell(std::size_t parcel, CellIndex cell);
+  void remove(std::size_t parcel) { move_to_cell(parcel, no_cell); }
+  /// Drops the removed parcels and groups the rest by cell, keeping their order. With Lifetime::run, the
+  /// columns of the step are left as they lie.
+  void regroup(Lifetime shortest_kept);
+
+  /// Turns all of a parcel's vectors but its position and reference coordinates.
+  void turn(std::size_t parcel, const Matrix3 &rotation);
+
+  /// A parcel as record_size() numbers, for messages. The cell is not among them.
+  std::size_t record_size() const { return data.size() + 2; }
+  void pack(std::size_t parcel, std::vector<double> &records) const;
+  std::size_t unpack(const double *record, CellIndex cell);
+
+  /// Takes over the parcels, grouping, counts and lasting columns of a store with the same columns.
+  void copy_from(const ParticleStore &other);
+  /// An empty store with the same columns, which holds only the lasting ones: a place for copy_from().
+  ParticleStore make_snapshot_space() const;
+
+  ParcelCounts counts;
+
+private:
+  struct Column {
+    std::string name;
+    Lifetime lifetime;
+    std::vector<double> values;
+  };
+  void make_room(std::size_t n_parcels);
+
+  std::vector<Material> material_list;
+  std::vector<Column> data;
+  std::vector<VectorColumn> turning_vectors;
+  std::size_t room = 0;
+  bool holds_step_columns = true;
+  std::vector<std::uint64_t> ids;
+  std::vector<std::uint16_t> material_indices;
+  std::vector<CellIndex> cells;
+  std::vector<std::uint32_t> cell_begin;
+  bool is_grouped = true;
+
+  // Work space of regroup().
+  std::vector<std::uint32_t> sources;
+  std::vector<double> spare_column;
+  std::vector<std::uint64_t> spare_ids;
+  std::vector<std::uint16_t> spare_material_indices;
+};
+
+} // namespace khamsin::internal

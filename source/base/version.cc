@@ -1,0 +1,9 @@
+#include <khamsin/version.h>
+
+namespace khamsin {
+
+std::string_view version() {
+  return KHAMSIN_VERSION;
+}
+
+} // namespace khamsin

@@ -1,0 +1,85 @@
+#include <khamsin/internal/mesh/forest.h>
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/grid/tria_description.h>
+
+#include <numeric>
+
+namespace khamsin::internal {
+namespace {
+
+template <int dim>
+using Distributed = dealii::parallel::distributed::Triangulation<dim>;
+
+template <int dim>
+void create_coarse_cells(const CoarseMesh &coarse, dealii::Triangulation<dim> &triangulation) {
+  std::vector<dealii::Point<dim>> vertices(coarse.vertices.size());
+  for (std::size_t v = 0; v < vertices.size(); ++v)
+    for (unsigned axis = 0; axis < dim; ++axis)
+      vertices[v][axis] = coarse.vertices[v][axis];
+  std::vector<dealii::CellData<dim>> cells(coarse.cell_vertices.size());
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    std::copy_n(coarse.cell_vertices[c].begin(), n_vertices(dim), cells[c].vertices.begin());
+  triangulation.create_triangulation(vertices, cells, {});
+
+  for (const auto &cell : triangulation.active_cell_iterators())
+    for (const unsigned f : cell->face_indices())
+      if (cell->at_boundary(f)) {
+        const Face &face = coarse.cell_faces[cell->index()][f];
+        cell->face(f)->set_boundary_id(face.at_boundary() ? face.boundary : coarse.boundary_names.size());
+      }
+}
+
+} // namespace
+
+struct Forest::Triangulations {
+  std::tuple<std::unique_ptr<Distributed<2>>, std::unique_ptr<Distributed<3>>> by_dimension;
+};
+
+Forest::Forest(const Topology &topology, const Communicator &communicator)
+    : topology(topology), triangulations(std::make_unique<Triangulations>()) {
+  if (topology.coarse().dim == 2)
+    build<2>(communicator);
+  else
+    build<3>(communicator);
+}
+
+Forest::~Forest() = default;
+
+template <int dim>
+void Forest::build(const Communicator &communicator) {
+  auto &forest = std::get<dim - 2>(triangulations->by_dimension);
+  forest = std::make_unique<Distributed<dim>>(communicator.handle());
+  create_coarse_cells<dim>(topology.coarse(), *forest);
+  forest->refine_global(topology.coarse().refinements);
+
+  const auto &coarse_cell_of_tree = forest->get_p4est_tree_to_coarse_cell_permutation();
+  tree_of_coarse_cell.resize(coarse_cell_of_tree.size());
+  for (CellIndex tree = 0; tree < coarse_cell_of_tree.size(); ++tree)
+    tree_of_coarse_cell[coarse_cell_of_tree[tree]] = tree;
+
+  rank_ends = communicator.all_gather(std::vector<std::uint64_t>{forest->n_locally_owned_active_cells()});
+  std::partial_sum(rank_ends.begin(), rank_ends.end(), rank_ends.begin());
+  const CellId cells_per_tree = topology.first_child(1);
+  const int rank = communicator.rank();
+  for (std::uint64_t place = rank == 0 ? 0 : rank_ends[rank - 1]; place < rank_ends[rank]; ++place)
+    owned.push_back(topology.first_child(coarse_cell_of_tree[place / cells_per_tree]) +
+                    place % cells_per_tree);
+}
+
+int Forest::owner(CellId cell) const {
+  const CellIndex parent = topology.coarse_cell(cell);
+  const std::uint64_t place =
+      topology.first_child(tree_of_coarse_cell[parent]) + cell - topology.first_child(parent);
+  return static_cast<int>(std::upper_bound(rank_ends.begin(), rank_ends.end(), place) - rank_ends.begin());
+}
+
+template <int dim>
+const dealii::Triangulation<dim, dim> &Forest::triangulation() const {
+  return *std::get<dim - 2>(triangulations->by_dimension);
+}
+
+template const dealii::Triangulation<2, 2> &Forest::triangulation<2>() const;
+template const dealii::Triangulation<3, 3> &Forest::triangulation<3>() const;
+
+} // namespace khamsin::internal

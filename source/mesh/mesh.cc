@@ -1,0 +1,57 @@
+#include <khamsin/internal/mesh/mesh.h>
+
+#include <set>
+
+namespace khamsin::internal {
+
+Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator)
+    : ranks(communicator), global_topology(std::move(coarse)), partition(global_topology, communicator) {
+  faces.resize(partition.owned_cells().size());
+  geometries.reserve(faces.size());
+  long double owned_volume = 0;
+  for (const CellId id : partition.owned_cells()) {
+    add_cell(id);
+    owned_volume += geometries.back().volume();
+  }
+  total_volume = depth() * ranks.sum(static_cast<double>(owned_volume));
+  if (ranks.size() > 1)
+    add_halo();
+
+  for (CellIndex cell = 0; cell < n_owned_cells(); ++cell)
+    for (unsigned f = 0; f < n_faces(dim()); ++f) {
+      const GlobalFace global = global_topology.face(ids[cell], f);
+      faces[cell][f] = global.face;
+      if (!global.face.at_boundary())
+        faces[cell][f].neighbour = find(global.neighbour);
+    }
+}
+
+CellIndex Mesh::find(CellId id) const {
+  const auto entry = index_of_id.find(id);
+  return entry == index_of_id.end() ? no_cell : entry->second;
+}
+
+void Mesh::add_cell(CellId id) {
+  index_of_id.emplace(id, n_cells());
+  ids.push_back(id);
+  geometries.push_back(global_topology.geometry(id));
+}
+
+void Mesh::add_halo() {
+  std::set<std::pair<int, CellId>> halo;
+  std::vector<VertexNeighbour> star;
+  for (const CellId id : partition.owned_cells())
+    for (unsigned vertex = 0; vertex < n_vertices(dim()); ++vertex) {
+      global_topology.vertex_star(id, vertex, star);
+      for (const VertexNeighbour &neighbour : star)
+        if (const int rank = partition.owner(neighbour.cell); rank != ranks.rank())
+          halo.emplace(rank, neighbour.cell);
+    }
+  for (const auto &[rank, id] : halo) {
+    if (halo_ranks.empty() || halo_ranks.back() != rank)
+      halo_ranks.push_back(rank);
+    add_cell(id);
+  }
+}
+
+} // namespace khamsin::internal

@@ -1,0 +1,43 @@
+# Each folder of GoogleTest files is one program, test_FOLDER, run on one rank. Its suites with "Parallel" in
+# their name run on 2 and 3 ranks too.
+find_package(GTest REQUIRED)
+
+# Open MPI refuses root, and more ranks than cores, unless told otherwise.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
+
+if(NOT KHAMSIN_SANITIZE)
+  add_compile_options(-O1) # the tests spend their time in the library
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC khamsin GTest::gtest ${KHAMSIN_GMSH_LIBRARY})
+
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(REMOVE_ITEM folders support)
+foreach(folder ${folders})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(test_${folder} ${sources})
+  target_link_libraries(test_${folder} PRIVATE test_support)
+  add_test(NAME ${folder} COMMAND test_${folder})
+  set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
+
+  set(parallel_suites "")
+  foreach(source ${sources})
+    file(STRINGS ${source} matches REGEX "^TEST(_F|_P)?\\([A-Za-z0-9]*Parallel")
+    list(APPEND parallel_suites ${matches})
+  endforeach()
+  if(parallel_suites)
+    foreach(ranks 2 3)
+      add_test(NAME ${folder}_on_${ranks}_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+        $<TARGET_FILE:test_${folder}> --gtest_filter=*Parallel*)
+      set_tests_properties(${folder}_on_${ranks}_ranks PROPERTIES
+        ENVIRONMENT "${mpi_environment}" PROCESSORS 2 TIMEOUT 900)
+    endforeach()
+  endif()
+endforeach()
