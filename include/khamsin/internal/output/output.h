@@ -1,0 +1,50 @@
+#pragma once
+
+#include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/output/extra_field.h>
+#include <khamsin/internal/output/output_schedule.h>
+#include <khamsin/internal/output/summary.h>
+#include <khamsin/internal/output/viscous_wall_load.h>
+
+namespace khamsin::internal {
+
+class WallStatistics;
+
+/// What a case adds to its fluid and particle output.
+struct OutputSources {
+  std::vector<unsigned> walls;    ///< the boundaries that get wall files, as indices into boundary_names
+  ViscousWallLoads viscous_loads; ///< empty for an inviscid fluid
+  std::vector<ExtraField> extra_fields;
+};
+
+/// Writes the output folder. Everything but record_step() is collective, and throws the same error on every
+/// rank.
+class Output {
+public:
+  /// Touches no file. Throws InputError for a line that misses the mesh.
+  Output(const OutputSettings &settings, const OutputSchedule &schedule, const std::filesystem::path &folder,
+         const DgSpace &space, const IdealGas &gas, OutputSources sources);
+  ~Output();
+
+  /// Makes the folder, removes an earlier run from it and writes parameters.prm. Throws InputError if the
+  /// folder cannot be written, or if the run would overwrite one of `input_files`.
+  void start(const std::string &parameters, const std::vector<std::filesystem::path> &input_files);
+
+  /// After every accepted step: adds it to the time averages on the walls. `impacts` holds sums since the
+  /// start of the run, and is null in a run without particles.
+  void record_step(double time, const NodalField &state, const WallStatistics *impacts);
+
+  /// Writes the next output; the first has number 0. `collisions` counts those of all ranks so far. Throws
+  /// RunError if a file cannot be written or a parcel is unaccounted for.
+  void write(double time, const NodalField &state, const ParticleStore &particles,
+             const WallStatistics *impacts, std::uint64_t collisions);
+
+  void write_summary(const RunSummary &summary) const;
+
+private:
+  struct Writers;
+  std::unique_ptr<Writers> writers;
+};
+
+} // namespace khamsin::internal

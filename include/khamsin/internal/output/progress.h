@@ -1,0 +1,49 @@
+#pragma once
+
+#include <khamsin/internal/base/timers.h>
+
+#include <cstdint>
+#include <iosfwd>
+#include <string>
+
+namespace khamsin::internal {
+
+/// Tells how far a run has come, how fast it goes and how long it will take. For use on one rank.
+class Progress {
+public:
+  enum class Style {
+    in_place, ///< one line, rewritten several times a second
+    plain     ///< for logs: a new line now and then
+  };
+  /// In place if standard output is a terminal that can do it.
+  static Style style_of_standard_output();
+
+  Progress(std::ostream &stream, Style style, double start_time, double end_time);
+  Progress(const Progress &) = delete;
+  Progress &operator=(const Progress &) = delete;
+  ~Progress() { end_line(); }
+
+  /// After every step; it seldom prints, but always does at the end time. `wall_seconds` is the time since
+  /// the first step began.
+  void update(double time, std::uint64_t steps, double wall_seconds);
+  /// The same, with the wall time since construction.
+  void update(double time, std::uint64_t steps);
+  /// Before anything else is printed.
+  void end_line();
+
+private:
+  std::ostream &stream;
+  Style style;
+  double start_time;
+  double end_time;
+  std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now();
+  double printed_seconds = 0;
+  double printed_time;
+  std::uint64_t printed_steps = 0;
+  bool line_is_open = false;
+};
+
+/// Seconds and share of each phase that took any time, as lines of text.
+std::string timing_table(const Timings &timings);
+
+} // namespace khamsin::internal

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <khamsin/internal/base/timers.h>
+#include <khamsin/internal/mesh/dg_space.h>
+#include <khamsin/internal/particles/particle_store.h>
+
+namespace khamsin::internal {
+
+/// The parcels of all ranks.
+struct ParcelLedger {
+  ParcelCounts counts;
+  std::uint64_t present = 0;
+};
+
+/// Collective.
+ParcelLedger sum_parcel_ledger(const ParticleStore &particles, const Communicator &ranks);
+
+/// Collective: the means over the ranks, so that the phases still add up to no more than the total.
+Timings mean_timings(const Timers &timers, const Communicator &ranks);
+
+/// What only the time loop knows about a run; all of it for the whole run, not for one rank.
+struct RunSummary {
+  std::string status = "completed";
+  double time = 0;
+  std::uint64_t steps = 0;
+  std::uint64_t rejected_steps = 0;
+  std::uint64_t stages = 0;
+  ParcelLedger parcels;
+  std::uint64_t collisions = 0;
+  Timings seconds;
+};
+
+/// Collective. The text of summary.json, which adds the size of the problem, the memory and the version.
+std::string summary_json(const RunSummary &summary, const DgSpace &space);
+
+} // namespace khamsin::internal
