@@ -1,0 +1,31 @@
+#pragma once
+
+#include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/size_distribution.h>
+
+namespace khamsin::internal {
+
+/// The velocity and temperature that a cloud or injector gives its parcels.
+struct StartingState {
+  Formula velocity;    ///< the fluid's if not given
+  Formula temperature; ///< likewise
+  double velocity_spread = 0;
+
+  // These throw InputError for values that are not physical.
+  Vector3 mean_velocity(const PrescribedFluid &fluid, const Vector3 &point, double time) const;
+  double temperature_at(const PrescribedFluid &fluid, const Vector3 &point, double time) const;
+  /// Sets the velocity and temperature of a parcel that has its position.
+  void apply(const PrescribedFluid &fluid, double time, std::uint64_t seed, ParticleStore &store,
+             std::size_t parcel) const;
+};
+
+StartingState read_starting_state(const Section &section, unsigned dim);
+
+/// Named after the section's label.
+Material read_material(const Section &section);
+
+/// Adds a warning if particles fill more of the volume than the models of dilute flow allow.
+void warn_if_dense(double volume_fraction, const Origin &origin, std::vector<std::string> &warnings);
+
+} // namespace khamsin::internal
