@@ -1,0 +1,48 @@
+#pragma once
+
+#include <khamsin/internal/coupling/projection_settings.h>
+#include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/particles/particle_store.h>
+
+namespace khamsin::internal {
+
+/// Numbers of cells in the whole mesh, for the run's report. The first three are zero for the delta kernel.
+struct ProjectionCounts {
+  std::uint64_t not_rescaled = 0;
+  std::uint64_t polynomial = 0;
+  std::uint64_t exact = 0;             ///< with Rescaling::polynomial, those whose fit was too poor
+  std::uint64_t diffusion_limited = 0; ///< too thin for the full diffusion length
+};
+
+/// Spreads what parcels give to the fluid over the nodes near them (Ching & Ihme 2021, section 3). It holds
+/// nothing that a restart must keep.
+class Projector {
+public:
+  /// Collective. `is_symmetry_boundary` follows CoarseMesh::boundary_names.
+  Projector(const DgSpace &space, const ProjectionSettings &settings,
+            const std::vector<bool> &is_symmetry_boundary);
+  ~Projector();
+
+  /// Arrays for each parcel's totals, in the store's order: dim components of a vector, then one or two
+  /// scalars. They have a whole SIMD batch of room past `n_parcels`; project() leaves them as they are.
+  std::array<double *, 5> amounts(std::size_t n_parcels);
+
+  /// Collective. Replaces `density`, which has dim + 2 components, with the first `n_components` (dim + 1 or
+  /// dim + 2) amounts per unit volume. The parcels must be grouped, with their reference coordinates set.
+  void project(const ParticleStore &parcels, unsigned n_components, SparseNodalField &density);
+
+  const ProjectionCounts &counts() const;
+
+  /// H at a point of an owned cell: the kernel covers x + H s for |s| < 1. Zero for the delta kernel.
+  Matrix3 kernel_axes(CellIndex cell, const Vector3 &reference) const;
+  /// K at points of an owned cell; ask for many at once. It is 1 where the delta takes over.
+  std::vector<double> rescaling_factors(CellIndex cell, std::span<const Vector3> references) const;
+  /// The share of a scalar amount that reaches the fluid, ideally 1, for smooth kernels at such points.
+  std::vector<double> rescaled_integrals(CellIndex cell, std::span<const Vector3> references) const;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
+} // namespace khamsin::internal
