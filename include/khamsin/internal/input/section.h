@@ -23,6 +23,8 @@ struct Range {
   static Range between(double lower, double upper) { return {lower, upper}; }
 };
 
+struct SectionNode;
+
 /// A handle to one subsection of a ParameterFile. Reading a key also declares it, with its default and help
 /// (which states the unit), so a reader must read all its keys whatever their values.
 ///
@@ -75,10 +77,9 @@ public:
 
 private:
   friend class ParameterFile;
-  struct Node;
-  Section(Node *node, bool active) : node(node), active(active) {}
+  Section(SectionNode *node, bool active) : node(node), active(active) {}
 
-  Node *node;
+  SectionNode *node;
   bool active;
 };
 

@@ -1,0 +1,72 @@
+#include <khamsin/internal/input/origin.h>
+
+#include <khamsin/errors.h>
+#include <khamsin/internal/input/spelling.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace khamsin::internal {
+namespace {
+
+/// Levenshtein's distance, with a swap of two neighbours counted as one edit.
+std::size_t edit_distance(const std::string &a, const std::string &b) {
+  std::vector<std::size_t> row(b.size() + 1), previous(row), before_previous(row);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    before_previous.swap(previous);
+    previous.swap(row);
+    row[0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      row[j] =
+          std::min({previous[j] + 1, row[j - 1] + 1, previous[j - 1] + std::size_t(a[i - 1] != b[j - 1])});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        row[j] = std::min(row[j], before_previous[j - 2] + 1);
+    }
+  }
+  return row.back();
+}
+
+/// In edits. A part of a name, such as "Mach number" of "Shock Mach number", is nearly a match.
+double unlikeness(const std::string &word, const std::string &choice) {
+  const auto distance = double(edit_distance(word, choice));
+  const bool is_part = std::min(word.size(), choice.size()) >= 4 &&
+                       (choice.find(word) != std::string::npos || word.find(choice) != std::string::npos);
+  return is_part ? std::min(distance, 2 + distance / 100) : distance;
+}
+
+} // namespace
+
+std::string Origin::message(const std::string &problem) const {
+  std::string text = file;
+  if (line > 0)
+    text += ":" + std::to_string(line);
+  if (!text.empty())
+    text += ": ";
+  if (!key.empty())
+    text += key + ": ";
+  return text + problem;
+}
+
+void Origin::fail(const std::string &problem) const {
+  throw InputError(message(problem));
+}
+
+std::string suggest(const std::string &word, const std::vector<std::string> &choices) {
+  constexpr std::size_t most_listed = 12;
+  if (choices.empty())
+    return "There is nothing to choose from here.";
+  const std::string plain_word = folded(word);
+  const auto nearest = std::min_element(choices.begin(), choices.end(), [&](const auto &a, const auto &b) {
+    return unlikeness(plain_word, folded(a)) < unlikeness(plain_word, folded(b));
+  });
+  std::string sentence = "Did you mean " + in_quotes(*nearest) + "?";
+  if (choices.size() == 1 || choices.size() > most_listed)
+    return sentence;
+  const char *separator = " The choices are: ";
+  for (const std::string &choice : choices)
+    sentence += std::exchange(separator, ", ") + choice;
+  return sentence + ".";
+}
+
+} // namespace khamsin::internal
