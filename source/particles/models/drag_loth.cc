@@ -1,0 +1,96 @@
+#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/transfer_terms.h>
+
+#include <array>
+#include <numbers>
+
+namespace khamsin::internal {
+namespace {
+
+/// Loth, Daspit, Jeong, Nagata and Nonomura, AIAA Journal 59 (2021).
+class LothDrag final : public DragModel {
+public:
+  void evaluate(const SlipBatch &slip, double *drag_factor) const override {
+    const double speed_ratio_per_mach = std::sqrt(slip.gamma / 2);
+    for (std::size_t i = 0; i < slip.size; i += simd_width) {
+      const Simd reynolds = load_nonzero(slip.reynolds + i), mach = load_nonzero(slip.mach + i);
+      const Simd log_reynolds = log(reynolds);
+      const Flow flow{reynolds, sqrt(reynolds), log_reynolds, schiller_naumann_factor(log_reynolds),
+                      mach,     1. / mach};
+      const SimdMask is_rarefied = reynolds <= Simd(nexus_reynolds);
+      Simd factor = all(is_rarefied) ? Simd(0.) : compression_regime(flow);
+      if (any(is_rarefied)) {
+        const Simd knudsen = (speed_ratio_per_mach / inv_sqrtpi) * load(slip.mach_over_reynolds + i);
+        factor = select(is_rarefied, rarefaction_regime(flow, speed_ratio_per_mach, knudsen), factor);
+      }
+      store(drag_factor + i, factor);
+    }
+  }
+
+private:
+  static constexpr double nexus_reynolds = 45;
+  static constexpr double inv_sqrtpi = std::numbers::inv_sqrtpi;
+
+  struct Flow {
+    Simd reynolds, root_reynolds, log_reynolds, schiller_naumann, mach, inverse_mach;
+  };
+
+  KHAMSIN_INLINE static Simd compression_regime(const Flow &flow) {
+    const Simd m = flow.mach, m2 = m * m,
+               inverse_m3 = flow.inverse_mach * flow.inverse_mach * flow.inverse_mach;
+    const SimdMask is_transonic = m < Simd(1.5);
+    const Simd argument = select(is_transonic, 4. * m - 3.4, 0.9 * m - 2.7);
+    const Simd tanh_argument = 1. - 2. / (1. + exp(2. * min(argument, Simd(20.))));
+    const Simd c = select(is_transonic, 1.65 + 0.65 * tanh_argument, 2.18 - 0.13 * tanh_argument);
+    const Simd g = select(m < Simd(0.8), ((166. * m + 3.29) * m - 10.9) * m + 20., 5. + 40. * inverse_m3);
+    const Simd h =
+        select(m < Simd(1.), ((0.0239 * m + 0.212) * m - 0.074) * m + 1., 0.93 + 1. / (3.5 + m2 * m2 * m));
+    const Simd wake = (0.42 / 24) * c * flow.reynolds * flow.root_reynolds /
+                      (flow.root_reynolds * (1. + 42500. * exp(-1.16 * c * flow.log_reynolds)) + g);
+    return flow.schiller_naumann * h + wake;
+  }
+
+  KHAMSIN_INLINE static Simd rarefaction_regime(const Flow &flow, double speed_ratio_per_mach,
+                                                const Simd &knudsen) {
+    const Simd slipping =
+        flow.schiller_naumann / (1. + knudsen * (2.514 + 0.8 * exponential_decay(0.55 / knudsen)));
+    const Simd x = flow.inverse_mach, m2 = flow.mach * flow.mach, m4 = m2 * m2;
+    const Simd j = select(flow.mach <= Simd(1.), 2.26 + x * (0.14 * x * x - 0.1),
+                          1.6 + x * (0.25 + x * (0.11 + 0.44 * x)));
+    const Simd f = free_molecular_drag(speed_ratio_per_mach * flow.mach, (1 / speed_ratio_per_mach) * x);
+    const Simd nearness = min(flow.root_reynolds * (1 / std::sqrt(nexus_reynolds)), Simd(1.));
+    const Simd molecular = f * j / ((1. - nearness) * j + nearness * f);
+    return (slipping + (1. / 24) * flow.reynolds * m4 * molecular) / (1. + m4);
+  }
+
+  /// C_D at the speed ratio s. The closed form of the incident molecules' part cancels as s falls; there its
+  /// series, 16 / (3 sqrt(pi) s) 1F1(-1/2; 5/2; -s^2), is both accurate and cheaper.
+  KHAMSIN_INLINE static Simd free_molecular_drag(const Simd &s, const Simd &inverse_s) {
+    static constexpr auto series = [] {
+      std::array<double, 16> terms{16 * inv_sqrtpi / 3};
+      for (unsigned n = 0; n + 1 < terms.size(); ++n)
+        terms[n + 1] = -terms[n] * (n - 0.5) / ((n + 2.5) * (n + 1));
+      return terms;
+    }();
+    const SimdMask is_slow = s < Simd(1.);
+    const Simd s2 = s * s, small_s2 = min(s2, Simd(1.));
+    Simd incident(0.);
+    for (auto term = series.rbegin(); term != series.rend(); ++term)
+      incident = incident * small_s2 + *term;
+    incident *= inverse_s;
+    if (!all(is_slow)) {
+      const Simd inverse_s2 = inverse_s * inverse_s;
+      incident = select(is_slow, incident,
+                        inv_sqrtpi * inverse_s * (2. + inverse_s2) * exponential_decay(s2) +
+                            (2. + inverse_s2 * (2. - 0.5 * inverse_s2)) * erf(min(s, Simd(6.))));
+    }
+    return incident + (2 / (3 * inv_sqrtpi)) * inverse_s;
+  }
+};
+
+const bool has_loth_drag = Registry<DragModel>::add<LothDrag>(
+    "loth",
+    "Loth et al. (2021): continuum to free-molecular flow up to hypersonic slip, Re below the drag crisis.");
+
+} // namespace
+} // namespace khamsin::internal

@@ -1,0 +1,19 @@
+#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/transfer_terms.h>
+
+namespace khamsin::internal {
+namespace {
+
+class SchillerNaumannDrag final : public DragModel {
+public:
+  void evaluate(const SlipBatch &slip, double *drag_factor) const override {
+    for (std::size_t i = 0; i < slip.size; i += simd_width)
+      store(drag_factor + i, schiller_naumann_factor(log(load_nonzero(slip.reynolds + i))));
+  }
+};
+
+const bool has_schiller_naumann_drag = Registry<DragModel>::add<SchillerNaumannDrag>(
+    "schiller-naumann", "Schiller and Naumann (1933): incompressible flow, Re below 800.");
+
+} // namespace
+} // namespace khamsin::internal

@@ -1,0 +1,20 @@
+#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/transfer_models.h>
+
+#include <algorithm>
+
+namespace khamsin::internal {
+namespace {
+
+class StokesDrag final : public DragModel {
+public:
+  void evaluate(const SlipBatch &slip, double *drag_factor) const override {
+    std::fill_n(drag_factor, slip.size, 1.);
+  }
+};
+
+const bool has_stokes_drag =
+    Registry<DragModel>::add<StokesDrag>("stokes", "Creeping flow, C_D = 24/Re; for Re below 1.");
+
+} // namespace
+} // namespace khamsin::internal

@@ -1,0 +1,40 @@
+#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/transfer_models.h>
+
+#include <algorithm>
+
+namespace khamsin::internal {
+namespace {
+
+class ConstantHeat final : public HeatModel {
+public:
+  explicit ConstantHeat(const Section &section)
+      : given_nusselt(section.optional_number(
+            "Nusselt number", Range::at_least(0),
+            "Of the constant heat model; 2 unless this or the heat transfer coefficient is set.")),
+        coefficient(section.optional_number(
+            "Heat transfer coefficient", Range::at_least(0),
+            "Of the constant heat model, instead of a Nusselt number, in W/(m^2 K).")) {
+    if (given_nusselt && coefficient)
+      section.reject("Heat transfer coefficient", "Set either this or 'Nusselt number', not both.");
+  }
+
+  void evaluate(const SlipBatch &slip, double *nusselt) const override {
+    if (!coefficient) {
+      std::fill_n(nusselt, slip.size, given_nusselt.value_or(2));
+      return;
+    }
+    for (std::size_t i = 0; i < slip.size; i += simd_width)
+      store(nusselt + i, *coefficient * load(slip.diameter + i) / load(slip.conductivity + i));
+  }
+
+private:
+  std::optional<double> given_nusselt;
+  std::optional<double> coefficient;
+};
+
+const bool has_constant_heat = Registry<HeatModel>::add<ConstantHeat>(
+    "constant", "A given Nusselt number, 2 by default, or a given heat transfer coefficient.");
+
+} // namespace
+} // namespace khamsin::internal

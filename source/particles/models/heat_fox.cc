@@ -1,0 +1,25 @@
+#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/transfer_terms.h>
+
+namespace khamsin::internal {
+namespace {
+
+class FoxHeat final : public HeatModel {
+public:
+  void evaluate(const SlipBatch &slip, double *nusselt) const override {
+    const double convection = 0.459 / 1.5 * std::pow(slip.prandtl, 0.33);
+    for (std::size_t i = 0; i < slip.size; i += simd_width) {
+      const Simd rarefaction = 17. * load(slip.mach_over_reynolds + i);
+      const Simd conduction = 2. * exponential_decay(load(slip.mach + i)) / (1. + rarefaction);
+      const Simd reynolds_power = exp(0.55 * log(load_nonzero(slip.reynolds + i)));
+      store(nusselt + i,
+            conduction + convection * reynolds_power * (1. + 0.5 * exponential_decay(rarefaction)));
+    }
+  }
+};
+
+const bool has_fox_heat = Registry<HeatModel>::add<FoxHeat>(
+    "fox", "Fox et al. (1978): compressible and rarefied flow, as in a hypersonic shock layer.");
+
+} // namespace
+} // namespace khamsin::internal
