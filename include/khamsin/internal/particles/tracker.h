@@ -1,0 +1,31 @@
+#pragma once
+
+#include <khamsin/internal/particles/particle_boundary.h>
+#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/wall_statistics.h>
+
+namespace khamsin::internal {
+
+/// Flies parcels through the mesh: from cell to cell and rank to rank, around periodic faces, and off walls.
+class Tracker {
+public:
+  /// `boundaries` follow the mesh's boundary_names.
+  Tracker(const Mesh &mesh, std::vector<ParticleBoundary> boundaries, const Vector3 &gravity);
+  ~Tracker();
+
+  /// Collective. Each parcel of the grouped store flies the straight path in columns::displacement, which is
+  /// then zero, while its velocity goes from velocity - velocity_change to velocity. Sets columns::impacts to
+  /// the number of times a wall changed the path, lasting contact included. Leaves the store grouped, and the
+  /// impacts pending in `walls`. If a wall model throws InputError, so do all ranks.
+  void move(ParticleStore &parcels, WallStatistics &walls);
+
+  /// The flights on this rank that could not be followed to their end. Their parcels stopped short, inside
+  /// the mesh, and flew on in the next step.
+  std::uint64_t n_flights_cut_short() const;
+
+private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
+} // namespace khamsin::internal

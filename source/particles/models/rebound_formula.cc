@@ -1,0 +1,59 @@
+#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/wall_models.h>
+
+#include <fmt/core.h>
+
+#include <array>
+
+namespace khamsin::internal {
+namespace {
+
+Formula read_restitution_formula(const Section &section, const std::string &key, const std::string &meaning) {
+  return section.formula(key, "1", 1, 1,
+                         "Of the formula rebound model: " + meaning +
+                             " after an impact over that before, from the speed in m/s, the angle between "
+                             "path and surface in radians, and the diameter in m.",
+                         {"speed", "angle", "diameter"});
+}
+
+class FormulaRebound final : public ReboundModel {
+public:
+  explicit FormulaRebound(const Section &section)
+      : normal(
+            read_restitution_formula(section, "Normal restitution formula", "the speed normal to the wall")),
+        tangential(read_restitution_formula(section, "Tangential restitution formula",
+                                            "the velocity along the wall")) {
+    for (const auto &[formula, key, lowest] : {std::tuple(normal, "Normal restitution formula", 0.),
+                                               std::tuple(tangential, "Tangential restitution formula", -1.)})
+      if (formula.is_constant() && !is_in_range(formula.evaluate(std::array{1., 1., 1.}), lowest))
+        section.reject(key, fmt::format("The value is out of range. Keep it from {} to 1.", lowest));
+  }
+
+  Rebound rebound(const Impact &impact) const override {
+    const std::array arguments{impact.speed(), impact.angle(), impact.diameter};
+    return Rebound::with_restitution(impact, coefficient(normal, arguments, 0),
+                                     coefficient(tangential, arguments, -1));
+  }
+
+private:
+  static bool is_in_range(double value, double lowest) { return value >= lowest && value <= 1; }
+
+  static double coefficient(const Formula &formula, const std::array<double, 3> &arguments, double lowest) {
+    const double value = formula.evaluate(arguments);
+    if (!is_in_range(value, lowest))
+      formula.origin().fail(
+          fmt::format("The formula gives {} at speed {:.6g}, angle {:.6g} and diameter {:.6g}. "
+                      "Keep it from {} to 1, with min() and max() if need be.",
+                      value, arguments[0], arguments[1], arguments[2], lowest));
+    return value;
+  }
+
+  Formula normal;
+  Formula tangential;
+};
+
+const bool has_formula_rebound = Registry<ReboundModel>::add<FormulaRebound>(
+    "formula", "Coefficients of restitution as formulas in the speed, angle and diameter.");
+
+} // namespace
+} // namespace khamsin::internal
