@@ -39,11 +39,11 @@ PeriodicPairs read_periodic_pairs(const Section &section) {
 
 std::vector<unsigned> read_cell_counts(const Section &section) {
   std::vector<unsigned> counts;
-  for (const double count : section.numbers(
-           "Cells", {}, 2, 3, Range::between(1, most_coarse_cells),
-           "Numbers of cells before refinement. Box: along each axis (default 1). Cylinder: along "
-           "the wall, away from it and, in 3D, along z (default 32, 16, 1). Sphere: along the wall "
-           "from nose to shoulder, and away from it (default 8, 16).")) {
+  for (const double count :
+       section.numbers("Cells", {}, 2, 3, Range::between(1, most_coarse_cells),
+                       "Numbers of cells before refinement. Box: along each axis (default 1). Cylinder and "
+                       "sphere: from nose to shoulder, which must be even, and from the wall outwards "
+                       "(default 8, 16); a cylinder in 3D takes a third, along z.")) {
     if (count != std::floor(count))
       section.reject("Cells", fmt::format("{} is not a whole number.", count));
     counts.push_back(static_cast<unsigned>(count));

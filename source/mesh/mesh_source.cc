@@ -1,13 +1,18 @@
 #include <khamsin/internal/mesh/mesh_source.h>
 
+#include <khamsin/internal/mesh/body_source.h>
 #include <khamsin/internal/mesh/box_source.h>
 
 namespace khamsin::internal {
 
 MeshSource read_mesh_source(const Section &section, unsigned dim) {
-  const std::string source = section.choice("Source", "box", {"box"}, "Where the mesh comes from.");
+  const std::string source =
+      section.choice("Source", "box", {"box", "cylinder", "sphere"}, "Where the mesh comes from.");
   const MeshSettings settings = read_mesh_settings(section, dim);
-  return read_box_source(section.active_if(source == "box"), settings);
+  const MeshSource box = read_box_source(section.active_if(source == "box"), settings);
+  const MeshSource body = read_body_source(section.active_if(source == "cylinder" || source == "sphere"),
+                                           settings, source == "sphere" ? Body::sphere : Body::cylinder);
+  return source == "box" ? box : body;
 }
 
 } // namespace khamsin::internal
