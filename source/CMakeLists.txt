@@ -1,5 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(khamsin SHARED ${sources})
+khamsin_use_unity(khamsin)
 add_library(khamsin::khamsin ALIAS khamsin)
 target_include_directories(khamsin PUBLIC ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(khamsin SYSTEM PUBLIC ${KHAMSIN_XSIMD_INCLUDE_DIR} ${KHAMSIN_RANDOM123_INCLUDE_DIR})
