@@ -32,7 +32,7 @@ public:
   void start(const std::string &parameters, const std::vector<std::filesystem::path> &input_files);
 
   /// After every accepted step: adds it to the time averages on the walls. `impacts` holds sums since the
-  /// start of the run, and is null in a run without particles.
+  /// start of the run (it is never to be reset), and is null in a run without particles.
   void record_step(double time, const NodalField &state, const WallStatistics *impacts);
 
   /// Writes the next output; the first has number 0. `collisions` counts those of all ranks so far. Throws

@@ -38,8 +38,6 @@ private:
   double end_time;
   std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now();
   double printed_seconds = 0;
-  double printed_time;
-  std::uint64_t printed_steps = 0;
   bool line_is_open = false;
 };
 

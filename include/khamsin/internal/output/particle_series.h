@@ -1,0 +1,23 @@
+#pragma once
+
+#include <khamsin/internal/output/output_folder.h>
+#include <khamsin/internal/particles/particle_store.h>
+
+namespace khamsin::internal {
+
+/// particles.xdmf and the HDF5 files that it lists.
+class ParticleSeries {
+public:
+  explicit ParticleSeries(const OutputFolder &folder) : folder(folder) {}
+
+  /// Collective. `times` are those of all outputs so far, this one last.
+  void write(std::span<const double> times, const ParticleStore &particles);
+
+private:
+  std::string index_text(std::span<const double> times) const;
+
+  const OutputFolder &folder;
+  std::vector<std::uint64_t> parcels_by_output;
+};
+
+} // namespace khamsin::internal

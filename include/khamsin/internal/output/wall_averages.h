@@ -1,0 +1,56 @@
+#pragma once
+
+#include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/output/viscous_wall_load.h>
+#include <khamsin/internal/particles/wall_statistics.h>
+
+#include <optional>
+
+namespace khamsin::internal {
+
+inline constexpr std::array<std::string_view, 7> wall_quantity_names{
+    "pressure",           "shear",          "heat_flux",   "impact_mass_flux",
+    "impact_energy_flux", "impact_heating", "erosion_rate"};
+using WallQuantities = std::array<double, wall_quantity_names.size()>;
+
+/// Means over each of this rank's faces of one boundary, and over the time from the first record() at or
+/// after `start_time` to the last. Nothing here communicates.
+class WallAverages {
+public:
+  WallAverages(const DgSpace &space, const IdealGas &gas, unsigned boundary, double start_time,
+               ViscousWallLoads viscous_loads);
+
+  const std::vector<WallFace> &faces() const { return wall_faces; }
+  bool has_started(double time) const { return time >= earliest_time; }
+
+  void record(double time, const NodalField &state, const WallStatistics *impacts);
+  /// While no time has been averaged over: the fluid's last values, and no impacts.
+  WallQuantities mean(std::size_t face) const;
+
+private:
+  /// Pressure, the three components of shear, and heat flux.
+  using FluidLoad = std::array<double, 5>;
+  struct FaceRecord {
+    FluidLoad last_load;
+    FluidLoad load_integral;
+    ImpactSums first_impacts;
+    ImpactSums last_impacts;
+  };
+
+  FluidLoad fluid_load(std::size_t face, const NodalField &state) const;
+
+  const DgSpace &space;
+  IdealGas gas;
+  ViscousWallLoads viscous_loads;
+  double earliest_time;
+  std::vector<WallFace> wall_faces;
+  std::vector<double> area_shares; ///< by face and its node
+
+  // What a restart has to keep.
+  std::optional<double> first_time;
+  double last_time = 0;
+  std::vector<FaceRecord> records;
+};
+
+} // namespace khamsin::internal

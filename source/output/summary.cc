@@ -1,0 +1,72 @@
+#include <khamsin/internal/output/summary.h>
+
+#include <khamsin/version.h>
+
+#include <nlohmann/json.hpp>
+
+#include <fstream>
+
+namespace khamsin::internal {
+namespace {
+
+constexpr unsigned output_format_version = 1;
+
+/// getrusage() would also count the process that started this one.
+double peak_resident_megabytes() {
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;)
+    if (word == "VmHWM:")
+      status >> kilobytes;
+  return kilobytes / 1024;
+}
+
+} // namespace
+
+ParcelLedger sum_parcel_ledger(const ParticleStore &particles, const Communicator &ranks) {
+  const ParcelCounts &own = particles.counts;
+  return {{ranks.sum(own.seeded), ranks.sum(own.injected), ranks.sum(own.exited), ranks.sum(own.deposited)},
+          ranks.sum(std::uint64_t{particles.size()})};
+}
+
+Timings mean_timings(const Timers &timers, const Communicator &ranks) {
+  Timings timings = timers.timings();
+  timings.total = ranks.sum(timings.total) / ranks.size();
+  ranks.sum_each(timings.phases);
+  for (double &seconds : timings.phases)
+    seconds /= ranks.size();
+  return timings;
+}
+
+std::string summary_json(const RunSummary &summary, const DgSpace &space) {
+  const Mesh &mesh = space.mesh();
+  nlohmann::ordered_json json;
+  json["status"] = summary.status;
+  json["time"] = summary.time;
+  json["steps"] = summary.steps;
+  json["rejected_steps"] = summary.rejected_steps;
+  json["stages"] = summary.stages;
+  json["dimension"] = space.dim();
+  json["degree"] = space.degree();
+  json["cells"] = mesh.topology().n_cells();
+  json["nodes"] = mesh.topology().n_cells() * space.nodes_per_cell();
+  json["ranks"] = mesh.communicator().size();
+  json["simd_width"] = simd_width;
+  json["volume"] = mesh.volume();
+  const ParcelCounts &counts = summary.parcels.counts;
+  json["parcels"] = {{"seeded", counts.seeded},
+                     {"injected", counts.injected},
+                     {"present", summary.parcels.present},
+                     {"exited", counts.exited},
+                     {"deposited", counts.deposited}};
+  json["collisions"] = summary.collisions;
+  json["seconds"]["total"] = summary.seconds.total;
+  for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
+    json["seconds"][std::string(phase_names[phase])] = summary.seconds.phases[phase];
+  json["peak_memory_mb"] = mesh.communicator().sum(peak_resident_megabytes());
+  json["version"] = std::string(version());
+  json["format_version"] = output_format_version;
+  return json.dump(2) + '\n';
+}
+
+} // namespace khamsin::internal
