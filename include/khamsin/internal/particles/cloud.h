@@ -6,6 +6,9 @@ namespace khamsin::internal {
 
 class Mesh;
 
+/// The largest volume fraction of equal spheres.
+inline constexpr double densest_packing = 0.74;
+
 struct CloudSettings {
   Material material;
   Origin origin;

@@ -11,6 +11,8 @@ struct StartingState {
   Formula velocity;    ///< the fluid's if not given
   Formula temperature; ///< likewise
   double velocity_spread = 0;
+  Origin velocity_origin;
+  Origin temperature_origin;
 
   // These throw InputError for values that are not physical.
   Vector3 mean_velocity(const PrescribedFluid &fluid, const Vector3 &point, double time) const;
@@ -21,6 +23,10 @@ struct StartingState {
 };
 
 StartingState read_starting_state(const Section &section, unsigned dim);
+
+/// Throws the InputError for a formula whose value is not what `requirement` says, such as "finite".
+[[noreturn]] void refuse_formula_value(const Origin &origin, double value, const Vector3 &point, double time,
+                                       const std::string &requirement);
 
 /// Named after the section's label.
 Material read_material(const Section &section);

@@ -1,0 +1,175 @@
+#include <khamsin/internal/particles/cloud.h>
+
+#include <khamsin/internal/base/reproducible_sum.h>
+#include <khamsin/internal/particles/particle_file.h>
+#include <khamsin/internal/particles/placement.h>
+
+#include <fmt/core.h>
+
+#include <bit>
+
+namespace khamsin::internal {
+namespace {
+
+/// A random order of the numbers below `count` that needs no table: rounds of bijections on the next power of
+/// two, repeated until the result is in range.
+class RandomOrder {
+public:
+  RandomOrder(std::uint64_t count, RandomStream random)
+      : count(count), mask(std::bit_ceil(count) - 1), shift(std::bit_width(mask) / 2 + 1) {
+    for (std::uint64_t &key : keys)
+      key = random.bits();
+  }
+
+  std::uint64_t place_of(std::uint64_t number) const {
+    do
+      for (const std::uint64_t key : keys) {
+        number = (number * (key | 1U) + (key >> 32U)) & mask;
+        number ^= number >> shift;
+      }
+    while (number >= count);
+    return number;
+  }
+
+private:
+  std::uint64_t count;
+  std::uint64_t mask;
+  std::uint64_t shift;
+  std::array<std::uint64_t, 4> keys{};
+};
+
+class CloudSeeder {
+public:
+  CloudSeeder(const Mesh &mesh, const PrescribedFluid &initial_state, std::uint64_t seed,
+              ParticleStore &store)
+      : mesh(mesh), communicator(mesh.communicator()), initial_state(initial_state), seed(seed), store(store),
+        locator(mesh), budget(communicator) {}
+
+  void read_files(const std::vector<CloudSettings> &clouds) {
+    ParticleFileReader reader(mesh, locator, budget, initial_state);
+    for (const bool with_ids : {true, false})
+      for (unsigned index = 0; index < clouds.size(); ++index)
+        if (const CloudSettings &cloud = clouds[index];
+            !cloud.file.empty() && reader.has_ids(cloud) == with_ids)
+          result.first_free_id = reader.read(cloud, index, result.first_free_id, store);
+  }
+
+  void generate(const CloudSettings &cloud, unsigned index) {
+    std::optional<SizeDistribution> sizes;
+    communicator.collectively([&] { sizes.emplace(cloud.sizes); });
+    const CloudRegion region(mesh, locator, {mesh.dim(), cloud.lower_corner, cloud.upper_corner});
+    if (region.volume() == 0)
+      cloud.corner_origin.fail(fmt::format(
+          "The cloud lies outside the mesh, which {}. Move the cloud's corners.", describe_extent(mesh)));
+    const double mass =
+        volume_fraction(cloud, region) * region.volume() * mesh.depth() * cloud.material.density;
+
+    const std::size_t first = store.size();
+    const auto add = [&](std::uint64_t number, const Site &site) {
+      const std::size_t parcel = store.append(result.first_free_id + number, index, site.location.cell);
+      store.set(columns::position, parcel, site.position);
+      store.set(columns::reference, parcel, site.location.reference);
+    };
+    const std::uint64_t n_parcels = count_parcels(
+        cloud, region, mass / (cloud.material.particle_mass(1.) * sizes->mean_cubed_diameter()));
+    const std::uint64_t n_numbers = placements().at(cloud.placement)({region, n_parcels, seed, index, add});
+    if (!communicator.any(store.size() > first))
+      cloud.parcels_origin.fail(
+          "No point of the lattice lies in the mesh. Raise 'Parcels', or set 'Placement = random'.");
+
+    communicator.collectively([&] { set_properties(cloud, *sizes, n_numbers, index, first); });
+    scale_weights(cloud, mass, first);
+    result.first_free_id += n_numbers;
+  }
+
+  SeededClouds result;
+
+private:
+  double volume_fraction(const CloudSettings &cloud, const CloudRegion &region) {
+    const auto fluid_density = [&](const Vector3 &point) {
+      const double density = initial_state(point, 0).density;
+      if (!std::isfinite(density) || density <= 0)
+        refuse_formula_value(cloud.amount_origin, density, point, 0,
+                             "a positive density of the initial fluid");
+      return density;
+    };
+    const double fraction = cloud.mass_loading
+                                ? *cloud.mass_loading * region.mean(fluid_density) / cloud.material.density
+                                : cloud.volume_fraction.value();
+    if (fraction > densest_packing)
+      cloud.amount_origin.fail(
+          fmt::format("This makes a volume fraction of {:.3g}, and spheres pack no closer than {}. "
+                      "Lower it, or check 'Material density'.",
+                      fraction, densest_packing));
+    warn_if_dense(fraction, cloud.amount_origin, result.warnings);
+    return fraction;
+  }
+
+  std::uint64_t count_parcels(const CloudSettings &cloud, const CloudRegion &region,
+                              double n_particles) const {
+    const double n_parcels = cloud.parcels ? static_cast<double>(*cloud.parcels) : std::round(n_particles);
+    if (n_parcels < 1)
+      cloud.amount_origin.fail(
+          fmt::format("This makes only {:.3g} of a particle. Raise it, check the diameter, or set 'Parcels'.",
+                      n_particles));
+    budget.require_in_total(static_cast<double>(communicator.sum(std::uint64_t{store.size()})) + n_parcels,
+                            store, cloud.parcels_origin);
+    double own_volume = 0;
+    for (const CloudRegion::Share &share : region.shares())
+      own_volume += share.volume;
+    communicator.collectively([&] {
+      budget.require_on_rank(n_parcels * own_volume / region.volume(), store, cloud.parcels_origin);
+    });
+    return static_cast<std::uint64_t>(n_parcels);
+  }
+
+  /// The sizes are evenly spaced quantiles in a random order, which match the distribution far better than
+  /// independent draws.
+  void set_properties(const CloudSettings &cloud, const SizeDistribution &sizes, std::uint64_t n_numbers,
+                      unsigned index, std::size_t first) {
+    const RandomOrder order(n_numbers, RandomStream(seed, "cloud sizes", index));
+    for (std::size_t parcel = first; parcel < store.size(); ++parcel) {
+      const auto place = static_cast<double>(order.place_of(store.id(parcel) - result.first_free_id));
+      const double diameter = sizes.quantile((place + 0.5) / static_cast<double>(n_numbers));
+      store[columns::diameter][parcel] = diameter;
+      store[columns::weight][parcel] = sizes.relative_weight(diameter);
+      cloud.state.apply(initial_state, 0, seed, store, parcel);
+    }
+  }
+
+  void scale_weights(const CloudSettings &cloud, double mass, std::size_t first) {
+    const double scale = mass / reproducible_sum(communicator, store.size() - first,
+                                                 [&](std::size_t i) { return store.mass(first + i); });
+    if (!std::isnormal(scale))
+      cloud.amount_origin.fail(
+          "The parcels' weights are beyond the range of numbers. Check this and the diameters.");
+    for (std::size_t parcel = first; parcel < store.size(); ++parcel)
+      store[columns::weight][parcel] *= scale;
+  }
+
+  const Mesh &mesh;
+  const Communicator &communicator;
+  const PrescribedFluid &initial_state;
+  std::uint64_t seed;
+  ParticleStore &store;
+  PointLocator locator;
+  ParcelBudget budget;
+};
+
+} // namespace
+
+SeededClouds seed_clouds(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
+                         const PrescribedFluid &initial_state, std::uint64_t seed, ParticleStore &store) {
+  if (clouds.empty())
+    return {};
+  CloudSeeder seeder(mesh, initial_state, seed, store);
+  seeder.read_files(clouds);
+  for (unsigned index = 0; index < clouds.size(); ++index)
+    if (clouds[index].file.empty())
+      seeder.generate(clouds[index], index);
+  store.counts.seeded = store.size();
+  store.regroup(ParticleStore::Lifetime::run);
+  return seeder.result;
+}
+
+} // namespace khamsin::internal

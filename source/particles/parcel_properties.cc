@@ -1,0 +1,72 @@
+#include <khamsin/internal/particles/parcel_properties.h>
+
+#include <khamsin/internal/base/random.h>
+
+#include <fmt/core.h>
+
+namespace khamsin::internal {
+
+void refuse_formula_value(const Origin &origin, double value, const Vector3 &point, double time,
+                          const std::string &requirement) {
+  origin.fail(
+      fmt::format("The value is {:.6g} at x = {:.6g}, y = {:.6g}, z = {:.6g}, t = {:.6g}. It must be {}.",
+                  value, point[0], point[1], point[2], time, requirement));
+}
+
+Vector3 StartingState::mean_velocity(const PrescribedFluid &fluid, const Vector3 &point, double time) const {
+  const Vector3 value = velocity ? velocity.vector(point, time) : fluid(point, time).velocity;
+  for (unsigned axis = 0; axis < 3; ++axis)
+    if (!std::isfinite(value[axis]))
+      refuse_formula_value(velocity_origin, value[axis], point, time, "finite");
+  return value;
+}
+
+double StartingState::temperature_at(const PrescribedFluid &fluid, const Vector3 &point, double time) const {
+  const double value = temperature ? temperature.scalar(point, time) : fluid(point, time).temperature;
+  if (!std::isfinite(value) || value <= 0)
+    refuse_formula_value(temperature_origin, value, point, time, "a positive temperature in kelvin");
+  return value;
+}
+
+void StartingState::apply(const PrescribedFluid &fluid, double time, std::uint64_t seed, ParticleStore &store,
+                          std::size_t parcel) const {
+  const Vector3 point = store.get(columns::position, parcel);
+  Vector3 value = mean_velocity(fluid, point, time);
+  if (velocity_spread > 0) {
+    RandomStream random(seed, "velocity spread", store.id(parcel));
+    for (unsigned axis = 0; axis < 3; ++axis)
+      value[axis] += velocity_spread * random.normal();
+  }
+  store.set(columns::velocity, parcel, value);
+  store[columns::temperature][parcel] = temperature_at(fluid, point, time);
+}
+
+StartingState read_starting_state(const Section &section, unsigned dim) {
+  return {
+      section.formula("Velocity", "", dim, 3, "Of the particles, in m/s; the fluid's if not set."),
+      section.formula("Temperature", "", 1, 1, "Of the particles, in K; the fluid's if not set."),
+      section.number("Velocity spread", 0, Range::at_least(0),
+                     "The standard deviation of a random addition to each of the three components, in m/s."),
+      section.origin("Velocity"), section.origin("Temperature")};
+}
+
+Material read_material(const Section &section) {
+  Material material;
+  material.name = section.label();
+  material.density = section.required_number("Material density", Range::positive(),
+                                             "Of the particles' material, in kg/m^3.");
+  material.specific_heat =
+      section.required_number("Specific heat", Range::positive(), "Of the particles' material, in J/(kg K).");
+  return material;
+}
+
+void warn_if_dense(double volume_fraction, const Origin &origin, std::vector<std::string> &warnings) {
+  constexpr double dilute_limit = 0.1;
+  if (volume_fraction > dilute_limit * (1 + 1e-9))
+    warnings.push_back(origin.message(
+        fmt::format("The particles fill {:.3g} % of the volume. The drag and heat laws are those of lone "
+                    "spheres and the gas is not displaced, so results above {:g} % are rough.",
+                    100 * volume_fraction, 100 * dilute_limit)));
+}
+
+} // namespace khamsin::internal
