@@ -1,0 +1,42 @@
+#pragma once
+
+#include <khamsin/internal/coupling/target_points.h>
+#include <khamsin/internal/mesh/nodal_field.h>
+
+namespace khamsin::internal {
+
+/// Tests one cell's sources against the basis and adds them, over the nodes' volumes, to a field.
+class NodalDeposit {
+public:
+  NodalDeposit(const DgSpace &space, const Quadrature &rule);
+
+  /// For the deposits that follow.
+  void start(unsigned new_n_components, SparseNodalField &new_density);
+
+  /// A point source in the cell that finish_points() will name.
+  void add_point(const Vector3 &reference, const double *amounts);
+  void finish_points(CellIndex cell);
+
+  /// A source per unit volume at the cell's Gauss points, by line and component.
+  void add_gauss_values(CellIndex cell, const TargetPoints &points, const std::vector<Simd> &values);
+
+private:
+  template <unsigned n_nodes>
+  void test_segment(const TargetPoints &points, unsigned segment, const Simd *values);
+  void add_moments_to_field(CellIndex cell, double factor);
+
+  const DgSpace &space;
+  std::size_t batches_per_line; ///< of nodes
+  Table basis_at_points;
+  std::vector<Simd> basis_by_point;  ///< by batch of nodes, then padded point
+  std::vector<Simd> basis_monomials; ///< by batch of nodes, then power
+  std::vector<double> inverse_weights;
+
+  unsigned n_components = 0;
+  SparseNodalField *density = nullptr;
+  bool has_points = false;
+  std::vector<Simd> moments; ///< by batch of nodes along the first axis, line of nodes and component
+  std::vector<Simd> partly_tested[2];
+};
+
+} // namespace khamsin::internal

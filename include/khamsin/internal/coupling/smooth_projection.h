@@ -1,0 +1,57 @@
+#pragma once
+
+#include <khamsin/internal/coupling/nodal_deposit.h>
+#include <khamsin/internal/coupling/rescaling_factors.h>
+
+namespace khamsin::internal {
+
+/// Parcels with what each gives to the fluid.
+struct ParcelAmounts {
+  const ParticleStore &parcels;
+  std::array<double *, most_amounts> values;
+  unsigned n_components;
+
+  void deposit_as_point(std::size_t parcel, NodalDeposit &deposit) const {
+    double amounts[most_amounts];
+    for (unsigned c = 0; c < n_components; ++c)
+      amounts[c] = values[c][parcel];
+    deposit.add_point(parcels.get(columns::reference, parcel), amounts);
+  }
+};
+
+/// Projects with a kernel of finite size. Kernels that reach another rank's cells travel there as ghosts
+/// while this rank works on its inner cells.
+class SmoothProjection final : private KernelSweep::Client {
+public:
+  /// Collective.
+  SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings, NodalDeposit &deposit);
+
+  /// Collective among neighbours. The deposit must have been started.
+  void project(const ParcelAmounts &amounts);
+
+  const KernelMetric &metric() const { return kernel_metric; }
+  KernelIntegrals &integrals() { return kernel_integrals; }
+  const RescalingFactors &rescaling() const { return factors; }
+
+private:
+  void make_kernels(CellIndex host) override;
+  void finish_target(CellIndex target) override;
+  void send_ghosts();
+  void receive_ghosts();
+
+  const Mesh &mesh;
+  NodalDeposit &deposit;
+  double delta_threshold;
+  KernelMetric kernel_metric;
+  KernelLinks links;
+  KernelSweep sweep;
+  KernelIntegrals kernel_integrals;
+  RescalingFactors factors;
+  NeighbourExchange exchange;
+
+  // During project().
+  const ParcelAmounts *sources = nullptr;
+  const double *exact_integrals = nullptr;
+};
+
+} // namespace khamsin::internal

@@ -1,0 +1,102 @@
+#include <khamsin/internal/coupling/smooth_projection.h>
+
+#include <cstring>
+
+namespace khamsin::internal {
+namespace {
+
+// A message holds, for each host, its id, its number of batches and the batches.
+constexpr std::size_t ghost_batch_size = sizeof(KernelBatch) / sizeof(double);
+
+} // namespace
+
+SmoothProjection::SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings,
+                                   NodalDeposit &deposit)
+    : mesh(planes.mesh()), deposit(deposit), delta_threshold(settings.kernel->delta_threshold()),
+      kernel_metric(planes, settings), links(planes, settings.n_quadrature_points()),
+      sweep(links, *settings.kernel, settings.n_quadrature_points()),
+      kernel_integrals(mesh, kernel_metric, sweep), factors(settings, links, kernel_metric, kernel_integrals),
+      exchange(mesh.communicator(), mesh.neighbour_ranks()) {}
+
+void SmoothProjection::project(const ParcelAmounts &amounts) {
+  const ParticleStore &parcels = amounts.parcels;
+  sources = &amounts;
+  exact_integrals = kernel_integrals.of_parcels(parcels, factors.exact_cells());
+
+  sweep.start(KernelTask::deposit(amounts.n_components));
+  for (std::size_t parcel = 0; parcel < parcels.size(); parcel = parcels.end(parcels.cell(parcel)))
+    sweep.add_host(parcels.cell(parcel));
+  send_ghosts();
+  sweep.visit_inner_targets(*this);
+  receive_ghosts();
+  sweep.visit_remaining_targets(*this);
+}
+
+// Also deposits the host's parcels that fall back to the delta, since it runs once for each host.
+void SmoothProjection::make_kernels(CellIndex host) {
+  const ParticleStore &parcels = sources->parcels;
+  const Rescaling method = factors.method(host);
+  const std::size_t end = parcels.end(host);
+  for (std::size_t first = parcels.begin(host); first < end; first += simd_width) {
+    KernelBatch &kernels = sweep.append(host);
+    const Vector3Of<Simd> reference = parcels.get_batch(columns::reference, first);
+    Simd scale = kernel_metric.place(host, parcels.get_batch(columns::position, first), reference, kernels);
+
+    const SimdMask is_parcel = first_lanes(end - first);
+    SimdMask is_smooth = is_parcel;
+    if (delta_threshold > 0) {
+      const Simd radius = 0.5 * load(parcels[columns::diameter] + first);
+      is_smooth = is_smooth & ~kernels.is_wider_than(radius / delta_threshold, mesh.dim());
+    }
+    if (method == Rescaling::polynomial) {
+      scale *= factors.polynomial(host, reference);
+    } else if (method == Rescaling::exact) {
+      const Simd integral = load(exact_integrals + first), least(KernelIntegrals::negligible);
+      is_smooth = is_smooth & (integral > least);
+      scale /= max(integral, least);
+    }
+    for (unsigned c = 0; c < sources->n_components; ++c)
+      kernels.amounts[c] = scale * load(sources->values[c] + first);
+    kernels.keep_only(is_smooth);
+
+    for (unsigned points = lane_bits(is_parcel) & ~lane_bits(is_smooth); points != 0; points &= points - 1)
+      sources->deposit_as_point(first + std::countr_zero(points), deposit);
+  }
+  deposit.finish_points(host);
+}
+
+void SmoothProjection::finish_target(CellIndex target) {
+  deposit.add_gauss_values(target, sweep.quadrature().points(), sweep.quadrature().sums());
+}
+
+void SmoothProjection::send_ghosts() {
+  exchange.clear_outgoing();
+  for (const auto &[host, neighbour] : links.shared_hosts()) {
+    const std::size_t n_parcels = sources->parcels.end(host) - sources->parcels.begin(host);
+    if (n_parcels == 0)
+      continue;
+    std::vector<double> &message = exchange.outgoing(neighbour);
+    message.push_back(std::bit_cast<double>(mesh.id(host)));
+    message.push_back(static_cast<double>(n_batches_for(n_parcels)));
+    sweep.for_each_batch(host, *this, [&message](const KernelBatch &kernels) {
+      const auto *values = reinterpret_cast<const double *>(&kernels);
+      message.insert(message.end(), values, values + ghost_batch_size);
+    });
+  }
+  exchange.start();
+}
+
+void SmoothProjection::receive_ghosts() {
+  exchange.finish();
+  for (std::size_t neighbour = 0; neighbour < exchange.ranks().size(); ++neighbour) {
+    const std::vector<double> &message = exchange.incoming(neighbour);
+    for (std::size_t next = 0; next < message.size();) {
+      const CellIndex host = mesh.find(std::bit_cast<CellId>(message[next++]));
+      sweep.add_host(host);
+      for (auto rest = static_cast<std::size_t>(message[next++]); rest > 0; --rest, next += ghost_batch_size)
+        std::memcpy(static_cast<void *>(&sweep.append(host)), &message[next], sizeof(KernelBatch));
+    }
+  }
+}
+
+} // namespace khamsin::internal
