@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/base/vector3.h>
 
+#include <array>
 #include <functional>
 
 namespace khamsin::internal {
@@ -54,6 +55,17 @@ struct IdealGas {
     const Vector3 velocity = Vector3{conserved[1], conserved[2], dim == 3 ? conserved[3] : 0.} / density;
     const double p = pressure(density, conserved[dim + 1] - 0.5 * density * dot(velocity, velocity));
     return {density, velocity, p, temperature(density, p)};
+  }
+
+  /// The first n_conserved(dim) entries count.
+  std::array<double, 5> conserved(unsigned dim, const FluidPoint &point) const {
+    std::array<double, 5> values{point.density};
+    values[dim + 1] = internal_energy(point.density, point.pressure);
+    for (unsigned axis = 0; axis < dim; ++axis) {
+      values[1 + axis] = point.density * point.velocity[axis];
+      values[dim + 1] += 0.5 * values[1 + axis] * point.velocity[axis];
+    }
+    return values;
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/base/lane_shuffle.h>
 #include <khamsin/internal/mesh/dg_space.h>
+#include <khamsin/internal/mesh/face_connection.h>
 
 #include <map>
 
@@ -14,11 +15,6 @@ struct LaneGroup {
   std::uint8_t node_order; ///< see FaceLinks::neighbour_nodes
   bool is_ghost;
   LaneMap lanes;
-};
-
-struct CellFace {
-  CellIndex cell;
-  unsigned face;
 };
 
 /// Where each batch of cells finds its neighbours' values. Faces of other ranks' cells are numbered as ghost

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <khamsin/internal/fluid/initial_state.h>
+
+namespace khamsin::internal {
+
+enum class BoundaryType { inflow, outflow, far_field, symmetry, slip_wall };
+
+/// The gas's part of a subsection "Boundary NAME".
+struct FluidBoundary {
+  BoundaryType type = BoundaryType::slip_wall;
+  StateFormulas formulas;
+  IdealGas gas;
+  std::shared_ptr<const InitialState> initial_state;
+
+  bool is_wall() const { return type == BoundaryType::slip_wall; }
+  bool is_solid() const { return is_wall() || type == BoundaryType::symmetry; }
+  bool has_outer_state() const { return type == BoundaryType::inflow || type == BoundaryType::far_field; }
+  bool is_pressure_outlet() const { return type == BoundaryType::outflow && formulas.pressure; }
+
+  /// The given formulas, completed by the initial state there. Throws InputError for an unphysical value.
+  FluidPoint prescribed(const Vector3 &point, double time) const;
+  bool depends_on_time() const;
+};
+
+FluidBoundary read_fluid_boundary(const Section &boundary, unsigned dim, const IdealGas &gas,
+                                  std::shared_ptr<const InitialState> initial_state);
+
+} // namespace khamsin::internal

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <khamsin/internal/fluid/fluid_boundary.h>
+#include <khamsin/internal/fluid/fluid_settings.h>
+#include <khamsin/internal/fluid/fluid_state.h>
+#include <khamsin/internal/mesh/face_links.h>
+
+namespace khamsin::internal {
+
+/// output = input + step * (du/dt + source) + the sum of weight * (earlier - input).
+/// Written with differences, the weights add up to one exactly, so that round-off does not drain mass.
+struct Stage {
+  struct Term {
+    const FluidState *earlier = nullptr;
+    double weight = 0;
+  };
+  const FluidState &input;
+  FluidState &output; ///< another state than the input
+  double time;
+  double step;
+  std::array<Term, 2> terms{};
+  const SparseNodalField *source = nullptr; ///< momentum and energy, per volume and time; no mass
+  bool measures_wave_rates = false;
+};
+
+/// The discrete equations of the gas. It knows no integrator.
+class FluidOperator {
+public:
+  virtual ~FluidOperator() = default;
+
+  /// Collective among neighbours. A failure of the input carries over to the output.
+  virtual void advance(const Stage &stage) = 0;
+
+  /// Limits a batch whose conserved variables were set from outside, and derives the rest of the state.
+  virtual void complete(std::size_t batch, FluidState &state) = 0;
+
+  /// The share of finite volumes that each owned cell uses in this state, by batch. Collective among
+  /// neighbours.
+  virtual std::vector<Simd> blending(const FluidState &state) = 0;
+};
+
+/// One boundary for each of the mesh's boundary names. Collective.
+std::unique_ptr<FluidOperator> make_fluid_operator(const FaceLinks &links, const FluidSettings &settings,
+                                                   const std::vector<FluidBoundary> &boundaries,
+                                                   const Vector3 &gravity);
+
+} // namespace khamsin::internal

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <khamsin/internal/fluid/state_formulas.h>
+#include <khamsin/internal/mesh/nodal_field.h>
+
+namespace khamsin::internal {
+
+/// The subsection "Initial state": formulas, and perhaps a shock that runs into them along +x.
+class InitialState {
+public:
+  InitialState(const Section &section, unsigned dim, const IdealGas &gas);
+
+  /// Boundaries ask for later times too. The shock stays where it started.
+  FluidPoint at(const Vector3 &point, double time) const;
+  bool depends_on_time() const { return formulas.depends_on_time(); }
+
+  /// Sets the conserved variables of the owned cells. Collective.
+  void interpolate(const DgSpace &space, NodalField &conserved) const;
+
+private:
+  FluidPoint ahead_of_shock(const Vector3 &point, double time) const;
+  FluidPoint behind_shock(const FluidPoint &ahead) const;
+  FluidPoint as_seen_from_cell(const Vector3 &node, const Vector3 &inside) const;
+  double shocked_fraction(const DgSpace &space, CellIndex cell, unsigned node) const;
+
+  IdealGas gas;
+  StateFormulas formulas;
+  double shock_mach;
+  double shock_position;
+};
+
+} // namespace khamsin::internal

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <khamsin/internal/fluid/boundary_states.h>
+#include <khamsin/internal/fluid/fluid_settings.h>
+#include <khamsin/internal/fluid/shock_indicator.h>
+#include <khamsin/internal/fluid/volume_terms.h>
+#include <khamsin/internal/mesh/face_traces.h>
+
+namespace khamsin::internal {
+
+/// The Euler fluxes' part of J du/dt, one batch of cells at a time. Each cell evaluates the fluxes through
+/// all its faces itself: twice the arithmetic there, but a stage is then a single pass through memory.
+template <unsigned dim>
+class InviscidTerms {
+public:
+  /// `traces` exchanges the conserved variables and the blending.
+  InviscidTerms(const DgSpace &space, const FluidSettings &settings, const FaceTraces &traces,
+                const BoundaryStates<dim> &boundaries, const ShockIndicator &indicator);
+
+  /// Overwrites `rate`, which is laid out like `conserved`.
+  void evaluate(std::size_t batch, const Simd *conserved, const Simd &own_blending, Simd *rate);
+
+  /// The share of finite volumes that the batch's cells use.
+  Simd blending(std::size_t batch, const Simd *conserved, const Simd &own_blending);
+
+private:
+  void gather_outer_states(std::size_t batch, unsigned face, const Simd *conserved);
+  template <typename Flux, bool is_affine>
+  void add_face_flux(const BatchMetric &metric, unsigned face, const Simd *conserved, Simd *rate) const;
+  template <typename Flux>
+  void add_face_fluxes(std::size_t batch, const Simd *conserved, Simd *rate);
+
+  const DgSpace &space;
+  IdealGas gas;
+  FaceFlux face_flux;
+  bool captures_shocks;
+  const FaceTraces &traces;
+  const BoundaryStates<dim> &boundaries;
+  const ShockIndicator &indicator;
+  VolumeTerms<dim> volume_terms;
+  std::vector<Primitive<dim>> primitives;
+  std::vector<Simd> outer_states;
+};
+
+} // namespace khamsin::internal

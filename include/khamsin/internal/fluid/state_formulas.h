@@ -1,0 +1,28 @@
+#pragma once
+
+#include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/input/section.h>
+
+namespace khamsin::internal {
+
+/// A fluid state as the user gave it: the velocity and up to two of density, pressure and temperature.
+struct StateFormulas {
+  Formula density;
+  Formula velocity;
+  Formula pressure;
+  Formula temperature;
+
+  unsigned n_thermodynamic() const { return (density ? 1 : 0) + (pressure ? 1 : 0) + (temperature ? 1 : 0); }
+  bool is_complete() const { return velocity && n_thermodynamic() == 2; }
+  bool depends_on_time() const;
+
+  /// What is not given comes from `fallback`: the pressure first, then the density.
+  /// Throws InputError for an unphysical value.
+  FluidPoint evaluate(const IdealGas &gas, const Vector3 &point, double time,
+                      const FluidPoint &fallback) const;
+};
+
+/// Reads the keys Density, Velocity, Pressure and Temperature. `default_note` ends the help of each.
+StateFormulas read_state_formulas(const Section &section, unsigned dim, const std::string &default_note);
+
+} // namespace khamsin::internal

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <khamsin/internal/base/simd.h>
+#include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/input/section.h>
+
+namespace khamsin::internal {
+
+class ViscosityModel {
+public:
+  static constexpr const char *kind = "Viscosity model";
+  virtual ~ViscosityModel() = default;
+  /// Dynamic viscosity from temperature, for `size` values, a multiple of simd_width.
+  virtual void evaluate(std::size_t size, const double *temperature, double *viscosity) const = 0;
+};
+
+/// Viscosity and heat conduction, which drag and heating need even in an inviscid gas.
+struct Transport {
+  std::shared_ptr<const ViscosityModel> viscosity;
+  double prandtl = 0.71;
+
+  Simd conductivity(const IdealGas &gas, const Simd &dynamic_viscosity) const {
+    return dynamic_viscosity * (gas.isobaric_heat() / prandtl);
+  }
+};
+
+Transport read_transport(const Section &fluid);
+
+} // namespace khamsin::internal

@@ -1,0 +1,70 @@
+#include <khamsin/internal/fluid/state_formulas.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace khamsin::internal {
+namespace {
+
+[[noreturn]] void fail_at(const Formula &formula, const std::string &problem, const Vector3 &point,
+                          double time) {
+  formula.origin().fail(formula.is_constant()
+                            ? problem + "."
+                            : fmt::format("{} at x = {:.6g}, y = {:.6g}, z = {:.6g}, t = {:.6g}.", problem,
+                                          point[0], point[1], point[2], time));
+}
+
+double positive_value(const Formula &formula, const Vector3 &point, double time) {
+  const double value = formula.scalar(point, time);
+  if (!(value > 0) || !std::isfinite(value))
+    fail_at(formula, fmt::format("must be positive and finite, but is {:.6g}", value), point, time);
+  return value;
+}
+
+} // namespace
+
+bool StateFormulas::depends_on_time() const {
+  const auto formulas = {&density, &velocity, &pressure, &temperature};
+  return std::any_of(formulas.begin(), formulas.end(),
+                     [](const Formula *f) { return *f && f->depends_on("t"); });
+}
+
+FluidPoint StateFormulas::evaluate(const IdealGas &gas, const Vector3 &point, double time,
+                                   const FluidPoint &fallback) const {
+  FluidPoint state = fallback;
+  if (velocity) {
+    state.velocity = velocity.vector(point, time);
+    if (!std::isfinite(norm(state.velocity)))
+      fail_at(velocity, "must be finite, but is not", point, time);
+  }
+  if (density)
+    state.density = positive_value(density, point, time);
+  if (pressure)
+    state.pressure = positive_value(pressure, point, time);
+  if (temperature) {
+    const double pressure_over_density = gas.gas_constant * positive_value(temperature, point, time);
+    if (density)
+      state.pressure = state.density * pressure_over_density;
+    else
+      state.density = state.pressure / pressure_over_density;
+  }
+  state.temperature = gas.temperature(state.density, state.pressure);
+  return state;
+}
+
+StateFormulas read_state_formulas(const Section &section, unsigned dim, const std::string &default_note) {
+  StateFormulas state{
+      section.formula("Density", "", 1, 1, "In kg/m^3. " + default_note),
+      section.formula("Velocity", "", dim, 3, "In m/s. " + default_note),
+      section.formula("Pressure", "", 1, 1, "In Pa. " + default_note),
+      section.formula("Temperature", "", 1, 1, "In K, in place of the density or the pressure.")};
+  if (state.n_thermodynamic() == 3)
+    section.reject("Temperature", "conflicts with Density and Pressure. Give two of the three.");
+  if (dim == 2 && state.velocity && state.velocity.n_components() == 3 &&
+      state.velocity.evaluate(std::array{0.3, 0.7, 0., 0.1}, 2) != 0)
+    section.reject("Velocity", "has a z component, which the gas of a 2D run lacks. Give two components.");
+  return state;
+}
+
+} // namespace khamsin::internal
