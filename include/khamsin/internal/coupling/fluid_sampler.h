@@ -1,0 +1,39 @@
+#pragma once
+
+#include <khamsin/internal/coupling/pressure_gradient.h>
+#include <khamsin/internal/fluid/flow_variables.h>
+#include <khamsin/internal/mesh/point_evaluation.h>
+#include <khamsin/internal/particles/forces.h>
+
+namespace khamsin::internal {
+
+/// Evaluates the DG polynomials at the parcels. Beside a shock they can undershoot between the nodes; a
+/// sample whose density or pressure is below half the least at the cell's nodes is pulled towards the cell
+/// mean.
+class FluidSampler {
+public:
+  FluidSampler(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient);
+
+  /// Collective among neighbours. `conserved` must outlive the calls of sample().
+  void prepare(const NodalField &conserved);
+
+  /// The store must be grouped by cell. The result is valid until the next call.
+  const FluidSamples &sample(const ParticleStore &parcels, const Chunk &chunk);
+
+private:
+  template <unsigned dim>
+  void sample_chunk(const ParticleStore &parcels, const Chunk &chunk);
+  template <unsigned dim>
+  void sample_points(CellIndex cell, const Vector3Of<Simd> &reference, std::size_t entry);
+  template <unsigned dim>
+  void keep_physical(CellIndex cell, Conserved<dim> &values) const;
+
+  const DgSpace &space;
+  IdealGas gas;
+  PointEvaluation evaluation;
+  std::optional<PressureGradient> pressure_gradient;
+  const NodalField *state = nullptr;
+  FluidSamples samples{};
+};
+
+} // namespace khamsin::internal

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <khamsin/internal/coupling/fluid_sampler.h>
+
+namespace khamsin::internal {
+
+/// Where the parcels' effect on the gas is written, by parcel: dim components of momentum, then energy, then
+/// the response (see Feedback). All null in one-way runs.
+using ParcelAmounts = std::array<double *, 5>;
+
+/// A second-order exponential predictor-corrector for the parcels' velocity, temperature and path. It is
+/// exact for constant rates in a fluid that changes linearly along the path, and so stays accurate however
+/// short the relaxation time.
+class ParcelIntegrator {
+public:
+  /// Adds its columns to `parcels`.
+  ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const IdealGas &gas,
+                   const Transport &transport, const ForceSettings &forces, const Vector3 &gravity);
+
+  /// Holds the fluid at the step's start constant over columns::duration and prepares the tracker's columns.
+  /// The amounts are those of the whole step. Returns the largest rate times duration. Collective among
+  /// neighbours.
+  double predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts);
+
+  /// After tracking. The amounts are those of the whole step less half the predicted ones, which gives the
+  /// trapezoidal rule along the path. Collective among neighbours.
+  void correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts);
+
+private:
+  template <typename Work>
+  void for_each_batch(const NodalField &fluid, const Work &work);
+  Simd predict_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,
+                     const ParcelAmounts &amounts);
+  void correct_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,
+                     const ParcelAmounts &amounts);
+  void give_to_gas(std::size_t parcel, std::size_t entry, const Vector3Of<Simd> &impulse, const Simd &energy,
+                   const ParcelAmounts &amounts) const;
+  Simd get(ScalarColumn column, std::size_t parcel) const { return load(parcels[column] + parcel); }
+  void set(ScalarColumn column, std::size_t parcel, const Simd &value) {
+    store(parcels[column] + parcel, value);
+  }
+
+  ParticleStore &parcels;
+  unsigned dim;
+  double fluid_specific_heat;
+  FluidSampler sampler;
+  Forces forces;
+  Relaxation relaxation{};
+
+  // At the step's start.
+  VectorColumn start_slip;
+  std::optional<VectorColumn> start_acceleration; ///< only if it is more than gravity
+  ScalarColumn start_temperature_gap;
+  ScalarColumn start_temperature_rate;
+};
+
+} // namespace khamsin::internal

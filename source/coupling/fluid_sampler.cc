@@ -1,0 +1,106 @@
+#include <khamsin/internal/coupling/fluid_sampler.h>
+
+namespace khamsin::internal {
+namespace {
+
+constexpr double undershoot_limit = 0.5;
+
+template <unsigned dim>
+FluidPoint nodal_point(const IdealGas &gas, const double *cell_values, std::size_t node) {
+  double values[n_conserved(dim)];
+  for (unsigned c = 0; c < n_conserved(dim); ++c)
+    values[c] = cell_values[(node * n_conserved(dim) + c) * simd_width];
+  return gas.point(dim, values);
+}
+
+} // namespace
+
+FluidSampler::FluidSampler(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient)
+    : space(links.space()), gas(gas), evaluation(space) {
+  if (needs_pressure_gradient)
+    pressure_gradient.emplace(links, gas);
+}
+
+void FluidSampler::prepare(const NodalField &conserved) {
+  state = &conserved;
+  if (pressure_gradient)
+    pressure_gradient->prepare(conserved);
+}
+
+const FluidSamples &FluidSampler::sample(const ParticleStore &parcels, const Chunk &chunk) {
+  if (space.dim() == 2)
+    sample_chunk<2>(parcels, chunk);
+  else
+    sample_chunk<3>(parcels, chunk);
+  return samples;
+}
+
+// Each batch of points also fills the entries after its cell's last parcel. The next cell overwrites them.
+template <unsigned dim>
+void FluidSampler::sample_chunk(const ParticleStore &parcels, const Chunk &chunk) {
+  const std::size_t end = chunk.first + chunk.size;
+  for (std::size_t parcel = chunk.first; parcel < end;) {
+    const CellIndex cell = parcels.cell(parcel);
+    const std::size_t count = std::min<std::size_t>(simd_width, std::min(parcels.end(cell), end) - parcel);
+    Vector3Of<Simd> reference = parcels.get_batch(columns::reference, parcel);
+    for (unsigned axis = 0; axis < dim; ++axis)
+      reference[axis] = select(first_lanes(count), reference[axis], Simd(0.));
+    sample_points<dim>(cell, reference, parcel - chunk.first);
+    parcel += count;
+  }
+  if (chunk.size % simd_width != 0)
+    sample_points<dim>(parcels.cell(end - 1), broadcast<Simd>(Vector3{}), chunk.size);
+}
+
+template <unsigned dim>
+void FluidSampler::sample_points(CellIndex cell, const Vector3Of<Simd> &reference, std::size_t entry) {
+  evaluation.set_points(reference);
+  Conserved<dim> values;
+  evaluation.evaluate(state->cell(cell), n_conserved(dim), values.data());
+  auto primitive = Primitive<dim>::from(gas, values.data());
+
+  // What passes against any one node passes against the least.
+  const FluidPoint node = nodal_point<dim>(gas, state->cell(cell), 0);
+  if (any((primitive.density < Simd(undershoot_limit * node.density)) |
+          (primitive.pressure < Simd(undershoot_limit * node.pressure)))) [[unlikely]] {
+    keep_physical<dim>(cell, values);
+    primitive = Primitive<dim>::from(gas, values.data());
+  }
+
+  samples.density.set_batch(entry, primitive.density);
+  samples.pressure.set_batch(entry, primitive.pressure);
+  samples.temperature.set_batch(entry, primitive.pressure_over_density * (1 / gas.gas_constant));
+  for (unsigned axis = 0; axis < dim; ++axis)
+    samples.velocity.components[axis].set_batch(entry, primitive.velocity[axis]);
+  if (pressure_gradient) {
+    evaluation.evaluate(pressure_gradient->in_cell(cell), dim, values.data());
+    for (unsigned axis = 0; axis < dim; ++axis)
+      samples.pressure_gradient.components[axis].set_batch(entry, values[axis]);
+  }
+}
+
+template <unsigned dim>
+void FluidSampler::keep_physical(CellIndex cell, Conserved<dim> &values) const {
+  double mean[n_conserved(dim)]{}; // in the reference cell; any convex combination of the nodes is physical
+  double least_density = std::numeric_limits<double>::max(), least_pressure = least_density;
+  for (unsigned node = 0; node < space.nodes_per_cell(); ++node) {
+    const FluidPoint point = nodal_point<dim>(gas, state->cell(cell), node);
+    least_density = std::min(least_density, point.density);
+    least_pressure = std::min(least_pressure, point.pressure);
+    for (unsigned c = 0; c < n_conserved(dim); ++c)
+      mean[c] += space.weights()[node] / n_vertices(dim) * (*state)(cell, node, c);
+  }
+  const FluidPoint at_mean = gas.point(dim, mean);
+  const auto pull = [&](const Simd &value, double mean_value, double floor) {
+    const SimdMask is_low = value < Simd(floor);
+    const Simd kept = (mean_value - floor) / (mean_value - value);
+    for (unsigned c = 0; c < n_conserved(dim); ++c)
+      values[c] = select(is_low, mean[c] + kept * (values[c] - mean[c]), values[c]);
+  };
+  pull(Simd(values[0]), at_mean.density, undershoot_limit * least_density);
+  // Pressure is concave in the conserved variables, so it ends at or above its floor.
+  pull(Primitive<dim>::from(gas, values.data()).pressure, at_mean.pressure,
+       undershoot_limit * least_pressure);
+}
+
+} // namespace khamsin::internal

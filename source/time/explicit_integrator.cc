@@ -1,0 +1,129 @@
+#include <khamsin/internal/time/explicit_integrator.h>
+
+#include <khamsin/errors.h>
+
+#include <fmt/core.h>
+
+namespace khamsin::internal {
+
+ExplicitIntegrator::ExplicitIntegrator(const CoupledSystem &system, const TimeSettings &settings,
+                                       Timers &timers)
+    : system(system), timers(timers), control(settings),
+      runge_kutta_limit(stability_limit(settings.scheme, system.space.degree())) {
+  if (!system.is_frozen)
+    runge_kutta.emplace(settings.scheme, system.space);
+  if (!is_physical(system.state, 0))
+    give_up(0, 0);
+  wave_rate = trial_wave_rate;
+}
+
+void ExplicitIntegrator::step_towards(double target, Clock &clock) {
+  constexpr double shortest_share = 1e-10; // of the nominal step, or of what is left
+  while (true) {
+    const double nominal = nominal_step(), step = control.next_step(clock.time, target, nominal);
+    if (!(step >= shortest_share * std::min(nominal, target - clock.time)) || clock.time + step == clock.time)
+      give_up(clock.time, step);
+    if (try_step(step, clock)) {
+      clock.time += step;
+      ++clock.steps;
+      control.note_success();
+      return;
+    }
+    ++clock.rejected_steps;
+    if (system.feedback != nullptr)
+      system.flight->roll_back();
+  }
+}
+
+bool ExplicitIntegrator::try_step(double step, Clock &clock) {
+  const auto &[space, state, fluid, is_frozen, flight, feedback] = system;
+  if (feedback != nullptr && !predict_feedback(clock.time, step))
+    return false;
+
+  FluidState *end = &state;
+  if (runge_kutta) {
+    const auto scope = timers.measure(Phase::fluid);
+    end = &runge_kutta->advance(fluid, state, clock.time, step,
+                                feedback != nullptr ? &feedback->source() : nullptr);
+    clock.stages += runge_kutta->n_stages();
+    if (!is_physical(*end, step))
+      return false;
+  } else {
+    ++clock.stages;
+  }
+
+  if (flight != nullptr) {
+    const auto scope = timers.measure(Phase::particles);
+    if (feedback == nullptr) { // nothing can fail from here on, so one-way runs need no saved parcels
+      flight->inject(clock.time, step);
+      flight->predict(state.conserved, {});
+    }
+    flight->move();
+    flight->correct(end->conserved,
+                    feedback != nullptr ? feedback->amounts(flight->parcels()) : ParcelAmounts{});
+    if (feedback != nullptr) {
+      const auto coupling_scope = timers.measure(Phase::coupling);
+      feedback->correct(flight->parcels(), step, fluid, *end);
+      if (!is_physical(*end, step))
+        return false;
+    }
+    flight->commit();
+  }
+  if (runge_kutta)
+    std::swap(state, *end);
+  wave_rate = trial_wave_rate;
+  return true;
+}
+
+bool ExplicitIntegrator::predict_feedback(double time, double step) {
+  const auto scope = timers.measure(Phase::particles);
+  ParcelFlight &flight = *system.flight;
+  flight.save();
+  flight.inject(time, step);
+  const double own_stiffness =
+      flight.predict(system.state.conserved, system.feedback->amounts(flight.parcels()));
+
+  const auto coupling_scope = timers.measure(Phase::coupling);
+  std::array largest{own_stiffness, system.feedback->predict(flight.parcels(), system.state, step)};
+  system.space.mesh().communicator().max_each(largest);
+  const auto [stiffness, response] = largest;
+  const double excess = response / Feedback::response_target(stiffness);
+  const bool is_stable = excess <= 1.5;
+  // The response grows no faster than the step, so this limit is safe when it lengthens the step. A saturated
+  // response starts to fall only near the relaxation time, so a rejection heads there in big strides.
+  const double stride = is_stable ? 1 : std::clamp(stiffness, 1., 4.);
+  control.note_feedback_limit(excess > 0 ? step / (excess * stride)
+                                         : std::numeric_limits<double>::infinity());
+  return is_stable;
+}
+
+bool ExplicitIntegrator::is_physical(const FluidState &state, double step) {
+  std::array largest{state.failed_cell == no_cell ? 0. : 1., 0.};
+  for (const double rate : state.wave_rates)
+    largest[1] = std::max(largest[1], rate);
+  system.space.mesh().communicator().max_each(largest);
+  failed_cell = state.failed_cell;
+  if (largest[0] > 0) {
+    control.note_failure(step);
+    return false;
+  }
+  trial_wave_rate = largest[1];
+  return true;
+}
+
+void ExplicitIntegrator::give_up(double time, double step) const {
+  const Mesh &mesh = system.space.mesh();
+  mesh.communicator().collectively([&] {
+    if (failed_cell != no_cell)
+      throw RunError(
+          fmt::format("At t = {:.6g} s the density or pressure in {} is not positive, even with a step of "
+                      "{:.3g} s. Check the initial and boundary states there, or refine the mesh.",
+                      time, mesh.topology().describe(mesh.id(failed_cell)), step));
+  });
+  throw RunError(
+      fmt::format("At t = {:.6g} s the time step fell to {:.3g} s. Check the states and the particle "
+                  "loading, or refine the mesh.",
+                  time, step));
+}
+
+} // namespace khamsin::internal

@@ -1,0 +1,138 @@
+#include <khamsin/internal/time/parcel_integrator.h>
+
+#include <khamsin/internal/time/exponential_weights.h>
+
+namespace khamsin::internal {
+
+ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const IdealGas &gas,
+                                   const Transport &transport, const ForceSettings &settings,
+                                   const Vector3 &gravity)
+    : parcels(parcels), dim(links.space().dim()), fluid_specific_heat(gas.isochoric_heat()),
+      sampler(links, gas, settings.has_pressure_gradient), forces(settings, gas, transport, gravity),
+      start_slip(parcels.add_vector("start_slip", ParticleStore::Lifetime::step)),
+      start_temperature_gap(parcels.add_scalar("start_temperature_gap", ParticleStore::Lifetime::step)),
+      start_temperature_rate(parcels.add_scalar("start_temperature_rate", ParticleStore::Lifetime::step)) {
+  if (settings.has_pressure_gradient)
+    start_acceleration = parcels.add_vector("start_acceleration", ParticleStore::Lifetime::step);
+}
+
+template <typename Work>
+void ParcelIntegrator::for_each_batch(const NodalField &fluid, const Work &work) {
+  sampler.prepare(fluid);
+  // The spare lanes of the last batch then stand still, and stay finite.
+  std::fill_n(parcels[columns::duration] + parcels.size(), simd_width, 0.);
+  for (std::size_t first = 0; first < parcels.size(); first += chunk_size) {
+    const Chunk chunk{first, std::min(chunk_size, parcels.size() - first)};
+    const FluidSamples &samples = sampler.sample(parcels, chunk);
+    forces.evaluate(parcels, chunk, samples, relaxation);
+    for (std::size_t entry = 0; entry < chunk.size; entry += simd_width)
+      work(first + entry, entry, samples);
+  }
+}
+
+double ParcelIntegrator::predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts) {
+  Simd stiffness(0.);
+  for_each_batch(fluid_at_start, [&](std::size_t parcel, std::size_t entry, const FluidSamples &samples) {
+    stiffness = max(stiffness, predict_batch(parcel, entry, samples, amounts));
+  });
+  return *std::max_element(lanes(&stiffness), lanes(&stiffness) + simd_width);
+}
+
+void ParcelIntegrator::correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts) {
+  for_each_batch(fluid_at_end, [&](std::size_t parcel, std::size_t entry, const FluidSamples &samples) {
+    correct_batch(parcel, entry, samples, amounts);
+  });
+}
+
+Simd ParcelIntegrator::predict_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,
+                                     const ParcelAmounts &amounts) {
+  const Simd step = get(columns::duration, parcel);
+  const Simd rate = relaxation.velocity_rate.batch(entry),
+             heating_rate = relaxation.temperature_rate.batch(entry);
+  const ExponentialWeights drag(rate * step), heating(heating_rate * step);
+
+  const auto velocity = parcels.get_batch(columns::velocity, parcel);
+  const auto slip = fluid.velocity.batch(entry) - velocity,
+             acceleration = relaxation.acceleration.batch(entry);
+  const auto euler_change = step * (rate * slip + acceleration), change = drag.first * euler_change;
+  const auto impulse = change - step * broadcast<Simd>(forces.gravity());
+  const Simd work = dot(velocity + Simd(0.5) * change, impulse);
+  parcels.set_batch(columns::displacement, parcel,
+                    parcels.get_batch(columns::displacement, parcel) +
+                        step * (velocity + drag.second * euler_change));
+  parcels.set_batch(columns::velocity, parcel, velocity + change);
+  parcels.set_batch(columns::velocity_change, parcel, change);
+  parcels.set_batch(start_slip, parcel, slip);
+  if (start_acceleration)
+    parcels.set_batch(*start_acceleration, parcel, acceleration);
+  set(columns::relaxation_rate, parcel, rate);
+  set(columns::fluid_work, parcel, 0.5 * work); // the half that the corrector hands over
+
+  const Simd temperature = get(columns::temperature, parcel),
+             gap = fluid.temperature.batch(entry) - temperature;
+  const Simd closed_share = heating_rate * step * heating.first;
+  set(columns::temperature, parcel, temperature + closed_share * gap);
+  set(start_temperature_gap, parcel, gap);
+  set(start_temperature_rate, parcel, heating_rate);
+
+  if (amounts[0] != nullptr) {
+    const Simd specific_heat = relaxation.specific_heat.batch(entry);
+    give_to_gas(parcel, entry, impulse, work + specific_heat * closed_share * gap, amounts);
+    store(amounts[dim + 1] + parcel,
+          relaxation.parcel_mass.batch(entry) *
+              max(rate * step * drag.first, closed_share * specific_heat * (1 / fluid_specific_heat)));
+  }
+  return max(rate, heating_rate) * step;
+}
+
+void ParcelIntegrator::correct_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,
+                                     const ParcelAmounts &amounts) {
+  const Simd step = get(columns::duration, parcel), half(0.5);
+  const auto gravity = broadcast<Simd>(forces.gravity());
+
+  const Simd start_z = get(columns::relaxation_rate, parcel) * step;
+  const Simd z = 0.5 * (start_z + relaxation.velocity_rate.batch(entry) * step);
+  const ExponentialWeights start_drag(start_z), drag(z);
+  const auto predicted = parcels.get_batch(columns::velocity, parcel);
+  const auto predicted_change = parcels.get_batch(columns::velocity_change, parcel);
+  const auto slip = parcels.get_batch(start_slip, parcel);
+  const auto acceleration = start_acceleration ? parcels.get_batch(*start_acceleration, parcel) : gravity;
+  const auto fluid_change = (fluid.velocity.batch(entry) - predicted) + (predicted_change - slip);
+  const auto euler_change = z * slip + (0.5 * step) * (acceleration + relaxation.acceleration.batch(entry));
+
+  // A path broken by an impact has no smooth history to correct. Once per impact, that keeps second order.
+  const Simd is_smooth = select(get(columns::impacts, parcel) == Simd(0.), Simd(1.), Simd(0.));
+  const auto correction =
+      is_smooth * (drag.first * euler_change + (z * drag.second) * fluid_change - predicted_change);
+  parcels.set_batch(columns::velocity, parcel, predicted + correction);
+  parcels.set_batch(columns::displacement, parcel,
+                    (is_smooth * step) * (drag.second * euler_change + (z * drag.third) * fluid_change -
+                                          start_drag.second * (start_z * slip + step * acceleration)));
+
+  const Simd start_heating_z = get(start_temperature_rate, parcel) * step;
+  const Simd heating_z = 0.5 * (start_heating_z + relaxation.temperature_rate.batch(entry) * step);
+  const ExponentialWeights heating(heating_z);
+  const Simd temperature = get(columns::temperature, parcel), gap = get(start_temperature_gap, parcel);
+  const Simd predicted_rise = start_heating_z * ExponentialWeights(start_heating_z).first * gap;
+  const Simd fluid_rise = (fluid.temperature.batch(entry) - temperature) + (predicted_rise - gap);
+  const Simd rise = heating_z * (heating.first * gap + heating.second * fluid_rise);
+  set(columns::temperature, parcel, temperature + (rise - predicted_rise));
+
+  if (amounts[0] != nullptr) {
+    const auto fall = step * gravity;
+    const Simd work = dot(predicted + half * (correction - fall), correction);
+    const Simd heat = relaxation.specific_heat.batch(entry) * (rise - 0.5 * predicted_rise);
+    give_to_gas(parcel, entry, half * (predicted_change - fall) + correction,
+                get(columns::fluid_work, parcel) + work + heat, amounts);
+  }
+}
+
+void ParcelIntegrator::give_to_gas(std::size_t parcel, std::size_t entry, const Vector3Of<Simd> &impulse,
+                                   const Simd &energy, const ParcelAmounts &amounts) const {
+  const Simd mass = relaxation.parcel_mass.batch(entry);
+  for (unsigned axis = 0; axis < dim; ++axis)
+    store(amounts[axis] + parcel, -mass * impulse[axis]);
+  store(amounts[dim] + parcel, -mass * energy);
+}
+
+} // namespace khamsin::internal
