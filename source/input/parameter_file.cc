@@ -128,4 +128,18 @@ std::string ParameterFile::documentation() const {
   return write_documentation(content->root);
 }
 
+std::vector<std::filesystem::path> ParameterFile::named_files() const {
+  std::vector<std::filesystem::path> files;
+  for (std::vector pending{&content->root}; !pending.empty();) {
+    SectionNode &node = *pending.back();
+    pending.pop_back();
+    for (const auto &[key, value] : node.values)
+      if (!value.absolute_path.empty())
+        files.push_back(value.absolute_path);
+    for (SectionNode &child : node.children)
+      pending.push_back(&child);
+  }
+  return files;
+}
+
 } // namespace khamsin::internal

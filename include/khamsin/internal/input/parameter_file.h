@@ -30,6 +30,8 @@ public:
   std::string used_values() const;
   /// A .prm of every key with its help, valid values and default.
   std::string documentation() const;
+  /// The files named by the keys that were read as paths.
+  std::vector<std::filesystem::path> named_files() const;
 
 private:
   struct Content;

@@ -1,0 +1,89 @@
+#include <khamsin/mpi_session.h>
+#include <khamsin/simulation.h>
+#include <khamsin/version.h>
+
+#include <CLI/CLI.hpp>
+
+#include <iostream>
+
+namespace {
+
+constexpr int run_failed = 1, bad_input = 2;
+
+struct Request {
+  std::string case_file;
+  khamsin::SimulationOptions options;
+  bool checks_only = false;
+  bool prints_parameters = false;
+  bool lists_models = false;
+};
+
+void declare_options(CLI::App &app, Request &request) {
+  app.add_option("case", request.case_file, "The .prm file of the case");
+  app.add_option("--output", request.options.output_folder, "The folder for results; output/CASE by default")
+      ->type_name("DIR");
+  app.add_option("--set", request.options.overrides,
+                 "Overrides a setting: \"Time/End time = 1e-4\"; may be repeated")
+      ->type_name("SETTING")
+      ->allow_extra_args(false);
+  app.add_flag("--check", request.checks_only, "Reads the case and its mesh, reports, and stops");
+  app.add_flag("--print-parameters", request.prints_parameters, "Prints every key with its help and default");
+  app.add_flag("--list-models", request.lists_models, "Prints the models that a case can choose");
+  app.set_version_flag("--version", "khamsin " + std::string(khamsin::version()));
+}
+
+void serve(const Request &request, std::ostream &out) {
+  if (request.prints_parameters || request.lists_models) {
+    out << (request.prints_parameters ? khamsin::parameter_documentation() : khamsin::model_list());
+    return;
+  }
+  if (request.case_file.empty())
+    throw khamsin::InputError("No case was given. Try: khamsin prm/shock_cloud.prm, or khamsin --help.");
+  khamsin::Simulation simulation(request.case_file, request.options);
+  if (request.checks_only)
+    out << simulation.description() << "The case is ready to run.\n";
+  else
+    simulation.run();
+}
+
+int run_command(int argc, char **argv) {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  std::ostream silence(nullptr);
+  std::ostream &out = rank == 0 ? std::cout : silence;
+  const auto report = [&](const std::string &message, int status) {
+    (rank == 0 ? std::cerr : silence) << "Error: " << message << '\n';
+    MPI_Barrier(MPI_COMM_WORLD); // the first rank to exit makes mpirun end the others
+    return status;
+  };
+
+  CLI::App app("Simulates compressible flow that carries particles.", "khamsin");
+  try {
+    Request request;
+    declare_options(app, request);
+    app.parse(argc, argv);
+    serve(request, out);
+    return 0;
+  } catch (const CLI::Success &request_for_text) {
+    return app.exit(request_for_text, out, out);
+  } catch (const CLI::Error &error) {
+    return report(std::string(error.what()) + ". See khamsin --help.", bad_input);
+  } catch (const khamsin::InputError &error) {
+    return report(error.what(), bad_input);
+  } catch (const khamsin::RunError &error) {
+    return report(error.what(), run_failed);
+  }
+}
+
+} // namespace
+
+int main(int argc, char **argv) {
+  const khamsin::MpiSession session(argc, argv);
+  try {
+    return run_command(argc, argv);
+  } catch (const std::exception &error) { // on this rank alone, so the others must be stopped
+    std::cerr << "Error: " << error.what() << '\n';
+    MPI_Abort(MPI_COMM_WORLD, run_failed);
+    return run_failed;
+  }
+}

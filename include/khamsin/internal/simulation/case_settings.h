@@ -1,0 +1,51 @@
+#pragma once
+
+#include <khamsin/internal/coupling/projection_settings.h>
+#include <khamsin/internal/fluid/fluid_boundary.h>
+#include <khamsin/internal/mesh/mesh_source.h>
+#include <khamsin/internal/output/output_settings.h>
+#include <khamsin/internal/particles/cloud.h>
+#include <khamsin/internal/particles/forces.h>
+#include <khamsin/internal/particles/injector.h>
+#include <khamsin/internal/particles/particle_boundary.h>
+#include <khamsin/internal/time/step_control.h>
+
+namespace khamsin::internal {
+
+/// A subsection "Boundary NAME".
+struct BoundarySettings {
+  std::string name;
+  Origin origin;
+  FluidBoundary fluid;
+  ParticleBoundary particles;
+};
+
+/// A whole case, as each module read its part of it.
+struct CaseSettings {
+  unsigned dim = 2;
+  std::uint64_t seed = 0;
+  Vector3 gravity{};
+  MeshSource mesh;
+  FluidSettings fluid;
+  std::shared_ptr<const InitialState> initial_state;
+  std::vector<BoundarySettings> boundaries;
+  std::vector<CloudSettings> clouds;
+  std::vector<InjectorSettings> injectors;
+  ForceSettings forces;
+  bool is_two_way = true;
+  ProjectionSettings projection;
+  TimeSettings time;
+  OutputSettings output;
+
+  bool has_particles() const { return !clouds.empty() || !injectors.empty(); }
+};
+
+/// Declares every key. The settings are valid only if ParameterFile::finish() then passes.
+CaseSettings read_case_settings(const Section &root);
+
+/// The settings for each of the mesh's boundary names. Throws InputError for a subsection that names
+/// no boundary and for a boundary without a condition.
+std::vector<BoundarySettings> match_boundaries(const std::vector<BoundarySettings> &given,
+                                               const CoarseMesh &mesh);
+
+} // namespace khamsin::internal

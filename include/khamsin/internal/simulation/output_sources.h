@@ -1,0 +1,12 @@
+#pragma once
+
+#include <khamsin/internal/output/output.h>
+#include <khamsin/internal/simulation/solver.h>
+
+namespace khamsin::internal {
+
+/// The walls and extra fields that the case asks for. They read `solver` and `blending` when written.
+OutputSources output_sources(const OutputSettings &settings, const Solver &solver,
+                             const std::vector<Simd> &blending);
+
+} // namespace khamsin::internal

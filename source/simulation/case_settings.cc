@@ -1,0 +1,56 @@
+#include <khamsin/internal/simulation/case_settings.h>
+
+namespace khamsin::internal {
+namespace {
+
+BoundarySettings read_boundary(const Section &section, const CaseSettings &settings) {
+  FluidBoundary fluid =
+      read_fluid_boundary(section, settings.dim, settings.fluid.gas, settings.initial_state);
+  ParticleBoundary particles =
+      read_particle_boundary(section, fluid.is_solid(), fluid.type == BoundaryType::symmetry);
+  return {section.label(), section.origin(), std::move(fluid), std::move(particles)};
+}
+
+bool read_is_two_way(const Section &coupling, bool is_frozen) {
+  const bool is_two_way =
+      coupling.choice(
+          "Mode", is_frozen ? "one-way" : "two-way", {"one-way", "two-way"},
+          "Whether the particles act back on the fluid. One-way by default if the fluid is frozen.") ==
+      "two-way";
+  if (is_two_way && is_frozen)
+    coupling.reject("Mode",
+                    "two-way cannot act on a frozen fluid. Choose one-way, or set Fluid/Frozen = false.");
+  return is_two_way;
+}
+
+} // namespace
+
+CaseSettings read_case_settings(const Section &root) {
+  CaseSettings settings;
+  const unsigned dim = settings.dim = static_cast<unsigned>(root.integer(
+      "Dimension", 2, Range::between(2, 3), "Of the mesh and the fluid. Particles always have three."));
+  settings.seed = static_cast<std::uint64_t>(root.integer(
+      "Seed", 0, Range::at_least(0), "Of all random numbers. The same seed gives the same run."));
+  settings.gravity =
+      root.vector("Gravity", dim, "In m/s^2; acts on the fluid and the particles. None by default.")
+          .value_or(Vector3{});
+
+  settings.mesh = read_mesh_source(root.subsection("Mesh"), dim);
+  settings.fluid = read_fluid_settings(root.subsection("Fluid"));
+  settings.initial_state =
+      std::make_shared<InitialState>(root.subsection("Initial state"), dim, settings.fluid.gas);
+  for (const Section &boundary : root.labelled_subsections("Boundary"))
+    settings.boundaries.push_back(read_boundary(boundary, settings));
+  for (const Section &cloud : root.labelled_subsections("Cloud"))
+    settings.clouds.push_back(read_cloud_settings(cloud, dim));
+  for (const Section &injector : root.labelled_subsections("Injector"))
+    settings.injectors.push_back(read_injector_settings(injector, dim));
+  settings.forces = read_force_settings(root.subsection("Particles"));
+  settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
+  settings.projection = read_projection_settings(root.subsection("Coupling"), dim);
+  settings.time = read_time_settings(root.subsection("Time"));
+  settings.output = read_output_settings(root.subsection("Output"), dim);
+  return settings;
+}
+
+} // namespace khamsin::internal

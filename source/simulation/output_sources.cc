@@ -1,0 +1,34 @@
+#include <khamsin/internal/simulation/output_sources.h>
+
+namespace khamsin::internal {
+
+OutputSources output_sources(const OutputSettings &settings, const Solver &solver,
+                             const std::vector<Simd> &blending) {
+  OutputSources sources;
+  for (unsigned b = 0; b < solver.boundaries.size(); ++b)
+    if (solver.boundaries[b].fluid.is_wall() || solver.boundaries[b].particles.takes_impacts())
+      sources.walls.push_back(b);
+
+  if (settings.shock_capturing_field)
+    sources.extra_fields.push_back(
+        {"blending", 1, [&blending](CellIndex cell, const Vector3 &, std::span<double> values) {
+           values[0] = lanes(blending.data())[cell];
+         }});
+  if (settings.kernel_fields) {
+    const Projector &projector = *solver.projector;
+    sources.extra_fields.push_back(
+        {"kernel_rescaling", 1,
+         [&projector](CellIndex cell, const Vector3 &reference, std::span<double> values) {
+           values[0] = projector.rescaling_factors(cell, {&reference, 1}).front();
+         }});
+    sources.extra_fields.push_back(
+        {"kernel_axes", 9, [&projector](CellIndex cell, const Vector3 &reference, std::span<double> values) {
+           const Matrix3 axes = projector.kernel_axes(cell, reference);
+           for (unsigned entry = 0; entry < values.size(); ++entry)
+             values[entry] = axes[entry / 3][entry % 3];
+         }});
+  }
+  return sources;
+}
+
+} // namespace khamsin::internal

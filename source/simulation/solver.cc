@@ -1,0 +1,56 @@
+#include <khamsin/internal/simulation/solver.h>
+
+namespace khamsin::internal {
+namespace {
+
+std::vector<FluidBoundary> fluid_boundaries(const std::vector<BoundarySettings> &boundaries) {
+  std::vector<FluidBoundary> result;
+  result.reserve(boundaries.size());
+  for (const BoundarySettings &boundary : boundaries)
+    result.push_back(boundary.fluid);
+  return result;
+}
+
+FluidState make_initial_state(const InitialState &initial_state, const DgSpace &space, FluidOperator &fluid) {
+  FluidState state(space);
+  initial_state.interpolate(space, state.conserved);
+  for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
+    fluid.complete(batch, state);
+  return state;
+}
+
+bool has_feedback(const CaseSettings &settings) {
+  return settings.has_particles() && settings.is_two_way;
+}
+
+std::unique_ptr<Projector> make_projector(const CaseSettings &settings,
+                                          const std::vector<BoundarySettings> &boundaries,
+                                          const DgSpace &space) {
+  if (!has_feedback(settings) && !settings.output.kernel_fields)
+    return nullptr;
+  std::vector<bool> is_symmetry;
+  is_symmetry.reserve(boundaries.size());
+  for (const BoundarySettings &boundary : boundaries)
+    is_symmetry.push_back(boundary.fluid.type == BoundaryType::symmetry);
+  return std::make_unique<Projector>(space, settings.projection, is_symmetry);
+}
+
+} // namespace
+
+Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers)
+    : mesh(settings.mesh(ranks, settings.fluid.degree), ranks),
+      boundaries(match_boundaries(settings.boundaries, mesh.coarse())), space(mesh, settings.fluid.degree),
+      links(space),
+      fluid(make_fluid_operator(links, settings.fluid, fluid_boundaries(boundaries), settings.gravity)),
+      state(make_initial_state(*settings.initial_state, space, *fluid)),
+      parcels(make_particle_store(settings, mesh)),
+      particles(settings.has_particles()
+                    ? std::make_unique<ParticlePhase>(settings, boundaries, links, parcels)
+                    : nullptr),
+      projector(make_projector(settings, boundaries, space)),
+      feedback(has_feedback(settings) ? std::make_unique<Feedback>(space, *projector) : nullptr),
+      integrator({space, state, *fluid, settings.fluid.is_frozen, particles ? &particles->flight : nullptr,
+                  feedback.get()},
+                 settings.time, timers) {}
+
+} // namespace khamsin::internal

@@ -1,0 +1,138 @@
+#include <support/case_run.h>
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <numbers>
+
+namespace khamsin::internal {
+namespace {
+
+using testing::CaseRun;
+constexpr double pi = std::numbers::pi;
+
+std::string curved_box(unsigned dim, unsigned cells, bool is_periodic) {
+  const std::string bump =
+      dim == 2 ? "0.05*sin(2*pi*x)*sin(2*pi*y)" : "0.04*sin(2*pi*x)*sin(2*pi*y)*sin(2*pi*z)";
+  const auto third = [dim](const std::string &text) { return dim == 3 ? text : ""; };
+  return fmt::format(
+      "set Dimension = {0}\nsubsection Mesh\nset Source = box\nset Lower corner = 0, 0{1}\n"
+      "set Upper corner = 1, 1{2}\nset Cells = {3}, {3}{4}\nset Mapping = x + {5}, y - {5}{6}\n{7}end\n",
+      dim, third(", 0"), third(", 1"), cells, third(fmt::format(", {}", cells)), bump, third(", z + " + bump),
+      is_periodic ? "set Periodic = left : right, bottom : top" + third(", back : front") + "\n" : "");
+}
+
+std::string initial_state(const std::string &density, const std::string &velocity,
+                          const std::string &pressure) {
+  return fmt::format(
+      "subsection Initial state\nset Density = {}\nset Velocity = {}\nset Pressure = {}\nend\n", density,
+      velocity, pressure);
+}
+
+double density_wave_error(unsigned dim, unsigned cells, unsigned degree, const std::string &flux) {
+  CaseRun run(curved_box(dim, cells, true) + initial_state("1 + 0.2*sin(2*pi*(x + y + z))",
+                                                           dim == 2 ? "0.7, 0.3" : "0.5, 0.3, 0.2", "1"),
+              {fmt::format("Fluid/Degree = {}", degree), "Fluid/Face flux = " + flux});
+  const double end = dim == 2 ? 0.3 : 0.1;
+  run.advance_to(end);
+  return std::sqrt(run.integral([end](const Vector3 &x, const FluidPoint &fluid) {
+    return std::pow(fluid.density - 1 - 0.2 * std::sin(2 * pi * (x[0] + x[1] + x[2] - end)), 2);
+  }));
+}
+
+TEST(SmoothFlow, DensityWaveConvergesOnACurvedMeshIn2D) {
+  for (unsigned degree = 1; degree <= highest_degree; ++degree) {
+    const unsigned cells = degree == 1 ? 48 : degree <= 3 ? 16 : 10;
+    const double order = std::log2(density_wave_error(2, cells, degree, "hllc") /
+                                   density_wave_error(2, 2 * cells, degree, "hllc"));
+    EXPECT_GE(order, degree + 0.5) << "degree " << degree;
+  }
+}
+
+TEST(SmoothFlow, DensityWaveConvergesOnACurvedMeshIn3D) {
+  EXPECT_GE(std::log2(density_wave_error(3, 8, 3, "hllc") / density_wave_error(3, 16, 3, "hllc")), 3.5);
+}
+
+// The isentropic vortex, with its exact state on the far-field boundaries. It moves pressure and velocity
+// too.
+double vortex_error(unsigned cells, const std::string &flux) {
+  const std::string swirl = "exp(-20*((x - 0.5 - 0.5*t)^2 + (y - 0.5)^2))";
+  const std::string theta = fmt::format("(1 - (0.4/1.4)*4/80*{}^2)", swirl);
+  CaseRun run(curved_box(2, cells, false) + "subsection Boundary default\nset Type = far field\nend\n" +
+                  initial_state(theta + "^2.5",
+                                fmt::format("0.5 - 2*(y - 0.5)*{0}, 2*(x - 0.5 - 0.5*t)*{0}", swirl),
+                                theta + "^3.5"),
+              {"Fluid/Face flux = " + flux});
+  run.advance_to(0.3);
+  return std::sqrt(run.integral([&run](const Vector3 &x, const FluidPoint &fluid) {
+    const FluidPoint exact = run.settings.initial_state->at(x, 0.3);
+    return std::pow(fluid.pressure - exact.pressure, 2) + std::pow(norm(fluid.velocity - exact.velocity), 2);
+  }));
+}
+
+TEST(SmoothFlow, VortexConvergesWithEveryFaceFlux) {
+  for (const char *flux : {"hllc", "roe", "lax-friedrichs"})
+    EXPECT_GE(std::log2(vortex_error(16, flux) / vortex_error(32, flux)), 3.5) << flux;
+}
+
+TEST(SmoothFlowParallel, UniformFlowStaysUniformOnCurvedMeshes) {
+  for (const unsigned dim : {2, 3})
+    for (unsigned degree = 1; degree <= highest_degree; ++degree) {
+      CaseRun run(
+          curved_box(dim, 3, false) + "subsection Boundary default\nset Type = far field\nend\n" +
+              initial_state("1.2", dim == 2 ? "0.7, -0.4" : "0.7, -0.4, 0.2", "1"),
+          {fmt::format("Fluid/Degree = {}", degree), "Mesh/Geometry order = 4", "Mesh/Perturbation = 0.1"});
+      run.advance_to(0.05);
+      const Vector3 velocity{0.7, -0.4, dim == 2 ? 0. : 0.2};
+      EXPECT_LT(run.largest([&](const Vector3 &, const FluidPoint &fluid) {
+        return std::abs(fluid.density - 1.2) + norm(fluid.velocity - velocity) + std::abs(fluid.pressure - 1);
+      }),
+                2e-12)
+          << dim << "D, degree " << degree;
+    }
+}
+
+TEST(SmoothFlow, SchemesHaveTheirOrderInTime) {
+  const auto pressure_moment = [](const std::string &scheme, double step) {
+    CaseRun run(curved_box(2, 4, true) + initial_state("1", "0.2*sin(2*pi*y), 0", "1 + 0.1*sin(2*pi*x)"),
+                {"Time/Scheme = " + scheme, fmt::format("Time/Time step = {}", step),
+                 "Fluid/Shock capturing = none", "Fluid/Face flux = lax-friedrichs"});
+    run.advance_to(0.2);
+    return run.integral(
+        [](const Vector3 &x, const FluidPoint &fluid) { return fluid.pressure * std::sin(2 * pi * x[0]); });
+  };
+  for (const auto &[scheme, order, step] : {std::tuple{"rk3", 3, 0.004}, std::tuple{"rk4", 4, 0.01}}) {
+    const double coarse = pressure_moment(scheme, step), medium = pressure_moment(scheme, step / 2);
+    EXPECT_GE(std::log2(std::abs((coarse - medium) / (medium - pressure_moment(scheme, step / 4)))),
+              order - 0.3)
+        << scheme;
+  }
+}
+
+TEST(SmoothFlow, GravityAcceleratesAPeriodicGasWithoutHeatingIt) {
+  CaseRun run(curved_box(2, 3, true) + initial_state("1", "0, 0", "1") + "set Gravity = 0.5, -2\n");
+  run.advance_to(0.5);
+  EXPECT_LT(run.largest([](const Vector3 &, const FluidPoint &fluid) {
+    return norm(fluid.velocity - Vector3{0.25, -1, 0}) + std::abs(fluid.pressure - 1);
+  }),
+            1e-12);
+}
+
+TEST(SmoothFlow, SmallDisturbancesDecayAtTheLargestStep) {
+  for (const char *scheme : {"rk3", "rk4"})
+    for (unsigned degree = 1; degree <= highest_degree; ++degree) {
+      CaseRun run("subsection Mesh\nset Lower corner = 0, 0\nset Upper corner = 1, 1\nset Cells = 4, 4\n"
+                  "set Periodic = left : right, bottom : top\nend\n" +
+                      initial_state("1", "1, 0.3", "1 + 1e-6*sin(900*x*y + 77*x)"),
+                  {fmt::format("Fluid/Degree = {}", degree), fmt::format("Time/Scheme = {}", scheme),
+                   "Time/CFL = 1", "Fluid/Face flux = lax-friedrichs"});
+      run.advance_to(200 * run.solver.integrator.nominal_step());
+      EXPECT_LT(
+          run.largest([](const Vector3 &, const FluidPoint &fluid) { return std::abs(fluid.pressure - 1); }),
+          1e-6)
+          << scheme << ", degree " << degree;
+    }
+}
+
+} // namespace
+} // namespace khamsin::internal
