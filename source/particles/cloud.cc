@@ -57,7 +57,7 @@ public:
   void generate(const CloudSettings &cloud, unsigned index) {
     std::optional<SizeDistribution> sizes;
     communicator.collectively([&] { sizes.emplace(cloud.sizes); });
-    const CloudRegion region(mesh, locator, {mesh.dim(), cloud.lower_corner, cloud.upper_corner});
+    const CloudRegion region(mesh, {mesh.dim(), cloud.lower_corner, cloud.upper_corner});
     if (region.volume() == 0)
       cloud.corner_origin.fail(fmt::format(
           "The cloud lies outside the mesh, which {}. Move the cloud's corners.", describe_extent(mesh)));
@@ -72,7 +72,8 @@ public:
     };
     const std::uint64_t n_parcels = count_parcels(
         cloud, region, mass / (cloud.material.particle_mass(1.) * sizes->mean_cubed_diameter()));
-    const std::uint64_t n_numbers = placements().at(cloud.placement)({region, n_parcels, seed, index, add});
+    const std::uint64_t n_numbers =
+        placements().at(cloud.placement)({region, locator, n_parcels, seed, index, add});
     if (!communicator.any(store.size() > first))
       cloud.parcels_origin.fail(
           "No point of the lattice lies in the mesh. Raise 'Parcels', or set 'Placement = random'.");

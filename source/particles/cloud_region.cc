@@ -1,6 +1,7 @@
 #include <khamsin/internal/particles/cloud_region.h>
 
 #include <khamsin/internal/base/reproducible_sum.h>
+#include <khamsin/internal/mesh/mapping_inverse.h>
 
 namespace khamsin::internal {
 namespace {
@@ -65,9 +66,9 @@ std::string describe_extent(const Mesh &mesh) {
          describe_point(extent.upper, mesh.dim());
 }
 
-CloudRegion::CloudRegion(const Mesh &mesh, const PointLocator &locator, const AlignedBox &corners)
-    : mesh(mesh), locator(locator), clipped_box(extent_of_mesh(mesh)),
-      round_off(1e-13 * (norm(clipped_box.lower) + norm(clipped_box.upper))),
+CloudRegion::CloudRegion(const Mesh &mesh, const AlignedBox &corners)
+    : mesh(mesh), clipped_box(extent_of_mesh(mesh)),
+      coordinate_tolerance(coordinate_round_off(mesh.coarse())), round_off(10 * coordinate_tolerance),
       cell_has_share(mesh.n_owned_cells()) {
   clipped_box = clipped_box.intersection(corners);
   if (clipped_box.grown(-round_off).volume() == 0)
@@ -107,12 +108,8 @@ CloudRegion::Candidate CloudRegion::candidate(const Share &share, const Vector3 
             share.kind == Share::Kind::whole || clipped_box.contains(position)};
   }
   const Vector3 position = share.bounds.at(unit_point);
-  if (geometry.is_affine()) {
-    const Vector3 reference = geometry.inverse_axes() * (position - geometry.centre());
-    return {{position, {share.cell, reference}}, 1, reference_cell.contains(reference)};
-  }
-  const std::optional<Location> location = locator.locate(position);
-  return {{position, location.value_or(Location{})}, 1, location && location->cell == share.cell};
+  const auto preimage = invert_mapping(geometry, mesh.dim(), position, coordinate_tolerance, Search::quick);
+  return {{position, {share.cell, preimage ? preimage->reference : Vector3{}}}, 1, preimage.has_value()};
 }
 
 template <typename Visitor>

@@ -105,7 +105,7 @@ std::uint64_t place_on_lattice(const PlacementTask &task) {
     for (const auto &[begin, end] : nearby_lattice_points(region, shape))
       for (number = std::max(number, begin); number < end; ++number) {
         const Vector3 position = lattice_point(region.box(), shape, number);
-        const std::optional<Location> location = region.locator.locate(position);
+        const std::optional<Location> location = task.locator.locate(position);
         if (location && region.has_share_in(location->cell))
           task.add(number, {position, *location});
       }

@@ -26,10 +26,9 @@ public:
   };
 
   /// The corners may be infinite. Collective.
-  CloudRegion(const Mesh &mesh, const PointLocator &locator, const AlignedBox &corners);
+  CloudRegion(const Mesh &mesh, const AlignedBox &corners);
 
   const Mesh &mesh;
-  const PointLocator &locator;
 
   /// The corners, cut down to the mesh's extent.
   const AlignedBox &box() const { return clipped_box; }
@@ -74,7 +73,8 @@ private:
   bool is_crossed_by_boundary() const;
 
   AlignedBox clipped_box;
-  double round_off = 0;
+  double coordinate_tolerance;
+  double round_off; ///< of the cells' bounds, which magnify that of the coordinates
   std::vector<Share> own_shares;
   std::vector<bool> cell_has_share;
   unsigned samples_per_cut_cell = 0;

@@ -8,6 +8,7 @@ namespace khamsin::internal {
 
 struct PlacementTask {
   const CloudRegion &region;
+  const PointLocator &locator;
   std::uint64_t n_parcels;
   std::uint64_t seed;
   unsigned cloud;
