@@ -1,0 +1,55 @@
+#pragma once
+
+#include <khamsin/internal/mesh/mesh.h>
+
+namespace khamsin::internal {
+
+/// A straight path, and how far along it a walk has come.
+struct Segment {
+  CellIndex cell;    ///< that holds position()
+  Vector3 reference; ///< of position(); never outside the reference cell
+  Vector3 origin;
+  Vector3 path;
+  double fraction = 0;
+
+  Vector3 position() const { return origin + fraction * path; }
+};
+
+struct WalkEnd {
+  enum class Reason {
+    arrived,
+    boundary,      ///< the segment rests on `face` of its cell
+    periodic_face, ///< likewise
+    other_rank,    ///< the segment has just entered a cell of the halo
+    failed         ///< the segment rests at the last place that is known to be inside
+  };
+  Reason reason;
+  unsigned face = 0;
+};
+
+/// Follows straight paths from cell to cell. It knows nothing of particles.
+///
+/// A path leaves a cell only if it would pass a face by more than round_off(), so one that runs along a face
+/// stays on one side. Reference coordinates are carried over a face, never searched for, so there is no gap
+/// between cells to fall into.
+class SegmentWalker {
+public:
+  explicit SegmentWalker(const Mesh &mesh);
+
+  /// The segment must start in an owned cell.
+  WalkEnd walk(Segment &segment) const;
+  /// Steps over the face on which the segment rests, without a periodic face's transform.
+  void cross(Segment &segment, unsigned face) const;
+
+  double round_off() const { return tolerance; }
+  /// The largest change of reference coordinates after which Newton's method needs no further step in an
+  /// owned cell.
+  double final_newton_step(CellIndex cell) const { return final_steps[cell]; }
+
+private:
+  const Mesh &mesh;
+  double tolerance;
+  std::vector<double> final_steps;
+};
+
+} // namespace khamsin::internal

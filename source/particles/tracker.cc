@@ -1,0 +1,208 @@
+#include <khamsin/internal/particles/tracker.h>
+
+#include <khamsin/internal/base/neighbour_exchange.h>
+#include <khamsin/internal/particles/boundary_encounter.h>
+#include <khamsin/internal/particles/inner_flights.h>
+
+#include <algorithm>
+#include <cstring>
+#include <exception>
+#include <utility>
+
+namespace khamsin::internal {
+
+class Tracker::Implementation {
+public:
+  Implementation(const Mesh &mesh, std::vector<ParticleBoundary> boundaries, const Vector3 &gravity)
+      : mesh(mesh), boundaries(std::move(boundaries)), gravity(gravity), walker(mesh),
+        exchange(mesh.communicator(), mesh.neighbour_ranks()) {}
+
+  void move(ParticleStore &parcels, WallStatistics &walls) {
+    fly_own(parcels, walls);
+    while (mesh.communicator().size() > 1) {
+      exchange.start();
+      exchange.finish();
+      exchange.clear_outgoing();
+      has_outgoing = false;
+      fly_incoming(parcels, walls);
+      // One reduction tells both whether a parcel is still under way and whether a rank has failed.
+      const double state = mesh.communicator().max(error ? 2 : has_outgoing ? 1 : 0);
+      if (state == 2) {
+        exchange.clear_outgoing();
+        mesh.communicator().collectively([this] { throw_any_error(); });
+      }
+      if (state == 0)
+        break;
+    }
+    throw_any_error();
+    parcels.regroup(ParticleStore::Lifetime::step);
+  }
+
+  std::uint64_t n_cut_short = 0;
+
+private:
+  /// Precedes the store's record of a parcel in a message.
+  struct Handover {
+    CellId cell;
+    Flight flight;
+  };
+  static_assert(std::is_trivially_copyable_v<Handover> && sizeof(Handover) % sizeof(double) == 0);
+  static constexpr std::size_t handover_size = sizeof(Handover) / sizeof(double);
+
+  void fly_own(ParticleStore &parcels, WallStatistics &walls) {
+    std::fill_n(parcels[columns::impacts], parcels.size(), 0.);
+    for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
+      if (parcels.begin(cell) == parcels.end(cell))
+        continue;
+      leavers.clear();
+      fly_within_cell(mesh, walker, cell, parcels, leavers);
+      for (const std::size_t parcel : leavers) {
+        const Vector3 change = parcels.get(columns::velocity_change, parcel);
+        Flight flight{{cell, parcels.get(columns::reference, parcel), parcels.get(columns::position, parcel),
+                       parcels.get(columns::displacement, parcel)},
+                      parcels.get(columns::velocity, parcel) - change,
+                      change,
+                      parcels[columns::duration][parcel],
+                      parcels[columns::relaxation_rate][parcel]};
+        fly_keeping_errors(flight, parcels, parcel, walls);
+      }
+    }
+  }
+
+  void fly_incoming(ParticleStore &parcels, WallStatistics &walls) {
+    for (std::size_t neighbour = 0; neighbour < exchange.ranks().size(); ++neighbour) {
+      const std::vector<double> &message = exchange.incoming(neighbour);
+      for (std::size_t at = 0; at < message.size(); at += handover_size + parcels.record_size()) {
+        Handover handover{};
+        std::memcpy(static_cast<void *>(&handover), &message[at], sizeof(handover));
+        const CellIndex cell = handover.flight.segment.cell = mesh.find(handover.cell);
+        fly_keeping_errors(handover.flight, parcels, parcels.unpack(&message[at + handover_size], cell),
+                           walls);
+      }
+    }
+  }
+
+  void send(const Flight &flight, ParticleStore &parcels, std::size_t parcel) {
+    const Handover handover{mesh.id(flight.segment.cell), flight};
+    std::vector<double> &message =
+        exchange.outgoing(exchange.neighbour_of_rank(mesh.owner(flight.segment.cell)));
+    message.resize(message.size() + handover_size);
+    std::memcpy(&message[message.size() - handover_size], &handover, sizeof(handover));
+    parcels.pack(parcel, message);
+    parcels.remove(parcel);
+    has_outgoing = true;
+  }
+
+  void fly_keeping_errors(Flight &flight, ParticleStore &parcels, std::size_t parcel, WallStatistics &walls) {
+    try {
+      if (!error)
+        fly(flight, parcels, parcel, walls);
+    } catch (const std::exception &) {
+      error = std::current_exception();
+    }
+  }
+
+  void throw_any_error() {
+    if (error)
+      std::rethrow_exception(std::exchange(error, nullptr));
+  }
+
+  void fly(Flight &flight, ParticleStore &parcels, std::size_t parcel, WallStatistics &walls) {
+    using Reason = WalkEnd::Reason;
+    constexpr unsigned most_legs = 1'000'000, most_stalled_legs = 10'000;
+    Segment &segment = flight.segment;
+    while (flight.legs < most_legs && flight.stalled_legs < most_stalled_legs) {
+      const double start = segment.fraction;
+      const WalkEnd end = walker.walk(segment);
+      if (end.reason == Reason::arrived)
+        return land(flight, parcels, parcel);
+      if (end.reason == Reason::failed)
+        break;
+      ++flight.legs;
+      const bool has_moved = (segment.fraction - start) * norm(segment.path) > walker.round_off();
+      flight.stalled_legs = has_moved ? 0 : flight.stalled_legs + 1;
+
+      if (end.reason == Reason::periodic_face)
+        wrap(flight, end.face, parcels, parcel);
+      if (end.reason == Reason::boundary)
+        meet_boundary(flight, end.face, parcels, parcel, walls);
+      if (parcels.cell(parcel) == no_cell)
+        return;
+      if (!mesh.is_owned(segment.cell))
+        return send(flight, parcels, parcel);
+    }
+    cut_short(flight);
+    land(flight, parcels, parcel);
+  }
+
+  /// The new place comes from the reference coordinates, so the two faces need not match to round-off.
+  void wrap(Flight &flight, unsigned face, ParticleStore &parcels, std::size_t parcel) const {
+    Segment &segment = flight.segment;
+    const Isometry &transform = mesh.transform(mesh.face(segment.cell, face));
+    walker.cross(segment, face);
+    flight.restart_from(mesh.geometry(segment.cell).position(segment.reference), mesh.dim());
+    if (transform.turns()) {
+      flight.turn(transform.linear);
+      parcels.turn(parcel, transform.linear);
+    }
+  }
+
+  void meet_boundary(Flight &flight, unsigned face, ParticleStore &parcels, std::size_t parcel,
+                     WallStatistics &walls) const {
+    const CellIndex cell = flight.segment.cell;
+    const ParticleBoundary &boundary = boundaries.at(mesh.face(cell, face).boundary);
+    const SurfacePoint wall(mesh.geometry(cell), mesh.dim(), face, flight.segment.reference);
+    flight.restart_from(wall.position(), mesh.dim());
+    const ImpactSums sums =
+        BoundaryEncounter(boundary, wall, gravity, walker.round_off(), parcels, parcel, flight).resolve();
+    if (boundary.takes_impacts())
+      walls.add(cell, face, sums);
+  }
+
+  /// Stops a little off the faces, since the trouble may be a corner where the cell's map is singular.
+  void cut_short(Flight &flight) {
+    Segment &segment = flight.segment;
+    if (segment.fraction == 0)
+      segment.path = {}; // it may not be finite
+    segment.reference = (1 - 1e-6) * segment.reference;
+    flight.restart_from(mesh.geometry(segment.cell).position(segment.reference), mesh.dim());
+    segment.path = {};
+    ++n_cut_short;
+  }
+
+  void land(const Flight &flight, ParticleStore &parcels, std::size_t parcel) const {
+    Vector3 position = flight.segment.position();
+    if (mesh.dim() == 2)
+      position[2] = wrap_into_slab(position[2], mesh.depth());
+    parcels.set(columns::position, parcel, position);
+    parcels.set(columns::reference, parcel, flight.segment.reference);
+    parcels.set(columns::displacement, parcel, {});
+    if (parcels[columns::impacts][parcel] > 0)
+      parcels.set(columns::velocity, parcel, flight.velocity + flight.change);
+    parcels.move_to_cell(parcel, flight.segment.cell);
+  }
+
+  const Mesh &mesh;
+  std::vector<ParticleBoundary> boundaries;
+  Vector3 gravity;
+  SegmentWalker walker;
+  NeighbourExchange exchange;
+  std::vector<std::size_t> leavers;
+  bool has_outgoing = false;
+  std::exception_ptr error;
+};
+
+Tracker::Tracker(const Mesh &mesh, std::vector<ParticleBoundary> boundaries, const Vector3 &gravity)
+    : implementation(std::make_unique<Implementation>(mesh, std::move(boundaries), gravity)) {}
+
+Tracker::~Tracker() = default;
+
+void Tracker::move(ParticleStore &parcels, WallStatistics &walls) {
+  implementation->move(parcels, walls);
+}
+
+std::uint64_t Tracker::n_flights_cut_short() const {
+  return implementation->n_cut_short;
+}
+
+} // namespace khamsin::internal
