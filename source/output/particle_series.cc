@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
 namespace khamsin::internal {
 namespace {
 
@@ -26,6 +28,8 @@ void add_parcel_labels(Hdf5File &file, const ParticleStore &particles) {
   for (std::size_t parcel = 0; parcel < labels.size(); ++parcel)
     labels[parcel] = particles.material_index(parcel);
   file.add_table("material", labels.data());
+  std::iota(labels.begin(), labels.end(), file.first_own_row());
+  file.add_table("row", labels.data()); // without it ParaView's XDMF 3 reader draws nothing
 }
 
 void add_parcel_columns(Hdf5File &file, const ParticleStore &particles) {
@@ -40,7 +44,13 @@ void add_parcel_columns(Hdf5File &file, const ParticleStore &particles) {
     file.add_table(name, particles[column]);
 }
 
-std::string xdmf_grid(unsigned number, double time, std::uint64_t n_parcels) {
+/// ParaView's readers fail on a grid without points, so this has one, which belongs to no cell.
+constexpr const char *xdmf_without_parcels =
+    R"(    <Topology TopologyType="Polyvertex" NumberOfElements="0" NodesPerElement="1"/>
+    <Geometry GeometryType="XYZ"><DataItem Dimensions="1 3" Format="XML">0 0 0</DataItem></Geometry>
+)";
+
+std::string xdmf_of_parcels(unsigned number, std::uint64_t n_parcels) {
   const auto data = [&](const char *name, const char *type, bool is_vector) {
     return fmt::format(
         R"(<DataItem Dimensions="{}{}" NumberType="{}" Precision="8" Format="HDF">{}:/{}</DataItem>)",
@@ -50,17 +60,15 @@ std::string xdmf_grid(unsigned number, double time, std::uint64_t n_parcels) {
     return fmt::format("    <Attribute Name=\"{}\" AttributeType=\"{}\" Center=\"Node\">{}</Attribute>\n",
                        name, is_vector ? "Vector" : "Scalar", data(name, type, is_vector));
   };
-  std::string text = fmt::format("   <Grid Name=\"particles\" GridType=\"Uniform\">\n"
-                                 "    <Time Value=\"{}\"/>\n"
-                                 "    <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"{}\" "
-                                 "NodesPerElement=\"1\"/>\n"
+  std::string text = fmt::format("    <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"{}\" "
+                                 "NodesPerElement=\"1\">{}</Topology>\n"
                                  "    <Geometry GeometryType=\"XYZ\">{}</Geometry>\n",
-                                 time, n_parcels, data("position", "Float", true));
+                                 n_parcels, data("row", "Int", false), data("position", "Float", true));
   text += attribute("id", "Int", false) + attribute("material", "Int", false);
   text += attribute("velocity", "Float", true);
   for (const auto &[name, column] : parcel_scalars)
     text += attribute(name, "Float", false);
-  return text + "   </Grid>\n";
+  return text;
 }
 
 } // namespace
@@ -68,7 +76,7 @@ std::string xdmf_grid(unsigned number, double time, std::uint64_t n_parcels) {
 void ParticleSeries::write(std::span<const double> times, const ParticleStore &particles) {
   const auto number = static_cast<unsigned>(times.size() - 1);
   folder.make_subfolder(file_names::series_folder);
-  constexpr std::size_t bytes_per_parcel = 8 * (2 + 3 * parcel_vectors.size() + parcel_scalars.size());
+  constexpr std::size_t bytes_per_parcel = 8 * (3 + 3 * parcel_vectors.size() + parcel_scalars.size());
   Hdf5File file(folder.path() / file_names::particle_data(number), particles.size(), bytes_per_parcel,
                 folder.communicator());
   file.set_attribute("format_version", particle_format_version);
@@ -85,8 +93,12 @@ void ParticleSeries::write(std::span<const double> times, const ParticleStore &p
 std::string ParticleSeries::index_text(std::span<const double> times) const {
   std::string text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n <Domain>\n"
                      "  <Grid Name=\"particles\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
-  for (unsigned number = 0; number < times.size(); ++number)
-    text += xdmf_grid(number, times[number], parcels_by_output[number]);
+  for (unsigned number = 0; number < times.size(); ++number) {
+    const std::uint64_t n_parcels = parcels_by_output[number];
+    text += fmt::format(
+        "   <Grid Name=\"particles\" GridType=\"Uniform\">\n    <Time Value=\"{}\"/>\n{}   </Grid>\n",
+        times[number], n_parcels > 0 ? xdmf_of_parcels(number, n_parcels) : xdmf_without_parcels);
+  }
   return text + "  </Grid>\n </Domain>\n</Xdmf>\n";
 }
 

@@ -16,6 +16,7 @@ public:
   ~Hdf5File();
 
   std::uint64_t n_rows() const { return n_all_rows; }
+  std::uint64_t first_own_row() const { return first_row; }
 
   // Number is double or std::uint64_t.
   template <typename Number>

@@ -1,0 +1,75 @@
+"""The command line of khamsin-plot."""
+
+import argparse
+import json
+import sys
+import zlib
+from itertools import chain
+from pathlib import Path
+from xml.etree.ElementTree import ParseError
+
+from .fields import field_pictures
+from .history import history_pictures
+from .lines import line_pictures, read_reference
+from .report import SavedPicture, write_report
+from .slicing import Plane
+from .style import apply_style
+from .tables import PlotError
+from .timings import timing_pictures
+from .walls import wall_pictures
+
+
+def parse_plane(text: str) -> Plane:
+    axis, _, position = text.lower().partition("=")
+    try:
+        return Plane(["x", "y", "z"].index(axis.strip()), float(position))
+    except ValueError:
+        raise argparse.ArgumentTypeError("expected a plane such as z=0.01") from None
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="khamsin-plot", description="Draws a Khamsin run as DIR/plots/*.png and DIR/report.html.")
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the run's output folder")
+    parser.add_argument("--reference", type=Path, metavar="CSV",
+                        help="profiles to draw over the lines: columns time (optional); x, y, z or distance; "
+                             "and any of density, velocity, pressure, temperature")
+    parser.add_argument("--time", type=float, metavar="SECONDS",
+                        help="draw the fields of the output nearest to this time (default: the last)")
+    parser.add_argument("--slice", type=parse_plane, metavar="z=METRES",
+                        help="the plane that shows a 3D fluid (default: through the middle)")
+    return parser.parse_args()
+
+
+def plot_run(arguments: argparse.Namespace) -> None:
+    folder: Path = arguments.folder
+    if not (folder / "history.csv").is_file():
+        raise PlotError(f"{folder} has no history.csv. Name the output folder of a run.")
+    reference = read_reference(arguments.reference) if arguments.reference else {}
+    summary_file = folder / "summary.json"
+    summary = json.loads(summary_file.read_bytes()) if summary_file.exists() else {}
+
+    apply_style()
+    (folder / "plots").mkdir(exist_ok=True)
+    saved = []
+    for picture in chain(field_pictures(folder, arguments.time, arguments.slice),
+                         line_pictures(folder, reference), wall_pictures(folder), history_pictures(folder),
+                         timing_pictures(summary)):
+        path = folder / "plots" / f"{picture.name}.png"
+        picture.figure.savefig(path)
+        saved.append(SavedPicture(path, picture.figure.get_figwidth(), picture.section, picture.caption))
+        print(path, flush=True)
+    print(write_report(folder, summary, saved))
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    try:
+        plot_run(arguments)
+    except (PlotError, OSError) as error:
+        print(f"khamsin-plot: {error}", file=sys.stderr)
+        return 2
+    except (ParseError, json.JSONDecodeError, zlib.error) as error:
+        print(f"khamsin-plot: a file in {arguments.folder} is damaged: {error}", file=sys.stderr)
+        return 2
+    return 0

@@ -1,0 +1,161 @@
+"""Pictures of the fluid with the parcels over it, and of the parcels alone."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from . import style
+from .parcels import Parcels, read_parcels
+from .raster import Canvas
+from .slicing import Plane, middle_plane, slice_points
+from .style import Picture
+from .tables import Array, PlotError
+from .vtk_series import Piece, open_output
+
+COLOUR_MAPS = {"density": "YlGnBu", "pressure": "YlOrRd", "temperature": "RdPu", "mach": "YlGn"}
+MOST_DOTS = 20_000
+
+
+@dataclass
+class View:
+    """The bounding box of what is drawn, and the plane in which it is seen."""
+    lower: Array
+    upper: Array
+    plane: Plane
+
+    def inches(self) -> tuple[float, float]:
+        """To scale, unless that would leave a sliver."""
+        width, height = (self.upper - self.lower)[self.plane.picture_axes]
+        ratio = float(np.clip(height / width, 1 / 6, 6)) if width > 0 else 1.0
+        across = min(style.WIDTH - 2.0, 5.2 / ratio)
+        return across, across * ratio
+
+    def figure(self, title: str) -> tuple[Figure, Any, Any]:
+        """With axes for the picture and for its colour bar."""
+        width, height = self.inches()
+        whole = np.array([max(width + 2.0, 4.9), height + 0.95] * 2)
+        left = (whole[0] - width) / 2 - 0.15
+        figure = Figure(figsize=whole[:2], layout="none")
+        axes = figure.add_axes(np.array([left, 0.55, width, height]) / whole)
+        first, second = self.plane.picture_axes
+        figure.suptitle(title, y=1 - 0.1 / whole[1], fontweight="bold", fontsize=10.5)
+        axes.set(xlabel=f"{'xyz'[first]} (m)", ylabel=f"{'xyz'[second]} (m)",
+                 xlim=(self.lower[first], self.upper[first]), ylim=(self.lower[second], self.upper[second]))
+        axes.spines[:].set_visible(True)
+        return figure, axes, figure.add_axes(np.array([left + width + 0.15, 0.55, 0.14, height]) / whole)
+
+    def dot_size(self, points: Array) -> float:
+        """In square points: small enough to let the fluid show through the cloud."""
+        span = np.diff(np.percentile(points, (2, 98), axis=0), axis=0)[0]
+        whole = (self.upper - self.lower)[self.plane.picture_axes]
+        area = np.prod(72 * np.array(self.inches()) * span / whole)
+        return float(np.clip(0.2 * area / len(points), 0.25, 7))
+
+
+def field_colours(name: str) -> ListedColormap:
+    """Without the darkest shades, on which parcels would not show."""
+    return ListedColormap(matplotlib.colormaps[COLOUR_MAPS.get(name, "PuBu")](np.linspace(0.03, 0.75, 256)))
+
+
+def bounds(points: Array) -> Array:
+    coordinates = [points[..., axis] for axis in range(3)]
+    return np.array([(values.min(), values.max()) for values in coordinates], float).T
+
+
+def choose_view(pieces: list[Piece], plane: Plane | None) -> View:
+    with ThreadPoolExecutor(4) as pool:
+        lower, upper = bounds(np.array(list(pool.map(lambda piece: bounds(piece.read("points")), pieces))))
+    if pieces[0].dimension == 2:
+        return View(lower, upper, Plane(2, 0))
+    plane = plane or middle_plane(lower, upper)
+    low, high = lower[plane.axis], upper[plane.axis]
+    if not low - 1e-4 * (high - low) <= plane.position <= high + 1e-4 * (high - low):
+        raise PlotError(f"--slice: the plane {plane} misses the mesh, which spans {low:.4g} to {high:.4g} m.")
+    return View(lower, upper, plane)
+
+
+def paint_piece(canvas: Canvas, piece: Piece, view: View) -> None:
+    points = piece.read("points")
+    in_picture = points[..., view.plane.picture_axes]
+    if piece.dimension == 2:
+        for samples in canvas.samples(np.concatenate([in_picture, *map(piece.read, piece.scalars)], axis=-1)):
+            canvas.paint(samples)
+        return
+    # A plane that lies in faces, of the boundary above all, is moved just inside the cells.
+    axis = view.plane.axis
+    nudge = 2e-4 * (view.upper[axis] - view.lower[axis])
+    level = min(view.plane.position + nudge, view.upper[axis] - nudge)
+    height = points[..., axis:axis + 1] - np.float32(level)
+    by_cell = height.reshape(piece.n_cells, -1)
+    is_cut = (by_cell.min(axis=1) <= 0) & (by_cell.max(axis=1) > 0)
+    if is_cut.any():
+        parts = [part[is_cut] for part in (in_picture, *map(piece.read, piece.scalars), height)]
+        for samples in slice_points(canvas, np.concatenate(parts, axis=-1)):
+            canvas.paint(samples)
+
+
+def paint_fluid(pieces: list[Piece], view: View) -> Canvas:
+    width, height = (round(style.DPI * inches) for inches in view.inches())
+    axes = view.plane.picture_axes
+    canvas = Canvas(view.lower[axes], view.upper[axes], (width, height), len(pieces[0].scalars))
+    for piece in pieces:
+        paint_piece(canvas, piece, view)
+    return canvas
+
+
+def dots_near_plane(parcels: Parcels, view: View) -> Array:
+    axis = view.plane.axis
+    thickness = view.upper[axis] - view.lower[axis] or np.inf
+    is_near = np.abs(parcels.position[:, axis] - view.plane.position) <= thickness / 10
+    return np.take(parcels.position[is_near][:MOST_DOTS], view.plane.picture_axes, axis=1)
+
+
+def fluid_pictures(time: float, pieces: list[Piece], view: View,
+                   parcels: Parcels | None) -> Iterator[Picture]:
+    canvas = paint_fluid(pieces, view)
+    dots = dots_near_plane(parcels, view) if parcels else np.empty((0, 2))
+    place = f", {view.plane}" if pieces[0].dimension == 3 else ""
+    for index, name in enumerate(pieces[0].scalars):
+        figure, axes, bar = view.figure(f"{style.label(name)} at {style.format_time(time)}{place}")
+        low, high = style.value_limits(canvas.values[..., index])
+        axes.set_facecolor("#c9d0d6")
+        image = axes.imshow(canvas.values[..., index], origin="lower", extent=canvas.extent, aspect="auto",
+                            interpolation="nearest", cmap=field_colours(name), vmin=low, vmax=high)
+        style.add_colour_bar(figure, image, cax=bar)
+        caption = ""
+        if parcels and len(dots) > 0:
+            axes.scatter(*dots.T, s=view.dot_size(dots), c="black", alpha=0.7, linewidths=0)
+            caption = f"Dots: {len(dots):,} of {parcels.total:,} parcels."
+            caption += " They are those near the plane." if place else ""
+        yield Picture(f"field_{name}", "Fields", caption, figure)
+
+
+def parcel_picture(parcels: Parcels, view: View) -> Picture:
+    figure, axes, bar = view.figure(f"Parcel speed (m/s) at {style.format_time(parcels.time)}")
+    dots = parcels.position[:MOST_DOTS, view.plane.picture_axes]
+    low, high = style.value_limits(parcels.speed)
+    marks = axes.scatter(*dots.T, c=parcels.speed[:MOST_DOTS], s=3 * view.dot_size(dots), linewidths=0,
+                         cmap="viridis", vmin=low, vmax=high)
+    style.add_colour_bar(figure, marks, cax=bar)
+    caption = f"{len(dots):,} of {parcels.total:,} parcels, seen along {'xyz'[view.plane.axis]}."
+    return Picture("particles", "Fields", caption, figure)
+
+
+def field_pictures(folder: Path, time: float | None, plane: Plane | None) -> Iterator[Picture]:
+    if (folder / "fluid.pvd").exists():
+        time, pieces = open_output(folder / "fluid.pvd", time)
+        view, parcels = choose_view(pieces, plane), read_parcels(folder, time)
+        yield from fluid_pictures(time, pieces, view, parcels)
+        if parcels:
+            yield parcel_picture(parcels, view)
+    elif parcels := read_parcels(folder, time):
+        lower, upper = bounds(parcels.position)
+        margin = 0.05 * (upper - lower).max() or 1.0
+        yield parcel_picture(parcels, View(lower - margin, upper + margin, plane or Plane(2, 0)))
