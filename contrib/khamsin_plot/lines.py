@@ -51,7 +51,8 @@ def shown_times(line: Table, reference: Table) -> Array:
     if reference:
         is_shared = np.isclose(times[:, None], np.unique(reference["time"]), rtol=1e-6, atol=0).any(axis=1)
         times = times[is_shared] if is_shared.any() else times
-    return np.unique(times[np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int)])
+    chosen: Array = times[np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int)]
+    return np.unique(chosen)
 
 
 def relative_difference(ours: Table, theirs: Table, coordinate: str, quantity: str) -> float:

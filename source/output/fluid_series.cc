@@ -38,7 +38,7 @@ void FluidSeries::write(std::span<const double> times, const NodalField &state) 
 }
 
 void FluidSeries::append_cell(const NodalField &state, CellIndex cell, std::vector<float> &values) const {
-  const std::vector<FluidSample> samples = sampler.sample(state, cell);
+  const std::vector<GridSample> samples = sampler.sample(state, cell);
   const CellGeometry &geometry = mesh.geometry(cell);
   const std::vector<Vector3> offsets = geometry.offsets_on_grid(grid);
   for (std::size_t point = 0; point < samples.size(); ++point) {

@@ -2,7 +2,7 @@
 
 #include <khamsin/errors.h>
 #include <khamsin/internal/output/file_names.h>
-#include <khamsin/internal/output/fluid_sampler.h>
+#include <khamsin/internal/output/grid_sampler.h>
 #include <khamsin/internal/output/summary.h>
 
 #include <fmt/core.h>

@@ -31,14 +31,14 @@ Vector3 LineTable::position(unsigned index) const {
 void LineTable::write(unsigned number, double time, const NodalField &state) const {
   struct Row {
     unsigned index;
-    FluidSample fluid;
+    GridSample fluid;
   };
   std::vector<Row> rows;
   for (const auto &[index, location] : owned_points) {
     const auto along = [&reference = location.reference](unsigned axis) {
       return std::span(&reference[axis], 1);
     };
-    const FluidSampler sampler(space, gas, {along(0), along(1), along(2)});
+    const GridSampler sampler(space, gas, {along(0), along(1), along(2)});
     rows.push_back({index, sampler.sample(state, location.cell).front()});
   }
   rows = folder.communicator().gather(rows);
@@ -47,7 +47,7 @@ void LineTable::write(unsigned number, double time, const NodalField &state) con
   std::string text;
   for (const Row &row : rows) {
     const Vector3 point = position(row.index);
-    std::array<double, 4 + std::tuple_size_v<FluidSample>> values{time, point[0], point[1], point[2]};
+    std::array<double, 4 + std::tuple_size_v<GridSample>> values{time, point[0], point[1], point[2]};
     std::copy(row.fluid.begin(), row.fluid.end(), values.begin() + 4);
     append_csv_row(text, values);
   }

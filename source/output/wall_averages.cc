@@ -1,7 +1,7 @@
 #include <khamsin/internal/output/wall_averages.h>
 
 #include <khamsin/internal/output/face_points.h>
-#include <khamsin/internal/output/fluid_sampler.h>
+#include <khamsin/internal/output/grid_sampler.h>
 
 #include <numeric>
 

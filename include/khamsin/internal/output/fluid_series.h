@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/output/extra_field.h>
-#include <khamsin/internal/output/fluid_sampler.h>
+#include <khamsin/internal/output/grid_sampler.h>
 #include <khamsin/internal/output/vtk_series.h>
 
 namespace khamsin::internal {
@@ -22,7 +22,7 @@ private:
   std::vector<ExtraField> extra_fields;
   VtkSeries series;
   std::vector<double> grid;
-  FluidSampler sampler;
+  GridSampler sampler;
   std::vector<Vector3> reference_points;
 };
 

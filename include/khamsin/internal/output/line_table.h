@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/mesh/point_location.h>
-#include <khamsin/internal/output/fluid_sampler.h>
+#include <khamsin/internal/output/grid_sampler.h>
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/output/output_settings.h>
 

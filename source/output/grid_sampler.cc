@@ -1,4 +1,4 @@
-#include <khamsin/internal/output/fluid_sampler.h>
+#include <khamsin/internal/output/grid_sampler.h>
 
 #include <algorithm>
 
@@ -27,8 +27,8 @@ unsigned index_of_nearest(const std::vector<double> &nodes, double point) {
 
 } // namespace
 
-FluidSampler::FluidSampler(const DgSpace &space, const IdealGas &gas,
-                           const std::array<std::span<const double>, 3> &grid)
+GridSampler::GridSampler(const DgSpace &space, const IdealGas &gas,
+                         const std::array<std::span<const double>, 3> &grid)
     : space(space), gas(gas) {
   const std::vector<double> &nodes = space.rule().points;
   for (unsigned axis = 0; axis < space.dim(); ++axis) {
@@ -40,7 +40,7 @@ FluidSampler::FluidSampler(const DgSpace &space, const IdealGas &gas,
   }
 }
 
-std::vector<FluidSample> FluidSampler::sample(const NodalField &state, CellIndex cell) const {
+std::vector<GridSample> GridSampler::sample(const NodalField &state, CellIndex cell) const {
   std::vector<InterpolatedState> states(space.nodes_per_cell());
   for (unsigned node = 0; node < states.size(); ++node)
     states[node].values = conserved_at_node(state, cell, node);
@@ -50,7 +50,7 @@ std::vector<FluidSample> FluidSampler::sample(const NodalField &state, CellIndex
     stride *= table.rows;
   }
 
-  std::vector<FluidSample> samples(states.size());
+  std::vector<GridSample> samples(states.size());
   for (std::size_t point = 0; point < states.size(); ++point) {
     FluidPoint fluid = gas.point(space.dim(), states[point].values.data());
     if (!(fluid.density > 0 && fluid.pressure > 0))

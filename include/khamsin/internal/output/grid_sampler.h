@@ -16,17 +16,17 @@ inline ConservedPoint conserved_at_node(const NodalField &state, CellIndex cell,
 }
 
 /// Density, the three components of velocity, pressure, temperature and Mach number.
-using FluidSample = std::array<double, 7>;
+using GridSample = std::array<double, 7>;
 
 /// Evaluates the DG polynomial on a tensor grid of reference points. Between the nodes beside a shock it can
 /// have a density or pressure below zero; such a point takes the state of the nearest node.
-class FluidSampler {
+class GridSampler {
 public:
   /// The grid's coordinates along each axis; in 2D the third are ignored.
-  FluidSampler(const DgSpace &space, const IdealGas &gas, const std::array<std::span<const double>, 3> &grid);
+  GridSampler(const DgSpace &space, const IdealGas &gas, const std::array<std::span<const double>, 3> &grid);
 
   /// In an owned cell, first axis fastest.
-  std::vector<FluidSample> sample(const NodalField &state, CellIndex cell) const;
+  std::vector<GridSample> sample(const NodalField &state, CellIndex cell) const;
 
 private:
   const DgSpace &space;
