@@ -1,5 +1,7 @@
 #include <khamsin/internal/mesh/mesh.h>
 
+#include <khamsin/internal/mesh/cell_validity.h>
+
 #include <set>
 
 namespace khamsin::internal {
@@ -9,10 +11,13 @@ Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator)
   faces.resize(partition.owned_cells().size());
   geometries.reserve(faces.size());
   long double owned_volume = 0;
-  for (const CellId id : partition.owned_cells()) {
-    add_cell(id);
-    owned_volume += geometries.back().volume();
-  }
+  ranks.collectively([&] {
+    for (const CellId id : partition.owned_cells()) {
+      add_cell(id);
+      check_not_inverted(global_topology, id, geometries.back());
+      owned_volume += geometries.back().volume();
+    }
+  });
   total_volume = depth() * ranks.sum(static_cast<double>(owned_volume));
   if (ranks.size() > 1)
     add_halo();

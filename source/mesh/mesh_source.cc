@@ -2,17 +2,21 @@
 
 #include <khamsin/internal/mesh/body_source.h>
 #include <khamsin/internal/mesh/box_source.h>
+#include <khamsin/internal/mesh/gmsh_source.h>
 
 namespace khamsin::internal {
 
 MeshSource read_mesh_source(const Section &section, unsigned dim) {
   const std::string source =
-      section.choice("Source", "box", {"box", "cylinder", "sphere"}, "Where the mesh comes from.");
+      section.choice("Source", "box", {"box", "gmsh", "cylinder", "sphere"}, "Where the mesh comes from.");
+  if (section.is_set("File") && !section.is_set("Source"))
+    section.reject("File", "To read this file, also set Source = gmsh.");
   const MeshSettings settings = read_mesh_settings(section, dim);
   const MeshSource box = read_box_source(section.active_if(source == "box"), settings);
+  const MeshSource gmsh = read_gmsh_source(section.active_if(source == "gmsh"), settings);
   const MeshSource body = read_body_source(section.active_if(source == "cylinder" || source == "sphere"),
                                            settings, source == "sphere" ? Body::sphere : Body::cylinder);
-  return source == "box" ? box : body;
+  return source == "box" ? box : (source == "gmsh" ? gmsh : body);
 }
 
 } // namespace khamsin::internal

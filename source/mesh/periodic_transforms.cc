@@ -84,11 +84,11 @@ ProposedRotation tidy_rotation(const Matrix3 &turn, const Vector3 &from, const V
   const Matrix3 generator{{{0, -axis[2], axis[1]}, {axis[2], 0, -axis[0]}, {-axis[1], axis[0], 0}}};
   const Matrix3 linear =
       Matrix3::identity() + std::sin(angle) * generator + (1 - std::cos(angle)) * (generator * generator);
-  Vector3 shift = to - linear * from;
+  Vector3 shift = without_blur(to - linear * from, size);
   const bool slides = std::abs(dot(shift, axis)) > likeness * size;
   if (!slides)
     shift -= dot(shift, axis) * axis;
-  return {slides, std::abs(angle), {linear, without_blur(shift, size)}};
+  return {slides, std::abs(angle), {linear, shift}};
 }
 
 std::vector<ProposedRotation> propose_rotations(unsigned dim, const BoundaryShape &from,

@@ -46,6 +46,32 @@ void divide_alike(int first_curve, int second_curve, double length, double cell_
     geo::mesh::setTransfiniteCurve(curve, 2 * static_cast<int>(std::ceil(length / cell_size / 2)) + 1);
 }
 
+// Recombined triangles may have two edges on the rim, which leaves a curved cell no corner between them.
+std::vector<int> add_disc_blocks(const std::array<int, 4> &rim, const std::vector<int> &arcs,
+                                 double cell_size) {
+  const std::array core{geo::addPoint(0.5, 0, 0), geo::addPoint(0, 0.5, 0), geo::addPoint(-0.5, 0, 0),
+                        geo::addPoint(0, -0.5, 0)};
+  const auto n_points = [cell_size](double length) {
+    return static_cast<int>(std::ceil(length / cell_size)) + 1;
+  };
+  std::vector<int> sides(4), spokes(4);
+  for (unsigned i = 0; i < 4; ++i) {
+    sides[i] = geo::addLine(core[i], core[(i + 1) % 4]);
+    spokes[i] = geo::addLine(core[i], rim[i]);
+    geo::mesh::setTransfiniteCurve(spokes[i], n_points(0.5));
+    for (const int curve : {sides[i], arcs[i]})
+      geo::mesh::setTransfiniteCurve(curve, n_points(std::numbers::pi / 2));
+  }
+  std::vector<int> blocks{add_surface(sides, Elements::quadrilaterals, cell_size)};
+  for (unsigned i = 0; i < 4; ++i)
+    blocks.push_back(add_surface({spokes[i], arcs[i], -spokes[(i + 1) % 4], -sides[i]},
+                                 Elements::quadrilaterals, cell_size));
+  for (const int block : blocks)
+    geo::mesh::setTransfiniteSurface(block);
+  gmsh::option::setNumber("Mesh.RecombinationAlgorithm", 1); // the full-quad one would alter the divisions
+  return blocks;
+}
+
 /// The cube's edges and sides projected on spheres. Bits 0 to 2 of a point give its corner, bit 3 its sphere.
 class ShellModel {
 public:
@@ -135,6 +161,7 @@ std::filesystem::path write_gmsh_mesh(unsigned dim, unsigned order, const MshFor
   gmsh::model::add("test");
   describe();
   gmsh::model::mesh::generate(static_cast<int>(dim));
+  gmsh::option::setNumber("General.AbortOnError", 0); // it complains needlessly of cubic prisms
   gmsh::model::mesh::setOrder(static_cast<int>(order));
   gmsh::write(file.string());
   gmsh::finalize();
@@ -149,10 +176,12 @@ std::string gmsh_disc(unsigned order, double cell_size, Elements elements, const
     std::vector<int> arcs(4);
     for (unsigned i = 0; i < 4; ++i)
       arcs[i] = geo::addCircleArc(rim[i], centre, rim[(i + 1) % 4]);
-    const int surface = add_surface(arcs, elements, cell_size);
+    const std::vector<int> surfaces = elements == Elements::quadrilaterals
+                                          ? add_disc_blocks(rim, arcs, cell_size)
+                                          : std::vector{add_surface(arcs, elements, cell_size)};
     geo::synchronize();
     name_group(1, arcs, "wall");
-    name_group(2, {surface}, "gas");
+    name_group(2, surfaces, "gas");
   }));
 }
 

@@ -26,7 +26,7 @@ std::string gmsh_settings(const std::filesystem::path &file);
 std::filesystem::path write_gmsh_mesh(unsigned dim, unsigned order, const MshFormat &format,
                                       const std::function<void()> &describe);
 
-/// Radius 1 about the origin, unstructured; boundary "wall".
+/// Radius 1 about the origin, unstructured or five blocks of quadrilaterals; boundary "wall".
 std::string gmsh_disc(unsigned order, double cell_size = 0.4, Elements elements = Elements::quadrilaterals,
                       const MshFormat &format = {});
 

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <khamsin/internal/input/origin.h>
+
+#include <filesystem>
+
+namespace khamsin::internal {
+
+/// A copy of a user's mesh that is safe to open with Gmsh. Gmsh chooses a reader by a file's name and first
+/// line, falls back on running it as a script, and also runs NAME.opt. The copy has a fixed name in a private
+/// folder, starts with $MeshFormat, and holds only the sections that describe nodes, elements and groups.
+class VettedMshFile {
+public:
+  /// Throws InputError for what is not a whole MSH file of version 2 or 4.
+  VettedMshFile(const std::filesystem::path &file, const Origin &origin);
+  ~VettedMshFile();
+  VettedMshFile(const VettedMshFile &) = delete;
+  VettedMshFile &operator=(const VettedMshFile &) = delete;
+
+  std::filesystem::path path() const { return folder / "mesh.msh"; }
+  std::size_t size() const { return n_bytes; }
+  bool is_version_2() const { return version < 3; }
+
+private:
+  std::filesystem::path folder;
+  std::size_t n_bytes = 0;
+  double version = 0;
+};
+
+} // namespace khamsin::internal

@@ -1,0 +1,158 @@
+#include <khamsin/internal/mesh/gmsh_source.h>
+
+#include <khamsin/internal/base/communicator.h>
+#include <khamsin/internal/mesh/child_process.h>
+#include <khamsin/internal/mesh/edge_directions.h>
+#include <khamsin/internal/mesh/face_connection.h>
+#include <khamsin/internal/mesh/gmsh_cells.h>
+#include <khamsin/internal/mesh/node_welding.h>
+#include <khamsin/internal/mesh/periodic_boundaries.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+namespace khamsin::internal {
+namespace {
+
+// Of a cell's shortest edge: the mismatch of periodic faces that is put down to the digits in the file.
+constexpr double periodic_slack = 0.01;
+
+struct GmshSettings {
+  std::filesystem::path file;
+  double scale = 1;
+  Origin origin;
+};
+
+void check_model_dimension(const GmshModel &model, unsigned dim, const Origin &origin) {
+  constexpr const char *saving = "Gmsh saves only elements in physical groups, so put the fluid in one too.";
+  if (model.dim == 0)
+    origin.fail(fmt::format("The mesh has no surface or volume elements. {}", saving));
+  if (model.dim > dim)
+    origin.fail("The mesh has volume elements, but Dimension is 2. Set Dimension = 3.");
+  if (model.dim < dim)
+    origin.fail(
+        fmt::format("The mesh has no volume elements, but Dimension is 3. Set Dimension = 2 for a plane "
+                    "mesh, or mesh the volume with 'gmsh -3'. {}",
+                    saving));
+}
+
+void move_to_plane(ImportedCells &imported, const Origin &origin) {
+  const Vector3 first = imported.nodes.front();
+  double extent = 0;
+  for (const Vector3 &node : imported.nodes)
+    extent = std::max(extent, norm(node - first));
+  for (std::size_t node = 0; node < imported.nodes.size(); ++node) {
+    double &z = imported.nodes[node][2];
+    if (std::abs(z - first[2]) > 1e-7 * extent)
+      origin.fail(
+          fmt::format("This is a surface mesh: element {} reaches z = {:.9g}, off the plane z = {:.9g}. A "
+                      "2D mesh must lie in one plane of constant z; for a 3D run, mesh the volume.",
+                      imported.cells[node / imported.nodes_per_cell()].element_number, z, first[2]));
+    z = 0;
+  }
+}
+
+// A damaged file can make Gmsh crash, loop or take all memory, and Gmsh changes the locale and environment of
+// its process. So it runs in one of its own.
+std::string import_cells_as_bytes(const GmshSettings &gmsh, unsigned dim) {
+  const VettedMshFile file(gmsh.file, gmsh.origin);
+  const auto size = static_cast<double>(file.size());
+  std::optional<std::string> bytes = call_in_child_process(
+      [&] {
+        const GmshModel model = load_gmsh_model(file, gmsh.origin);
+        check_model_dimension(model, dim, gmsh.origin);
+        ImportedCells imported = cells_of_elements(model, gmsh.origin);
+        if (dim == 2)
+          move_to_plane(imported, gmsh.origin);
+        for (Vector3 &node : imported.nodes)
+          node = gmsh.scale * node;
+        return imported.to_bytes();
+      },
+      {.cpu_seconds = 60 + 2e-5 * size, .added_bytes = 2e9 + 1000 * size});
+  if (!bytes)
+    gmsh.origin.fail("Gmsh failed to read the mesh file: it is damaged, or too large for the memory. Save or "
+                     "copy it again.");
+  return std::move(*bytes);
+}
+
+void connect_imported_cells(CoarseMesh &mesh, const ImportedCells &imported) {
+  mesh.cell_vertices.clear();
+  mesh.element_numbers.clear();
+  for (const ImportedCell &cell : imported.cells) {
+    mesh.cell_vertices.push_back(cell.vertices);
+    mesh.element_numbers.push_back(cell.element_number);
+    const std::size_t highest = *std::max_element(cell.vertices.begin(), cell.vertices.end());
+    mesh.vertices.resize(std::max(mesh.vertices.size(), highest + 1));
+  }
+  connect_faces(mesh);
+}
+
+void place_vertices(CoarseMesh &mesh) {
+  for (CellIndex cell = 0; cell < mesh.cell_vertices.size(); ++cell)
+    for (unsigned v = 0; v < n_vertices(mesh.dim); ++v)
+      mesh.vertices[mesh.cell_vertices[cell][v]] = mesh.position(cell, reference_vertex(mesh.dim, v));
+}
+
+void name_imported_boundaries(CoarseMesh &mesh, const ImportedCells &imported) {
+  name_boundaries(mesh, imported.group_names, [&](CellFace side) {
+    const auto [group, other] = imported.cells[side.cell].groups[side.face];
+    if (other != group)
+      mesh.origin.fail(
+          fmt::format("The physical groups '{}' and '{}' both hold {}. Put each boundary face in "
+                      "one group only.",
+                      imported.group_names[group], imported.group_names[other], describe_face(mesh, side)));
+    return group;
+  });
+}
+
+CoarseMesh import_mesh(const GmshSettings &gmsh, const MeshSettings &settings,
+                       const Communicator &communicator) {
+  std::string bytes;
+  communicator.collectively([&] {
+    if (communicator.is_root())
+      bytes = import_cells_as_bytes(gmsh, settings.dim);
+  });
+  communicator.broadcast(bytes);
+  const auto imported = std::make_shared<ImportedCells>(ImportedCells::from_bytes(std::exchange(bytes, {})));
+  settings.check_size(static_cast<double>(imported->cells.size()), communicator);
+
+  CoarseMesh mesh = settings.empty_mesh(imported->order);
+  mesh.origin = gmsh.origin;
+  mesh.position = [imported, points = gauss_lobatto(imported->order + 1).points](CellIndex cell,
+                                                                                 const Vector3 &reference) {
+    return imported->position(cell, reference, points);
+  };
+  connect_imported_cells(mesh, *imported);
+  if (mesh.dim == 2) {
+    const std::vector<unsigned> reversed = axes_to_reverse(mesh);
+    for (CellIndex cell = 0; cell < reversed.size(); ++cell) // a swap restores the handedness
+      imported->reorient(cell, reversed[cell], std::has_single_bit(reversed[cell]));
+    connect_imported_cells(mesh, *imported);
+  }
+  place_vertices(mesh);
+  name_imported_boundaries(mesh, *imported);
+  join_periodic_boundaries(mesh, settings.periodic, periodic_slack);
+  weld_nodes(*imported, mesh);
+  place_vertices(mesh);
+  return mesh;
+}
+
+} // namespace
+
+MeshSource read_gmsh_source(const Section &section, const MeshSettings &settings) {
+  const GmshSettings gmsh{
+      section.path("File", "Gmsh: the .msh file, in format 2.2 or 4.1, text or binary."),
+      section.number("Scale", 1, Range::between(1e-12, 1e12),
+                     "Gmsh: the file's unit of length, in m; 1e-3 for a mesh in millimetres."),
+      section.origin("File")};
+  if (gmsh.file.empty())
+    section.reject("File", "Source = gmsh needs the path of a .msh file here.");
+  return [gmsh, settings](const Communicator &communicator, unsigned) {
+    return import_mesh(gmsh, settings, communicator);
+  };
+}
+
+} // namespace khamsin::internal
