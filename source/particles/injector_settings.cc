@@ -1,5 +1,6 @@
 #include <khamsin/internal/particles/injector.h>
 
+#include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/mesh/mesh.h>
 
 #include <fmt/core.h>
@@ -46,9 +47,15 @@ InjectorSettings read_injector_settings(const Section &section, unsigned dim) {
 unsigned find_injector_boundary(const InjectorSettings &settings, const Mesh &mesh) {
   const std::vector<std::string> &names = mesh.coarse().boundary_names,
                                  &periodic = mesh.coarse().periodic_names;
-  if (const auto found = std::find(names.begin(), names.end(), settings.boundary); found != names.end())
+  const auto is_named = [&settings](const std::string &name) {
+    return folded(name) == folded(settings.boundary);
+  };
+  auto found = std::find(names.begin(), names.end(), settings.boundary);
+  if (found == names.end())
+    found = std::find_if(names.begin(), names.end(), is_named);
+  if (found != names.end())
     return static_cast<unsigned>(found - names.begin());
-  const bool is_periodic = std::find(periodic.begin(), periodic.end(), settings.boundary) != periodic.end();
+  const bool is_periodic = std::any_of(periodic.begin(), periodic.end(), is_named);
   settings.boundary_origin.fail(fmt::format(
       "{} {}",
       is_periodic

@@ -124,7 +124,7 @@ TEST(InjectorsParallel, AreUniformOverCurvedGradedFaces) {
     Injection sprayed(
         *mesh,
         common +
-            "set Boundary = right\nset Mass flux = 3\nset Velocity = -x, -y, 0\nset Velocity spread = 5");
+            "set Boundary = Right\nset Mass flux = 3\nset Velocity = -x, -y, 0\nset Velocity spread = 5");
     EXPECT_NEAR(total_mass(carried.run_to(1, 0.1)), 10, 1e-12);
     EXPECT_NEAR(total_mass(sprayed.run_to(1, 0.1)), 3 * M_PI, 1e-6);
     // Random places would miss a tenth of the parcels by 42 of them, and a fiftieth by 20.
