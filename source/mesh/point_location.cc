@@ -80,7 +80,7 @@ std::optional<Location> PointLocator::locate(const Vector3 &point) const {
       }
       return is_clear_of_faces;
     });
-    if (is_clear_of_faces)
+    if (found)
       break;
   }
   return found && mesh.is_owned(found->cell) ? found : std::nullopt;
