@@ -70,16 +70,24 @@ void add_element_blocks(std::vector<ElementBlock> &blocks, int dim, int entity,
   }
 }
 
+std::vector<int> groups_of_entity(int dim, int entity, bool entities_are_groups) {
+  int parent_dim = -1, parent = -1; // Gmsh cuts the entities of a partitioned mesh into new ones
+  gmsh::model::getParent(dim, entity, parent_dim, parent);
+  if (parent_dim > dim) // between two partitions
+    return {};
+  std::vector<int> numbers{parent_dim == dim ? parent : entity};
+  if (!entities_are_groups)
+    gmsh::model::getPhysicalGroupsForEntity(dim, entity, numbers);
+  return numbers;
+}
+
 std::vector<PhysicalGroup> read_physical_groups(int dim, bool entities_are_groups,
                                                 const IndexOfNodeTag &index_of_tag) {
   gmsh::vectorpair entities;
   gmsh::model::getEntities(entities, dim);
   std::map<int, PhysicalGroup> by_number;
   for (const auto &entity : entities) {
-    std::vector<int> numbers{entity.second};
-    if (!entities_are_groups)
-      gmsh::model::getPhysicalGroupsForEntity(dim, entity.second, numbers);
-    for (const int number : numbers)
+    for (const int number : groups_of_entity(dim, entity.second, entities_are_groups))
       if (number != 0)
         add_element_blocks(by_number[std::abs(number)].blocks, dim, entity.second, index_of_tag);
   }

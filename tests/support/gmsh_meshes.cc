@@ -163,6 +163,8 @@ std::filesystem::path write_gmsh_mesh(unsigned dim, unsigned order, const MshFor
   gmsh::model::mesh::generate(static_cast<int>(dim));
   gmsh::option::setNumber("General.AbortOnError", 0); // it complains needlessly of cubic prisms
   gmsh::model::mesh::setOrder(static_cast<int>(order));
+  if (format.partitions > 1)
+    gmsh::model::mesh::partition(format.partitions);
   gmsh::write(file.string());
   gmsh::finalize();
   return file;

@@ -16,6 +16,7 @@ struct MshFormat {
   double version = 4.1;
   bool binary = false;
   bool incomplete = false; ///< serendipity elements
+  int partitions = 1;
 };
 
 /// A path in this process's temporary folder.
