@@ -56,7 +56,7 @@ class View:
         span = np.diff(np.percentile(points, (2, 98), axis=0), axis=0)[0]
         whole = (self.upper - self.lower)[self.plane.picture_axes]
         area = np.prod(72 * np.array(self.inches()) * span / whole)
-        return float(np.clip(0.2 * area / len(points), 0.25, 7))
+        return float(np.clip(0.2 * area / len(points), 0.4, 7))
 
 
 def field_colours(name: str) -> ListedColormap:
@@ -113,7 +113,7 @@ def paint_fluid(pieces: list[Piece], view: View) -> Canvas:
 def dots_near_plane(parcels: Parcels, view: View) -> Array:
     axis = view.plane.axis
     thickness = view.upper[axis] - view.lower[axis] or np.inf
-    is_near = np.abs(parcels.position[:, axis] - view.plane.position) <= thickness / 10
+    is_near = np.abs(parcels.position[:, axis] - view.plane.position) <= thickness / 25
     return np.take(parcels.position[is_near][:MOST_DOTS], view.plane.picture_axes, axis=1)
 
 

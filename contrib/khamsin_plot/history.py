@@ -50,6 +50,8 @@ def history_pictures(folder: Path) -> Iterator[Picture]:
             axes.plot(history["time"] / seconds, values, label=name, marker="." if len(values) < 60 else "")
         axes.set(title=title, xlabel=f"time ({symbol})")
         style.fit_vertically(axes, np.concatenate(list(curves.values())))
+        if title == "Parcels":
+            axes.set_ylim(0, 1.1 * history["parcels"].max())
         if len(curves) > 1:
             axes.legend(fontsize=8.5)
     yield Picture("history", "History", "Totals over the whole domain.", figure)

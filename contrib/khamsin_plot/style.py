@@ -46,7 +46,7 @@ def apply_style() -> None:
         "text.color": INK, "axes.labelcolor": INK, "xtick.color": INK, "ytick.color": INK,
         "axes.edgecolor": "#8795a1", "axes.spines.top": False, "axes.spines.right": False,
         "axes.titlelocation": "left", "axes.titlesize": 10.5, "axes.titleweight": "bold",
-        "axes.formatter.limits": (-3, 5), "axes.formatter.useoffset": False, "axes.axisbelow": True,
+        "axes.formatter.limits": (-4, 5), "axes.formatter.useoffset": False, "axes.axisbelow": True,
         "axes.prop_cycle": matplotlib.cycler(color=[BLUE, ORANGE, GREEN, PURPLE]),
         "grid.color": "#e6eaee", "legend.frameon": False, "lines.linewidth": 1.6,
     })
@@ -81,7 +81,9 @@ def value_limits(values: Array) -> tuple[float, float]:
 
 def add_colour_bar(figure: Figure, colours: Any, **placement: Any) -> None:
     """With each tick written in full, since a common factor above the bar runs into titles."""
-    figure.colorbar(colours, format="%.6g", **placement).outline.set_visible(False)
+    largest = max(abs(colours.norm.vmin), abs(colours.norm.vmax))
+    ticks = "{x:,.8g}" if 1e-3 <= largest < 1e8 else "{x:.5g}"
+    figure.colorbar(colours, format=ticks, **placement).outline.set_visible(False)
 
 
 def fit_vertically(axes: Any, values: Array) -> None:

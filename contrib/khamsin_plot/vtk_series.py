@@ -10,7 +10,7 @@ import numpy as np
 
 from .tables import Array, PlotError
 
-DIMENSION_OF_CELL_TYPE = {68: 1, 70: 2, 72: 3}  # Lagrange curve, quadrilateral, hexahedron
+DIMENSION_OF_CELL_TYPE = {3: 1, 70: 2, 72: 3}  # line; Lagrange quadrilateral and hexahedron
 HEADER_CHARACTERS = 24  # four 32-bit sizes in base 64
 
 
@@ -33,6 +33,8 @@ class Piece:
                 self.scalars.append(name)
         n_points, self.n_cells = int(sizes[1]), int(sizes[2])
         self.dimension = DIMENSION_OF_CELL_TYPE[self._decode("types")[0]]
+        if self.dimension == 1:  # each curve is a chain of segments, with one point more than it has of them
+            self.n_cells = n_points - self.n_cells
         self.points_per_line = round((n_points / self.n_cells) ** (1 / self.dimension))
 
     def _decode(self, name: str) -> bytes:

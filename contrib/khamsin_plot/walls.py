@@ -11,7 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from . import style
-from .raster import Canvas, lagrange_matrix
+from .raster import Canvas
 from .style import Picture
 from .tables import Array, Table, read_table, run_tables, users_name, vector_columns
 from .vtk_series import Piece, open_output
@@ -38,8 +38,7 @@ def abscissa(wall: Table) -> tuple[Array, str]:
 
 def draw_outline(figure: Figure, axes: Any, pieces: list[Piece], quantity: str) -> None:
     points, values = gather(pieces, "points")[..., :2], gather(pieces, quantity)[:, 0, 0]
-    curves = lagrange_matrix(points.shape[1], np.linspace(0, 1, 9)) @ points
-    outline = LineCollection(curves, array=values, cmap=COLOUR_MAP, linewidths=5, capstyle="round",
+    outline = LineCollection(points, array=values, cmap=COLOUR_MAP, linewidths=5, capstyle="round",
                              norm=Normalize(*style.value_limits(values)))
     axes.add_collection(outline)
     axes.margins(0.08)

@@ -28,10 +28,10 @@ struct PatchFields {
       groups;
 };
 
-dealii::DataOutBase::VtkFlags lagrange_flags() {
+dealii::DataOutBase::VtkFlags lagrange_flags(const LagrangeLayout &layout) {
   dealii::DataOutBase::VtkFlags flags;
   flags.print_date_and_time = false;
-  flags.write_higher_order_cells = true;
+  flags.write_higher_order_cells = layout.dim > 1; // deal.II 9.4 misnumbers the points of curves
 #if DEAL_II_VERSION_GTE(9, 5, 0)
   flags.compression_level = dealii::DataOutBase::CompressionLevel::best_speed;
 #else
@@ -56,7 +56,7 @@ void write_patches(const LagrangeLayout &layout, std::span<const float> values, 
         patch.data(value, point) = *next++;
   }
   const PatchFields fields(layout);
-  dealii::DataOutBase::write_vtu(patches, fields.names, fields.groups, lagrange_flags(), stream);
+  dealii::DataOutBase::write_vtu(patches, fields.names, fields.groups, lagrange_flags(layout), stream);
 }
 
 /// A stream that reports a lack of memory, and whose numbers do not depend on the locale.
@@ -95,7 +95,7 @@ std::string vtu_piece_text(const LagrangeLayout &layout, std::span<const float> 
 std::string vtu_record_text(const LagrangeLayout &layout, const std::vector<std::string> &pieces) {
   std::ostringstream stream = vtu_stream();
   const PatchFields fields(layout);
-  dealii::DataOutBase::write_pvtu_record(stream, pieces, fields.names, fields.groups, lagrange_flags());
+  dealii::DataOutBase::write_pvtu_record(stream, pieces, fields.names, fields.groups, lagrange_flags(layout));
   return std::move(stream).str();
 }
 

@@ -10,7 +10,9 @@ namespace khamsin::internal {
 namespace {
 
 LagrangeLayout wall_layout(const Mesh &mesh) {
-  LagrangeLayout layout{mesh.dim() - 1, mesh.coarse().order, {}};
+  const unsigned order = mesh.coarse().order;
+  const bool needs_more_segments = mesh.dim() == 2 && order > 1; // to look smooth
+  LagrangeLayout layout{mesh.dim() - 1, needs_more_segments ? 4 * order : order, {}};
   for (const std::string_view name : wall_quantity_names)
     layout.fields.push_back({std::string(name), 1});
   return layout;

@@ -12,7 +12,7 @@ struct PointField {
 };
 
 /// What all pieces of a VTK series share: curved lines, quadrilaterals or hexahedra, with fields at their
-/// (order + 1)^dim evenly spaced points.
+/// (order + 1)^dim evenly spaced points. A line is written as the straight segments between its points.
 struct LagrangeLayout {
   unsigned dim;
   unsigned order;
