@@ -181,7 +181,7 @@ void KernelQuadrature::add_affine_plane(const KernelChunk &chunk, std::size_t fi
     if (const SlotSet slots = slots_on_line[j] & filled; slots != 0)
       add_line<dim>(chunk, first_line + j, slots, [&](std::size_t slot) {
         const Simd along = fma(triangle[0][slot], x, chord.offset[slot]);
-        return fnma(along, along, chord.room[slot]);
+        return chord.room[slot] - along * along;
       });
   }
 }
@@ -209,7 +209,7 @@ void KernelQuadrature::add_curved_line(const KernelChunk &chunk, std::size_t lin
 #pragma GCC unroll 3
       for (unsigned j = i; j < dim; ++j)
         s = fma(triangle[entry_at(i, j)][slot], points[j], s);
-      room = fnma(s, s, room);
+      room -= s * s;
     }
     return room;
   });

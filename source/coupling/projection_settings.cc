@@ -37,9 +37,10 @@ ProjectionSettings read_projection_settings(const Section &coupling, unsigned di
   settings.rescaling = rescaling == "exact"  ? Rescaling::exact
                        : rescaling == "none" ? Rescaling::none
                                              : Rescaling::polynomial;
-  settings.rescaling_degree = static_cast<unsigned>(
-      coupling.integer("Rescaling degree", settings.rescaling_degree, Range::between(1, 12),
-                       "Of the rescaling polynomials. A cell that they fit poorly is rescaled exactly."));
+  settings.rescaling_degree = static_cast<unsigned>(coupling.integer(
+      "Rescaling degree", dim == 2 ? 10 : 8, Range::between(1, 12),
+      "Of the rescaling polynomials: by default 10 in 2D and, to save set-up time and memory, 8 "
+      "in 3D. A cell that they fit poorly is rescaled exactly."));
 
   settings.diffusion_length = coupling.number(
       "Diffusion length", settings.diffusion_length, Range::at_least(0),

@@ -5,10 +5,9 @@
 namespace khamsin::internal {
 namespace {
 
-// The default quadrature alone leaves a mean error of about 2e-4, which no polynomial removes.
-constexpr double mean_error_without_rescaling = 5e-4;
+// Of |K integral - 1| in a cell. The default quadrature alone leaves 2e-4 in 2D and 7e-4 in 3D.
+constexpr double tolerable_mean_error = 1e-3;
 constexpr double worst_error_without_rescaling = 1e-2;
-constexpr double mean_error_of_a_fit = 1e-3;
 
 constexpr std::size_t n_check_points = 128;
 constexpr std::size_t most_remembered_neighbourhoods = 4096;
@@ -115,8 +114,7 @@ RescalingFactors::Choice RescalingFactors::choose(CellIndex cell, const Samples 
     error_sum += i < n_check_points ? std::abs(checks[i] - 1) : 0;
     worst_error = std::max(worst_error, std::abs(checks[i] - 1));
   }
-  if (error_sum <= mean_error_without_rescaling * n_check_points &&
-      worst_error <= worst_error_without_rescaling)
+  if (error_sum <= tolerable_mean_error * n_check_points && worst_error <= worst_error_without_rescaling)
     return {Rescaling::none, 0};
 
   std::vector<double> factors = integrals.at_points(cell, samples.fit_points);
@@ -129,7 +127,7 @@ RescalingFactors::Choice RescalingFactors::choose(CellIndex cell, const Samples 
   for (std::size_t first = 0; first < n_check_points; first += simd_width)
     error_sum += hadd(
         abs(evaluate(monomials, batch_of_points(samples.check_points, first)) * load(&checks[first]) - 1.));
-  if (!(error_sum <= mean_error_of_a_fit * n_check_points))
+  if (!(error_sum <= tolerable_mean_error * n_check_points))
     return {Rescaling::exact, 0};
   polynomials.push_back(std::move(monomials));
   return {Rescaling::polynomial, static_cast<std::uint32_t>(polynomials.size() - 1)};

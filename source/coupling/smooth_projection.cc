@@ -8,6 +8,18 @@ namespace {
 // A message holds, for each host, its id, its number of batches and the batches.
 constexpr std::size_t ghost_batch_size = sizeof(KernelBatch) / sizeof(double);
 
+// Hosts come up roughly in the store's order, but too irregularly for the processor to foresee.
+KHAMSIN_INLINE void prefetch_parcels(const ParcelAmounts &sources, std::size_t first) {
+  constexpr std::size_t distance = 64;
+  const std::size_t ahead = std::min(first + distance, sources.parcels.size());
+  for (unsigned axis = 0; axis < 3; ++axis) {
+    __builtin_prefetch(sources.parcels[columns::position[axis]] + ahead);
+    __builtin_prefetch(sources.parcels[columns::reference[axis]] + ahead);
+  }
+  for (unsigned c = 0; c < sources.n_components; ++c)
+    __builtin_prefetch(sources.values[c] + ahead);
+}
+
 } // namespace
 
 SmoothProjection::SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings,
@@ -38,6 +50,7 @@ void SmoothProjection::make_kernels(CellIndex host) {
   const Rescaling method = factors.method(host);
   const std::size_t end = parcels.end(host);
   for (std::size_t first = parcels.begin(host); first < end; first += simd_width) {
+    prefetch_parcels(*sources, first);
     KernelBatch &kernels = sweep.append(host);
     const Vector3Of<Simd> reference = parcels.get_batch(columns::reference, first);
     Simd scale = kernel_metric.place(host, parcels.get_batch(columns::position, first), reference, kernels);

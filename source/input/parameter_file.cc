@@ -112,9 +112,13 @@ Section ParameterFile::root() const {
 }
 
 void ParameterFile::finish() const {
+  finish(root());
+}
+
+void ParameterFile::finish(const Section &section) const {
   if (content->state.is_documenting)
     return;
-  require_all_declared(content->root, content->root);
+  require_all_declared(*section.node, content->root);
   for (const RecordedError &error : content->state.errors)
     if (error.unless_active == nullptr || !error.unless_active->is_active)
       throw InputError(error.message);

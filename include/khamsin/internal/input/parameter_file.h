@@ -25,6 +25,8 @@ public:
   /// Once every key has been read: throws the InputError for an unknown key or subsection, if there is one,
   /// else for the first error recorded.
   void finish() const;
+  /// The same for a program that reads only part of a case: unknown keys count only within `section`.
+  void finish(const Section &section) const;
 
   /// A .prm of every value used, defaults included, which gives the same run from any folder.
   std::string used_values() const;
