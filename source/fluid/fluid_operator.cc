@@ -30,6 +30,26 @@ public:
     });
   }
 
+  void evaluate_rate(const FluidState &state, double time, NodalField &rate) override {
+    boundaries.set_time(time);
+    traces.start_exchange(state.conserved, state.blending.data());
+    traces.for_each_batch([&](std::size_t batch) {
+      const Simd *conserved = state.conserved.batch(batch);
+      Simd *values = rate.batch(batch);
+      inviscid_terms.evaluate(batch, conserved, state.blending[batch], values);
+      const BatchMetric metric = space.metric(batch);
+      for (std::size_t i = 0; i < rates.size(); ++i)
+        values[i] *= metric.inverse_jacobian<dim>(i / n_components);
+      add_gravity(Simd(1.), conserved, values);
+    });
+  }
+
+  void complete_all(FluidState &state) override {
+    state.failed_cell = no_cell;
+    for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
+      complete(batch, state);
+  }
+
   void complete(std::size_t batch, FluidState &state) override {
     completion.limit_and_indicate(batch, state);
     completion.measure_wave_rate(batch, state);
@@ -52,7 +72,7 @@ private:
     const Simd *input = stage.input.conserved.batch(batch), *rate = rates.data();
     Simd *output = stage.output.conserved.batch(batch);
     const std::size_t size = rates.size();
-    const double step = stage.step;
+    const Simd step = stage.step * (stage.step_factors != nullptr ? stage.step_factors[batch] : Simd(1.));
     for (unsigned node = 0; node < size / n_components; ++node) {
       const Simd scale = step * metric.inverse_jacobian<dim>(node);
       for (std::size_t i = node * n_components; i < (node + 1) * n_components; ++i)
@@ -70,12 +90,13 @@ private:
         for (unsigned c = 0; c <= dim; ++c)
           output[i + 1 + c] += step * source[i + c];
     }
-    if (dot(gravity, gravity) > 0)
-      add_gravity(step, input, output);
+    add_gravity(step, input, output);
   }
 
-  void add_gravity(double step, const Simd *input, Simd *output) const {
-    const auto fall = broadcast<Simd>(step * gravity);
+  void add_gravity(const Simd &step, const Simd *input, Simd *output) const {
+    if (dot(gravity, gravity) == 0)
+      return;
+    const auto fall = step * broadcast<Simd>(gravity);
     for (std::size_t i = 0; i < rates.size(); i += n_components) {
       for (unsigned axis = 0; axis < dim; ++axis)
         output[i + 1 + axis] += input[i] * fall[axis];

@@ -69,7 +69,7 @@ void StateCompletion<dim>::measure_wave_rate(std::size_t batch, FluidState &stat
       rate += abs(dot<dim>(primitive.velocity, metric.area<dim>(node, axis)));
     largest = max(largest, rate * metric.inverse_jacobian<dim>(node));
   }
-  state.wave_rates[batch] = *std::max_element(lanes(&largest), lanes(&largest) + simd_width);
+  state.wave_rates[batch] = largest;
 }
 
 template class StateCompletion<2>;

@@ -75,8 +75,12 @@ ParticleTotals sum_particles(const ParticleStore &particles, const Communicator 
   for (std::size_t parcel = 0; parcel < particles.size(); ++parcel) {
     const double m = particles.mass(parcel);
     const Vector3 x = particles.get(columns::position, parcel), v = particles.get(columns::velocity, parcel);
-    const double heat = particles.material(parcel).specific_heat * particles[columns::temperature][parcel];
-    sums.add({m, m * v[0], m * v[1], m * v[2], 0.5 * m * dot(v, v), m * heat, m * x[0], m * x[1], m * x[2]});
+    const double heat = particles.material(parcel).thermal_energy(particles[columns::temperature][parcel]);
+    double kinetic = 0.5 * dot(v, v);
+    if (const auto spin = particles.spin()) // a sphere's moment of inertia is m D^2 / 10
+      kinetic +=
+          0.05 * std::pow(particles[columns::diameter][parcel] * norm(particles.get(*spin, parcel)), 2);
+    sums.add({m, m * v[0], m * v[1], m * v[2], m * kinetic, m * heat, m * x[0], m * x[1], m * x[2]});
   }
   const auto totals = sums.over(ranks);
   const Vector3 mean = totals[0] > 0 ? Vector3{totals[6], totals[7], totals[8]} / totals[0] : Vector3{};

@@ -46,6 +46,12 @@ VectorColumn ParticleStore::add_vector(const std::string &name, Lifetime lifetim
   return turning_vectors.back();
 }
 
+VectorColumn ParticleStore::require_spin() {
+  if (!spin_column)
+    spin_column = add_vector("spin", Lifetime::run);
+  return *spin_column;
+}
+
 void ParticleStore::make_room(std::size_t n_parcels) {
   if (n_parcels + simd_width <= room)
     return;

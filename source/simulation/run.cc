@@ -77,7 +77,8 @@ void Run::write_output() {
   const auto scope = timers.measure(Phase::output);
   if (settings.output.shock_capturing_field)
     blending = modules->fluid->blending(modules->state);
-  output->write(modules->clock.time, modules->state.conserved, modules->parcels, wall_statistics(), 0);
+  output->write(modules->clock.time, modules->state.conserved, modules->parcels, wall_statistics(),
+                count_collisions());
 }
 
 RunSummary Run::write_summary(const std::string &status) {
@@ -88,6 +89,7 @@ RunSummary Run::write_summary(const std::string &status) {
   summary.rejected_steps = modules->clock.rejected_steps;
   summary.stages = modules->clock.stages;
   summary.parcels = sum_parcel_ledger(modules->parcels, ranks);
+  summary.collisions = count_collisions();
   summary.seconds = mean_timings(timers, ranks);
   output->write_summary(summary);
   return summary;
@@ -95,6 +97,10 @@ RunSummary Run::write_summary(const std::string &status) {
 
 const WallStatistics *Run::wall_statistics() const {
   return modules->particles ? &modules->particles->walls : nullptr;
+}
+
+std::uint64_t Run::count_collisions() const {
+  return modules->particles ? ranks.sum(modules->particles->flight.n_collisions()) : 0;
 }
 
 void Run::say(const std::string &text) const {

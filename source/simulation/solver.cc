@@ -14,8 +14,7 @@ std::vector<FluidBoundary> fluid_boundaries(const std::vector<BoundarySettings> 
 FluidState make_initial_state(const InitialState &initial_state, const DgSpace &space, FluidOperator &fluid) {
   FluidState state(space);
   initial_state.interpolate(space, state.conserved);
-  for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
-    fluid.complete(batch, state);
+  fluid.complete_all(state);
   return state;
 }
 

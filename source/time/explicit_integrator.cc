@@ -98,9 +98,11 @@ bool ExplicitIntegrator::predict_feedback(double time, double step) {
 }
 
 bool ExplicitIntegrator::is_physical(const FluidState &state, double step) {
-  std::array largest{state.failed_cell == no_cell ? 0. : 1., 0.};
-  for (const double rate : state.wave_rates)
-    largest[1] = std::max(largest[1], rate);
+  Simd fastest(0.);
+  for (const Simd &rates : state.wave_rates)
+    fastest = max(fastest, rates);
+  std::array largest{state.failed_cell == no_cell ? 0. : 1.,
+                     *std::max_element(lanes(&fastest), lanes(&fastest) + simd_width)};
   system.space.mesh().communicator().max_each(largest);
   failed_cell = state.failed_cell;
   if (largest[0] > 0) {

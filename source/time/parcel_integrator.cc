@@ -8,7 +8,7 @@ ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &link
                                    const Transport &transport, const ForceSettings &settings,
                                    const Vector3 &gravity)
     : parcels(parcels), dim(links.space().dim()), fluid_specific_heat(gas.isochoric_heat()),
-      sampler(links, gas, settings.has_pressure_gradient), forces(settings, gas, transport, gravity),
+      interpolation(links, gas, settings.has_pressure_gradient), forces(settings, gas, transport, gravity),
       start_slip(parcels.add_vector("start_slip", ParticleStore::Lifetime::step)),
       start_temperature_gap(parcels.add_scalar("start_temperature_gap", ParticleStore::Lifetime::step)),
       start_temperature_rate(parcels.add_scalar("start_temperature_rate", ParticleStore::Lifetime::step)) {
@@ -18,12 +18,12 @@ ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &link
 
 template <typename Work>
 void ParcelIntegrator::for_each_batch(const NodalField &fluid, const Work &work) {
-  sampler.prepare(fluid);
+  interpolation.prepare(fluid);
   // The spare lanes of the last batch then stand still, and stay finite.
   std::fill_n(parcels[columns::duration] + parcels.size(), simd_width, 0.);
   for (std::size_t first = 0; first < parcels.size(); first += chunk_size) {
     const Chunk chunk{first, std::min(chunk_size, parcels.size() - first)};
-    const FluidSamples &samples = sampler.sample(parcels, chunk);
+    const FluidSamples &samples = interpolation.sample(parcels, chunk);
     forces.evaluate(parcels, chunk, samples, relaxation);
     for (std::size_t entry = 0; entry < chunk.size; entry += simd_width)
       work(first + entry, entry, samples);

@@ -21,6 +21,7 @@ struct Stage {
   std::array<Term, 2> terms{};
   const SparseNodalField *source = nullptr; ///< momentum and energy, per volume and time; no mass
   bool measures_wave_rates = false;
+  const Simd *step_factors = nullptr; ///< by batch, for local time steps: each cell's multiple of `step`
 };
 
 /// The discrete equations of the gas. It knows no integrator.
@@ -30,6 +31,13 @@ public:
 
   /// Collective among neighbours. A failure of the input carries over to the output.
   virtual void advance(const Stage &stage) = 0;
+
+  /// Writes du/dt, with the shock capturing as `state` holds it: a smooth function of the conserved variables
+  /// for Newton's method. Spare lanes may hold anything. Collective among neighbours.
+  virtual void evaluate_rate(const FluidState &state, double time, NodalField &rate) = 0;
+
+  /// Calls complete() for every batch, and derives what needs the neighbours too. Collective.
+  virtual void complete_all(FluidState &state) = 0;
 
   /// Limits a batch whose conserved variables were set from outside, and derives the rest of the state.
   virtual void complete(std::size_t batch, FluidState &state) = 0;

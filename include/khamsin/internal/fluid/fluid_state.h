@@ -9,13 +9,13 @@ namespace khamsin::internal {
 struct FluidState {
   explicit FluidState(const DgSpace &space)
       : conserved(space, n_conserved(space.dim())), blending(space.n_batches(), Simd(0.)),
-        wave_rates(space.n_batches()) {}
+        wave_rates(space.n_batches(), Simd(0.)) {}
 
   NodalField conserved;
   /// By batch: the share of finite volumes that each cell asks for, before its neighbours have their say.
   std::vector<Simd> blending;
-  /// By batch: the largest sum, over the axes, of the fastest wave's speed in reference coordinates.
-  std::vector<double> wave_rates;
+  /// By batch: each cell's largest sum, over the axes, of the fastest wave's speed in reference coordinates.
+  std::vector<Simd> wave_rates;
   /// An owned cell that the limiter could not make physical, if there is one.
   CellIndex failed_cell = no_cell;
 };

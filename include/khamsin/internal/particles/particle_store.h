@@ -3,6 +3,7 @@
 #include <khamsin/internal/base/simd.h>
 #include <khamsin/internal/mesh/coarse_mesh.h>
 
+#include <optional>
 #include <span>
 
 namespace khamsin::internal {
@@ -48,6 +49,10 @@ struct Material {
   Number particle_mass(const Number &diameter) const {
     return (density * 0.5235987755982988) * diameter * diameter * diameter; // pi / 6
   }
+  /// In J/kg.
+  double thermal_energy(double temperature) const { return specific_heat * temperature; }
+  /// The temperature after `heat`, in J/kg, has been added.
+  double heated(double temperature, double heat) const { return temperature + heat / specific_heat; }
 };
 
 /// This rank's share of the ledger: summed over the ranks, seeded + injected = present + exited + deposited.
@@ -69,6 +74,10 @@ public:
   /// Models add the columns they need while the store is empty. Vectors turn at rotated periodic faces.
   ScalarColumn add_scalar(const std::string &name, Lifetime lifetime);
   VectorColumn add_vector(const std::string &name, Lifetime lifetime);
+
+  /// The angular velocity, in rad/s, which only exists once a model has asked for it.
+  VectorColumn require_spin();
+  std::optional<VectorColumn> spin() const { return spin_column; }
 
   std::size_t size() const { return ids.size(); }
   double *operator[](ScalarColumn column) { return data[column.index].values.data(); }
@@ -141,6 +150,7 @@ private:
   std::vector<Material> material_list;
   std::vector<Column> data;
   std::vector<VectorColumn> turning_vectors;
+  std::optional<VectorColumn> spin_column;
   std::size_t room = 0;
   bool holds_step_columns = true;
   std::vector<std::uint64_t> ids;

@@ -21,6 +21,7 @@ private:
   void write_output();
   RunSummary write_summary(const std::string &status);
   const WallStatistics *wall_statistics() const;
+  std::uint64_t count_collisions() const;
   void say(const std::string &text) const;
   void warn(const std::vector<std::string> &warnings) const;
 

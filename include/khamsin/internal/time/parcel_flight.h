@@ -14,6 +14,9 @@ public:
 
   const ParticleStore &parcels() const { return store; }
 
+  /// This rank's share of the collisions in accepted steps.
+  std::uint64_t n_collisions() const { return collisions; }
+
   /// Makes the step that follows one that roll_back() can undo.
   void save();
   void roll_back();
@@ -37,6 +40,7 @@ private:
   Tracker &tracker;
   WallStatistics &walls;
   std::optional<ParticleStore> saved;
+  std::uint64_t collisions = 0;
 };
 
 } // namespace khamsin::internal

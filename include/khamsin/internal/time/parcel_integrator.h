@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/coupling/fluid_sampler.h>
+#include <khamsin/internal/coupling/fluid_interpolation.h>
 
 namespace khamsin::internal {
 
@@ -43,7 +43,7 @@ private:
   ParticleStore &parcels;
   unsigned dim;
   double fluid_specific_heat;
-  FluidSampler sampler;
+  FluidInterpolation interpolation;
   Forces forces;
   Relaxation relaxation{};
 

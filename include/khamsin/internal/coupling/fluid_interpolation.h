@@ -10,9 +10,9 @@ namespace khamsin::internal {
 /// Evaluates the DG polynomials at the parcels. Beside a shock they can undershoot between the nodes; a
 /// sample whose density or pressure is below half the least at the cell's nodes is pulled towards the cell
 /// mean.
-class FluidSampler {
+class FluidInterpolation {
 public:
-  FluidSampler(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient);
+  FluidInterpolation(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient);
 
   /// Collective among neighbours. `conserved` must outlive the calls of sample().
   void prepare(const NodalField &conserved);

@@ -1,4 +1,4 @@
-#include <khamsin/internal/coupling/fluid_sampler.h>
+#include <khamsin/internal/coupling/fluid_interpolation.h>
 
 namespace khamsin::internal {
 namespace {
@@ -15,19 +15,20 @@ FluidPoint nodal_point(const IdealGas &gas, const double *cell_values, std::size
 
 } // namespace
 
-FluidSampler::FluidSampler(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient)
+FluidInterpolation::FluidInterpolation(const FaceLinks &links, const IdealGas &gas,
+                                       bool needs_pressure_gradient)
     : space(links.space()), gas(gas), evaluation(space) {
   if (needs_pressure_gradient)
     pressure_gradient.emplace(links, gas);
 }
 
-void FluidSampler::prepare(const NodalField &conserved) {
+void FluidInterpolation::prepare(const NodalField &conserved) {
   state = &conserved;
   if (pressure_gradient)
     pressure_gradient->prepare(conserved);
 }
 
-const FluidSamples &FluidSampler::sample(const ParticleStore &parcels, const Chunk &chunk) {
+const FluidSamples &FluidInterpolation::sample(const ParticleStore &parcels, const Chunk &chunk) {
   if (space.dim() == 2)
     sample_chunk<2>(parcels, chunk);
   else
@@ -37,7 +38,7 @@ const FluidSamples &FluidSampler::sample(const ParticleStore &parcels, const Chu
 
 // Each batch of points also fills the entries after its cell's last parcel. The next cell overwrites them.
 template <unsigned dim>
-void FluidSampler::sample_chunk(const ParticleStore &parcels, const Chunk &chunk) {
+void FluidInterpolation::sample_chunk(const ParticleStore &parcels, const Chunk &chunk) {
   const std::size_t end = chunk.first + chunk.size;
   for (std::size_t parcel = chunk.first; parcel < end;) {
     const CellIndex cell = parcels.cell(parcel);
@@ -53,7 +54,7 @@ void FluidSampler::sample_chunk(const ParticleStore &parcels, const Chunk &chunk
 }
 
 template <unsigned dim>
-void FluidSampler::sample_points(CellIndex cell, const Vector3Of<Simd> &reference, std::size_t entry) {
+void FluidInterpolation::sample_points(CellIndex cell, const Vector3Of<Simd> &reference, std::size_t entry) {
   evaluation.set_points(reference);
   Conserved<dim> values;
   evaluation.evaluate(state->cell(cell), n_conserved(dim), values.data());
@@ -80,7 +81,7 @@ void FluidSampler::sample_points(CellIndex cell, const Vector3Of<Simd> &referenc
 }
 
 template <unsigned dim>
-void FluidSampler::keep_physical(CellIndex cell, Conserved<dim> &values) const {
+void FluidInterpolation::keep_physical(CellIndex cell, Conserved<dim> &values) const {
   double mean[n_conserved(dim)]{}; // in the reference cell; any convex combination of the nodes is physical
   double least_density = std::numeric_limits<double>::max(), least_pressure = least_density;
   for (unsigned node = 0; node < space.nodes_per_cell(); ++node) {
