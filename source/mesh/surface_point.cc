@@ -30,13 +30,13 @@ Vector3 SurfacePoint::in_reference(const Vector3 &way) const {
   return step;
 }
 
-double SurfacePoint::turn_along(const Vector3 &way) const {
+Vector3 SurfacePoint::turn_along(const Vector3 &way) const {
   const Vector3 step = in_reference(way);
   const double share = 1e-4 / largest_magnitude(step); // for a finite difference
-  if (geometry.is_affine() || !std::isfinite(share) || norm(way) == 0)
-    return 0;
+  if (geometry.is_affine() || !std::isfinite(share))
+    return {};
   const Vector3 ahead = unit_face_normal(inverse(geometry.map(reference + share * step).jacobian), face);
-  return dot(ahead - outward, way / norm(way)) / share;
+  return tangential_part(ahead - outward) / share;
 }
 
 double SurfacePoint::fits_into_cell(const Vector3 &way) const {

@@ -21,7 +21,7 @@ ImpactSums BoundaryEncounter::resolve() {
 
 bool BoundaryEncounter::has_exact_image() const {
   return std::abs(dot(gravity, wall.normal())) <= 1e-9 * norm(gravity) &&
-         std::abs(wall.turn_along(wall.tangential_part(flight.segment.path))) < 1e-6;
+         norm(wall.turn_along(wall.tangential_part(flight.segment.path))) < 1e-6;
 }
 
 void BoundaryEncounter::mirror() {
@@ -44,14 +44,11 @@ void BoundaryEncounter::rebound_or_slide() {
                               parcels[columns::duration][parcel], round_off);
   if (norm(flight.flown) > 100 * round_off + 1e-6 * norm(flight.segment.path))
     flight.touches_here = 0;
-  const bool never_left =
-      dot(flight.flown, normal) <= round_off && dot(flight.velocity + flight.change, normal) <= contact.sum();
-  flight.elapse(never_left ? flight.chord_share() : flight.time_share_to_reach(normal));
+  const bool is_impact = elapse_until_arrival(contact.sum());
 
   const Vector3 arrival = flight.velocity;
   const double planned_work = flight.work_ahead(gravity);
   flight.release();
-  const bool is_impact = dot(arrival, normal) > contact.sum();
   if (is_impact)
     rebound();
   // A hop that would end within this step is not resolved.
@@ -62,6 +59,18 @@ void BoundaryEncounter::rebound_or_slide() {
   sums.heat = 0.5 * parcels.mass(parcel) * dot(arrival - flight.velocity, arrival + flight.velocity);
   parcels[columns::fluid_work][parcel] += flight.work_ahead(gravity) - planned_work;
   parcels[columns::impacts][parcel] += 1;
+}
+
+bool BoundaryEncounter::elapse_until_arrival(double contact_speed) {
+  const Vector3 &normal = wall.normal();
+  const bool never_left =
+      dot(flight.flown, normal) <= round_off && dot(flight.velocity + flight.change, normal) <= contact_speed;
+  const double share = never_left ? flight.chord_share() : flight.time_share_to_reach(normal);
+  const bool is_impact = dot(flight.velocity_after(share), normal) > contact_speed;
+  // The time of a shallow hop says little of the way gone along the wall, which the next wall depends on.
+  flight.elapse(is_impact || never_left ? share
+                                        : flight.time_share_to_reach(flight.flown + flight.segment.path));
+  return is_impact;
 }
 
 void BoundaryEncounter::rebound() {

@@ -38,8 +38,8 @@ void Flight::restart_from(const Vector3 &place, unsigned dim) {
 void Flight::turn(const Matrix3 &rotation) {
   for (Vector3 *vector : {&segment.path, &velocity, &change, &flown, &support})
     *vector = rotation * *vector;
-  for (Vector3 &normal : touched)
-    normal = rotation * normal;
+  for (Touch &touch : touched)
+    touch = {rotation * touch.normal, rotation * touch.chord_normal};
 }
 
 double Flight::chord_share() const {

@@ -12,26 +12,39 @@ constexpr double steepest_contact = 0.01;
 /// Angles below this are noise in the normal.
 constexpr double negligible_angle = 1e-9;
 
-/// The normal of the plane that holds the chord from here to where the path ends on the wall.
-Vector3 chord_plane_normal(const SurfacePoint &wall, const Vector3 &path) {
-  const Vector3 way = wall.tangential_part(path);
-  const double angle = std::min(0.5 * wall.turn_along(way), steepest_chord);
-  if (!(angle > negligible_angle))
-    return wall.normal();
-  return std::cos(angle) * wall.normal() + (std::sin(angle) / norm(way)) * way;
-}
+/// The plane that holds the chord from here to where a path ends on the wall.
+struct ChordPlane {
+  ChordPlane(const SurfacePoint &wall, const Flight &flight) : normal(wall.normal()) {
+    const Vector3 way = wall.tangential_part(flight.segment.path), turn = wall.turn_along(way);
+    if (!(norm(turn) * wall.fits_into_cell(way) > negligible_angle && dot(turn, way) > 0))
+      return;
+    // Chords fall short where the bend tightens. Steepening them with every touch bounds the work.
+    const double least_angle = negligible_angle * std::pow(4., flight.touches);
+    const double angle = std::min(std::max(0.5 * norm(turn), least_angle), steepest_chord);
+    bend_on_wall = turn / norm(turn);
+    bend_in_plane = std::cos(angle) * bend_on_wall - std::sin(angle) * wall.normal();
+    normal = std::cos(angle) * wall.normal() + std::sin(angle) * bend_on_wall;
+  }
+
+  Vector3 normal;
+  /// The direction in which a concave wall bends, before and after tilting. Zero for other walls.
+  Vector3 bend_on_wall{};
+  Vector3 bend_in_plane{};
+};
 
 /// Projecting the forces on the chord, not on the wall, keeps the energy of a parcel that slides in a bowl.
-void confine_to_chord_plane(const SurfacePoint &wall, double turned_speed, Flight &flight) {
-  const Vector3 normal = chord_plane_normal(wall, flight.segment.path);
+void confine_to_plane(const SurfacePoint &wall, const ChordPlane &plane, double turned_speed,
+                      Flight &flight) {
+  const Vector3 &normal = plane.normal;
   const auto in_plane = [&normal](const Vector3 &vector) { return vector - dot(vector, normal) * normal; };
   Vector3 path = flight.segment.path;
   if (dot(flight.velocity, normal) > 0 || dot(flight.velocity + flight.change, normal) > 0) {
-    const double turned = std::clamp(dot(flight.velocity, wall.normal()), 0., turned_speed);
-    const double speed = std::hypot(norm(wall.tangential_part(flight.velocity)), turned);
     Vector3 velocity = in_plane(flight.velocity);
-    if (norm(velocity) > 0.5 * speed) // else the tilt of the plane, not the motion, gave the direction
-      velocity = (speed / norm(velocity)) * velocity;
+    if (const double round_the_bend = dot(flight.velocity, plane.bend_on_wall); round_the_bend > 0) {
+      const double turned = std::clamp(dot(flight.velocity, wall.normal()), 0., turned_speed);
+      velocity +=
+          (std::hypot(round_the_bend, turned) - dot(velocity, plane.bend_in_plane)) * plane.bend_in_plane;
+    }
     path += flight.time_left * (velocity - flight.velocity);
     flight.velocity = velocity;
     flight.support = -std::max(dot(flight.change, normal), 0.) * normal;
@@ -55,39 +68,36 @@ bool heads_into(const Vector3 &normal, const Vector3 &path) {
   return dot(path, normal) > negligible_angle * norm(path);
 }
 
-/// Returns the sum of the normals of the walls that hold the flight.
-Vector3 confine_to_corner(const Vector3 &normal, Flight &flight) {
+/// The unit vector along the crease between two walls that goes with `path`, tilted to clear both chord
+/// planes.
+Vector3 crease_direction(const Flight::Touch &first, const Flight::Touch &second, const Vector3 &path) {
+  Vector3 direction = cross(first.normal, second.normal);
+  direction = direction / std::copysign(norm(direction), dot(direction, path));
+  const Vector3 outwards = first.normal + second.normal;
+  for (const Vector3 &normal : {first.chord_normal, second.chord_normal})
+    if (dot(direction, normal) > negligible_angle && dot(outwards, normal) > 0)
+      direction -= (dot(direction, normal) / dot(outwards, normal)) * outwards;
+  return direction / norm(direction);
+}
+
+void confine_to_corner(const Flight::Touch &touch, Flight &flight) {
   constexpr unsigned most_touches_at_one_place = 8;
+  if (flight.touches_here >= most_touches_at_one_place)
+    return confine_to_line({}, flight);
   const unsigned n_earlier = std::min(flight.touches_here, 2U);
-  bool is_blocked = flight.touches_here >= most_touches_at_one_place;
-  for (unsigned earlier = 0; earlier < n_earlier && flight.touches_here < most_touches_at_one_place;
-       ++earlier) {
-    const Vector3 crease = cross(normal, flight.touched[earlier]);
-    if (!heads_into(flight.touched[earlier], flight.segment.path) || norm(crease) < negligible_angle)
+  bool is_blocked = false;
+  for (unsigned earlier = 0; earlier < n_earlier; ++earlier) {
+    const Flight::Touch &other = flight.touched[earlier];
+    if (!heads_into(other.normal, flight.segment.path) ||
+        norm(cross(touch.normal, other.normal)) < negligible_angle)
       continue;
     is_blocked = true;
-    if (n_earlier == 1 ||
-        !heads_into(flight.touched[1 - earlier], dot(flight.segment.path, crease) * crease)) {
-      confine_to_line(crease / norm(crease), flight);
-      return normal + flight.touched[earlier];
-    }
+    const Vector3 crease = crease_direction(touch, other, flight.segment.path);
+    if (n_earlier == 1 || !heads_into(flight.touched[1 - earlier].normal, crease))
+      return confine_to_line(crease, flight);
   }
   if (is_blocked)
     confine_to_line({}, flight);
-  return normal;
-}
-
-/// Bounds the work where chords fall short, as in a curved crease: the more often a flight has touched, the
-/// more steeply its path must leave.
-void lift_after_many_touches(const Vector3 &normal, const Vector3 &sum_of_normals, Flight &flight) {
-  constexpr unsigned free_touches = 4;
-  if (flight.touches <= free_touches)
-    return;
-  const double angle = std::min(1e-6 * std::pow(4., flight.touches - free_touches), steepest_chord);
-  Vector3 &path = flight.segment.path;
-  const double lacking = dot(path, normal) + angle * norm(path);
-  if (lacking > 0)
-    path -= (lacking / dot(sum_of_normals, normal)) * sum_of_normals;
 }
 
 } // namespace
@@ -102,18 +112,22 @@ ContactSpeeds::ContactSpeeds(const Flight &flight, const SurfacePoint &wall, con
   from_forces = 1.5 * gain + std::sqrt(8 * pressing * round_off);
 
   const Vector3 sliding = wall.tangential_part(flight.velocity);
-  const double turn_rate = wall.turn_along(sliding);
-  const double turn = turn_rate > 0 ? turn_rate * std::max(duration, wall.fits_into_cell(sliding)) : 0;
-  from_curvature = norm(sliding) * std::clamp(turn, negligible_angle, steepest_contact);
+  from_curvature = negligible_angle * norm(sliding);
+  // The last step may have been longer than this one, but seldom longer than a cell.
+  if (const Vector3 turn_rate = wall.turn_along(sliding); dot(turn_rate, sliding) > 0) {
+    const double time = std::max(duration, wall.fits_into_cell(sliding));
+    from_curvature += dot(turn_rate, sliding) * std::min(time, steepest_contact / norm(turn_rate));
+  }
 }
 
 void slide_along(const SurfacePoint &wall, double turned_speed, Flight &flight) {
-  confine_to_chord_plane(wall, turned_speed, flight);
-  const Vector3 sum_of_normals = confine_to_corner(wall.normal(), flight);
-  flight.touched = {wall.normal(), flight.touched[0]};
+  const ChordPlane plane(wall, flight);
+  const Flight::Touch touch{wall.normal(), plane.normal};
+  confine_to_plane(wall, plane, turned_speed, flight);
+  confine_to_corner(touch, flight);
+  flight.touched = {touch, flight.touched[0]};
   ++flight.touches_here;
   ++flight.touches;
-  lift_after_many_touches(wall.normal(), sum_of_normals, flight);
 }
 
 } // namespace khamsin::internal

@@ -14,9 +14,9 @@ public:
   const Vector3 &normal() const { return outward; }
   Vector3 tangential_part(const Vector3 &vector) const { return vector - dot(vector, outward) * outward; }
 
-  /// The angle by which the normal turns along the tangent `way`, at its present rate. Positive where the
+  /// The change of the normal along the tangent `way`, at its present rate. It points forwards where the
   /// surface is concave, as it is inside a bowl.
-  double turn_along(const Vector3 &way) const;
+  Vector3 turn_along(const Vector3 &way) const;
   /// How many times the tangent `way` fits into the cell. Infinite if it does not move within the cell.
   double fits_into_cell(const Vector3 &way) const;
 

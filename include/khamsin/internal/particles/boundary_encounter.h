@@ -25,6 +25,8 @@ private:
   void mirror();
   void stick();
   void rebound_or_slide();
+  /// Returns whether the arrival is faster than `contact_speed`, and so an impact.
+  bool elapse_until_arrival(double contact_speed);
   void rebound();
   Impact record_impact();
 

@@ -10,6 +10,11 @@ namespace khamsin::internal {
 /// The clock stands still between walls: velocity and time are those at the start, or at the last wall.
 /// A flight is plain data, and crosses to other ranks as such.
 struct Flight {
+  struct Touch {
+    Vector3 normal;
+    Vector3 chord_normal; ///< of the plane in which the parcel left; tilted where the wall is concave
+  };
+
   Segment segment;
   Vector3 velocity;
   Vector3 change; ///< of the velocity, until the end
@@ -18,8 +23,7 @@ struct Flight {
 
   Vector3 flown{};   ///< since the clock stopped, up to the segment's origin
   Vector3 support{}; ///< the part of `change` that is due to the walls on which the parcel slides
-  /// The normals of the last walls touched at this very place, the latest first.
-  std::array<Vector3, 2> touched{};
+  std::array<Touch, 2> touched{}; ///< the last walls touched at this very place, the latest first
   unsigned touches_here = 0;
   unsigned touches = 0;
   unsigned legs = 0;         ///< walks so far
