@@ -20,7 +20,7 @@ from .tables import Array, PlotError
 from .vtk_series import Piece, open_output
 
 COLOUR_MAPS = {"density": "YlGnBu", "pressure": "YlOrRd", "temperature": "RdPu", "mach": "YlGn"}
-MOST_DOTS = 20_000
+FEW_DOTS, MOST_DOTS = 4_000, 20_000
 
 
 @dataclass
@@ -53,10 +53,12 @@ class View:
 
     def dot_size(self, points: Array) -> float:
         """In square points: small enough to let the fluid show through the cloud."""
+        return float(np.clip(0.2 * self.cloud_area(points) / len(points), 0.4, 7))
+
+    def cloud_area(self, points: Array) -> float:
         span = np.diff(np.percentile(points, (2, 98), axis=0), axis=0)[0]
         whole = (self.upper - self.lower)[self.plane.picture_axes]
-        area = np.prod(72 * np.array(self.inches()) * span / whole)
-        return float(np.clip(0.2 * area / len(points), 0.4, 7))
+        return float(np.prod(72 * np.array(self.inches()) * span / whole))
 
 
 def field_colours(name: str) -> ListedColormap:
@@ -114,7 +116,10 @@ def dots_near_plane(parcels: Parcels, view: View) -> Array:
     axis = view.plane.axis
     thickness = view.upper[axis] - view.lower[axis] or np.inf
     is_near = np.abs(parcels.position[:, axis] - view.plane.position) <= thickness / 25
-    return np.take(parcels.position[is_near][:MOST_DOTS], view.plane.picture_axes, axis=1)
+    dots: Array = parcels.position[is_near][:MOST_DOTS, view.plane.picture_axes]
+    if len(dots) > FEW_DOTS:  # more than one to a square point would hide the fluid
+        dots = dots[:max(FEW_DOTS, int(view.cloud_area(dots)))]
+    return dots
 
 
 def fluid_pictures(time: float, pieces: list[Piece], view: View,

@@ -43,6 +43,7 @@ def apply_style() -> None:
     matplotlib.rcdefaults()
     matplotlib.rcParams.update({
         "figure.dpi": DPI, "figure.constrained_layout.use": True, "font.size": 9.5,
+        "figure.constrained_layout.w_pad": 0.12, "figure.constrained_layout.h_pad": 0.07,
         "text.color": INK, "axes.labelcolor": INK, "xtick.color": INK, "ytick.color": INK,
         "axes.edgecolor": "#8795a1", "axes.spines.top": False, "axes.spines.right": False,
         "axes.titlelocation": "left", "axes.titlesize": 10.5, "axes.titleweight": "bold",

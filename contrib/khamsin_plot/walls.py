@@ -98,8 +98,10 @@ def surface_figure(pieces: list[Piece], quantities: list[str], frame: Array) -> 
         scale = matplotlib.cm.ScalarMappable(Normalize(*limits), COLOUR_MAP)
         colours = scale.to_rgba(values)
         colours[..., :3] *= light
+        axes.use_sticky_edges = False
         axes.imshow(colours, origin="lower", extent=canvas.extent)
-        axes.set(title=style.label(quantity), xlabel="m", ylabel="m")
+        axes.set_aspect("equal", "datalim")
+        axes.set(title=style.label(quantity), xlabel="metres, to scale")
         axes.grid(False)
         style.add_colour_bar(figure, scale, ax=axes, shrink=0.85)
     return figure

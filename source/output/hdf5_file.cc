@@ -1,6 +1,8 @@
 #include <khamsin/internal/output/hdf5_file.h>
 
+#include <fcntl.h>
 #include <hdf5.h>
+#include <unistd.h>
 
 #include <array>
 #include <utility>
@@ -18,6 +20,20 @@ public:
 
   const hid_t id;
 };
+
+/// Open MPI 4.1 overruns a buffer on paths of about 250 bytes, so a long one goes through a descriptor of its
+/// folder.
+hid_t create_hdf5_file(const std::filesystem::path &file, hid_t access) {
+  constexpr std::size_t longest_safe_path = 200;
+  if (file.native().size() <= longest_safe_path)
+    return H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  const int folder = open(file.parent_path().c_str(), O_PATH | O_CLOEXEC);
+  const std::filesystem::path short_path =
+      "/proc/self/fd" / std::filesystem::path(std::to_string(folder)) / file.filename();
+  const hid_t created = H5Fcreate(short_path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  close(folder);
+  return created;
+}
 
 template <typename Number>
 hid_t hdf5_type() {
@@ -38,7 +54,7 @@ Hdf5File::Hdf5File(const std::filesystem::path &path, std::uint64_t n_own_rows, 
   const Hdf5Handle access(checked(H5Pcreate(H5P_FILE_ACCESS)));
   if (ranks.size() > 1)
     checked(H5Pset_fapl_mpio(access.id, ranks.handle(), MPI_INFO_NULL));
-  file = checked(H5Fcreate(shared.temporary_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
+  file = checked(create_hdf5_file(shared.temporary_path(), access.id));
 }
 
 Hdf5File::~Hdf5File() {

@@ -103,6 +103,14 @@ TEST(OutputFolderParallel, AFolderThatCannotBeMadeIsBadInput) {
   EXPECT_TRUE(mentions(message_of<InputError>([&] { run.run(""); }), "Cannot write " + run.folder.string()));
 }
 
+TEST(OutputFolderParallel, MayHaveALongPath) {
+  OutputCase run(2, "set Cells = 2, 2");
+  run.folder /= std::string(150, 'a') + "/é: " + std::string(150, 'b');
+  run.run("set Fluid series = false");
+  EXPECT_EQ(files_under(run),
+            (FileSet{"history.csv", "parameters.prm", "particles.xdmf", "series/particles_0000.h5"}));
+}
+
 /// Stands in for a full disk.
 class FileSizeLimit {
 public:

@@ -20,7 +20,7 @@ void append_to_file(const std::filesystem::path &file, std::string_view text);
 /// A file that all ranks write under a temporary name, and that vanishes unless it is committed. Collective.
 class SharedFile {
 public:
-  SharedFile(std::filesystem::path file, const Communicator &ranks);
+  SharedFile(std::filesystem::path path, const Communicator &ranks);
   SharedFile(const SharedFile &) = delete;
   SharedFile &operator=(const SharedFile &) = delete;
   ~SharedFile();

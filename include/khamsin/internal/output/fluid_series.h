@@ -10,7 +10,7 @@ namespace khamsin::internal {
 class FluidSeries {
 public:
   FluidSeries(const OutputFolder &folder, const DgSpace &space, const IdealGas &gas,
-              std::vector<ExtraField> extra_fields);
+              std::vector<ExtraField> extras);
 
   /// `times` are those of all outputs so far, this one last.
   void write(std::span<const double> times, const NodalField &state) const;

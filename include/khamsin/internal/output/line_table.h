@@ -11,7 +11,7 @@ namespace khamsin::internal {
 class LineTable {
 public:
   /// Throws InputError if there are none.
-  LineTable(LineSettings line, const OutputFolder &folder, const DgSpace &space, const IdealGas &gas,
+  LineTable(LineSettings settings, const OutputFolder &folder, const DgSpace &space, const IdealGas &gas,
             const PointLocator &locator);
 
   void write(unsigned number, double time, const NodalField &state) const;
