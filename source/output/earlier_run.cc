@@ -21,11 +21,12 @@ struct RunFilePattern {
 constexpr const char *plot_folder = "plots";
 
 // The two files that mark a run come last, so that a removal that was cut short is taken up again.
-constexpr std::array<RunFilePattern, 14> run_file_patterns{{
+constexpr std::array<RunFilePattern, 15> run_file_patterns{{
     {"", file_names::summary},
     {"", "report.html"},
     {"", "@(fluid|wall_*).pvd"},
     {"", file_names::particle_index},
+    {"", file_names::residuals, "iteration,relative,density,"},
     {"", "line_*.csv", "time,x,y,z,density,velocity_x,"},
     {"", "wall_*.csv", "x,y,z,area,normal_x,"},
     {"", "particles_[0-9][0-9][0-9]+([0-9]).csv", "id,x,y,z,u,v,w,"},

@@ -40,7 +40,7 @@ Output::Output(const OutputSettings &settings, const OutputSchedule &schedule,
     : writers(std::make_unique<Writers>(folder, space, gas)) {
   const Mesh &mesh = space.mesh();
   std::vector<std::string> &names = writers->table_names;
-  names.emplace_back(file_names::history);
+  names = {file_names::history, file_names::residuals};
   if (!settings.lines.empty()) {
     const PointLocator locator(mesh);
     for (const LineSettings &line : settings.lines) {

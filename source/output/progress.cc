@@ -24,32 +24,34 @@ std::string readable_duration(double seconds) {
                            : fmt::format("{:.3g} days", seconds / day);
 }
 
-/// A log gets its first lines soon, and then ever fewer.
-double pause_after(double printed_seconds, Progress::Style style) {
-  return style == Progress::Style::in_place ? 0.2 : std::clamp(0.2 * printed_seconds, 5., 600.);
-}
-
 } // namespace
 
-Progress::Style Progress::style_of_standard_output() {
+StatusLine::Style StatusLine::style_of_standard_output() {
   const char *terminal = std::getenv("TERM");
   const bool is_dumb = terminal != nullptr && std::string_view(terminal) == "dumb";
   return isatty(STDOUT_FILENO) != 0 && !is_dumb ? Style::in_place : Style::plain;
 }
 
-Progress::Progress(std::ostream &stream, Style style, double start_time, double end_time)
-    : stream(stream), style(style), start_time(start_time), end_time(end_time) {}
+double StatusLine::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+}
 
-void Progress::update(double time, std::uint64_t steps) {
-  update(time, steps, std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
+// A log gets its first lines soon, and then ever fewer.
+bool StatusLine::is_due(double wall_seconds) const {
+  const double pause = style == Style::in_place ? 0.2 : std::clamp(0.2 * printed_seconds, 5., 600.);
+  return wall_seconds >= printed_seconds + pause;
+}
+
+void StatusLine::print(const std::string &line, double wall_seconds) {
+  printed_seconds = wall_seconds;
+  line_is_open = style == Style::in_place;
+  stream << (line_is_open ? '\r' + line + "\033[K" : line + '\n') << std::flush;
 }
 
 void Progress::update(double time, std::uint64_t steps, double wall_seconds) {
   const bool is_done = time >= end_time;
-  if (!is_done &&
-      (time <= start_time || wall_seconds < printed_seconds + pause_after(printed_seconds, style)))
+  if (!is_done && (time <= start_time || !is_due(wall_seconds)))
     return;
-  printed_seconds = wall_seconds;
 
   const double done = is_done ? 1 : (time - start_time) / (end_time - start_time);
   const double rate = wall_seconds > 0 ? static_cast<double>(steps) / wall_seconds : 0;
@@ -57,13 +59,12 @@ void Progress::update(double time, std::uint64_t steps, double wall_seconds) {
                                       : readable_duration(wall_seconds * (1 - done) / done) + " left";
   const std::string line = fmt::format("{:5.1f} %  t = {:.4e} s  step {}  {:.{}f} steps/s  {}", 100 * done,
                                        time, steps, rate, rate < 10 ? 2 : 0, outlook);
-  line_is_open = style == Style::in_place;
-  stream << (line_is_open ? '\r' + line + "\033[K" : line + '\n') << std::flush;
+  print(line, wall_seconds);
   if (is_done)
     end_line();
 }
 
-void Progress::end_line() {
+void StatusLine::end_line() {
   if (line_is_open)
     stream << '\n' << std::flush;
   line_is_open = false;

@@ -46,6 +46,10 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
   json["steps"] = summary.steps;
   json["rejected_steps"] = summary.rejected_steps;
   json["stages"] = summary.stages;
+  if (summary.steady)
+    json["steady"] = {{"converged", summary.steady->is_converged},
+                      {"iterations", summary.steady->iterations},
+                      {"residual", summary.steady->residual}};
   json["dimension"] = space.dim();
   json["degree"] = space.degree();
   json["cells"] = mesh.topology().n_cells();

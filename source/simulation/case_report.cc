@@ -23,7 +23,10 @@ std::string describe_case(const CaseSettings &settings, const Solver &solver) {
       text += fmt::format("Kernels:   rescaled by a polynomial in {} cells, exactly in {}\n",
                           counts.polynomial, counts.exact);
   }
-  const double step = solver.integrator.nominal_step();
+  if (settings.time.steady.method != SteadyMethod::none)
+    return text + fmt::format("Time:      the steady gas, in at most {} iterations, then to {:.6g} s\n",
+                              settings.time.steady.iteration_limit, settings.time.end_time);
+  const double step = solver.integrator->nominal_step();
   return text + fmt::format("Time:      to {:.6g} s, about {:.0f} steps at the present {:.3g} s\n",
                             settings.time.end_time,
                             std::ceil((settings.time.end_time - solver.clock.time) / step), step);
@@ -33,7 +36,7 @@ std::vector<std::string> case_warnings(const CaseSettings &settings, const Solve
   std::vector<std::string> warnings;
   if (solver.particles)
     warnings = solver.particles->warnings;
-  const double stable_step = solver.integrator.stable_step();
+  const double stable_step = solver.integrator->stable_step();
   if (!settings.fluid.is_frozen &&
       settings.time.fixed_step.value_or(settings.time.cfl * stable_step) > stable_step)
     warnings.push_back(settings.time.step_origin.message(

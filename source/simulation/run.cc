@@ -3,6 +3,7 @@
 #include <khamsin/internal/output/progress.h>
 #include <khamsin/internal/simulation/case_report.h>
 #include <khamsin/internal/simulation/output_sources.h>
+#include <khamsin/internal/simulation/steady_start.h>
 
 #include <fmt/core.h>
 
@@ -38,6 +39,8 @@ void Run::run() {
   output->start(used_values, input_files);
   say(description());
   try {
+    if (settings.time.steady.method != SteadyMethod::none)
+      find_steady_gas();
     advance_through_outputs();
   } catch (const InputError &) { // a formula that turned unphysical on the way
     write_summary("failed");
@@ -46,7 +49,7 @@ void Run::run() {
     write_summary("failed");
     throw;
   }
-  const RunSummary summary = write_summary("completed");
+  const RunSummary summary = write_summary(steady && !steady->is_converged ? "not converged" : "completed");
   if (modules->particles)
     if (const std::uint64_t count = ranks.sum(modules->particles->tracker.n_flights_cut_short()); count > 0)
       warn({fmt::format(
@@ -56,20 +59,35 @@ void Run::run() {
   say(timing_table(summary.seconds) + fmt::format("Results are in {}\n", folder.string()));
 }
 
+void Run::find_steady_gas() {
+  const auto scope = timers.measure(Phase::fluid);
+  const SteadySettings &wanted = settings.time.steady;
+  const SteadyResidual residual = converge_gas(wanted, *modules, OutputFolder(folder, ranks),
+                                               ranks.is_root() && !is_quiet ? &std::cout : nullptr);
+  steady = {residual.is_converged, residual.iterations, residual.relative};
+  if (!residual.is_converged)
+    warn({wanted.limit_origin.message(fmt::format(
+        "the gas is not steady after {} iterations: its residual is {:.2e} of its peak, above the "
+        "tolerance {:g}. The run goes on with the gas as it is. If residuals.csv still falls, raise this "
+        "limit.",
+        residual.iterations, residual.relative, wanted.tolerance))});
+}
+
 void Run::advance_through_outputs() {
   Clock &clock = modules->clock;
   std::optional<Progress> progress;
   if (ranks.is_root() && !is_quiet)
-    progress.emplace(std::cout, Progress::style_of_standard_output(), clock.time, settings.time.end_time);
+    progress.emplace(std::cout, StatusLine::style_of_standard_output(), clock.time, settings.time.end_time);
   for (unsigned number = 0; number < schedule->size(); ++number) {
     while (clock.time < schedule->time(number)) {
-      modules->integrator.step_towards(schedule->time(number), clock);
+      modules->integrator->step_towards(schedule->time(number), clock);
       const auto scope = timers.measure(Phase::output);
       output->record_step(clock.time, modules->state.conserved, wall_statistics());
       if (progress)
         progress->update(clock.time, clock.steps);
     }
     write_output();
+    modules->integrator->refresh();
   }
 }
 
@@ -88,6 +106,7 @@ RunSummary Run::write_summary(const std::string &status) {
   summary.steps = modules->clock.steps;
   summary.rejected_steps = modules->clock.rejected_steps;
   summary.stages = modules->clock.stages;
+  summary.steady = steady;
   summary.parcels = sum_parcel_ledger(modules->parcels, ranks);
   summary.collisions = count_collisions();
   summary.seconds = mean_timings(timers, ranks);

@@ -1,5 +1,7 @@
 #include <khamsin/internal/simulation/solver.h>
 
+#include <khamsin/internal/time/explicit_integrator.h>
+
 namespace khamsin::internal {
 namespace {
 
@@ -34,6 +36,11 @@ std::unique_ptr<Projector> make_projector(const CaseSettings &settings,
   return std::make_unique<Projector>(space, settings.projection, is_symmetry);
 }
 
+std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const CoupledSystem &system,
+                                            Timers &timers) {
+  return std::make_unique<ExplicitIntegrator>(system, settings.time, timers);
+}
+
 } // namespace
 
 Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers)
@@ -48,8 +55,9 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
                     : nullptr),
       projector(make_projector(settings, boundaries, space)),
       feedback(has_feedback(settings) ? std::make_unique<Feedback>(space, *projector) : nullptr),
-      integrator({space, state, *fluid, settings.fluid.is_frozen, particles ? &particles->flight : nullptr,
-                  feedback.get()},
-                 settings.time, timers) {}
+      integrator(make_integrator(settings,
+                                 {space, state, *fluid, settings.fluid.is_frozen,
+                                  particles ? &particles->flight : nullptr, feedback.get()},
+                                 timers)) {}
 
 } // namespace khamsin::internal

@@ -1,6 +1,7 @@
 #include <khamsin/internal/time/explicit_integrator.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/time/wave_survey.h>
 
 #include <fmt/core.h>
 
@@ -12,9 +13,13 @@ ExplicitIntegrator::ExplicitIntegrator(const CoupledSystem &system, const TimeSe
       runge_kutta_limit(stability_limit(settings.scheme, system.space.degree())) {
   if (!system.is_frozen)
     runge_kutta.emplace(settings.scheme, system.space);
+  refresh();
+}
+
+void ExplicitIntegrator::refresh() {
   if (!is_physical(system.state, 0))
     give_up(0, 0);
-  wave_rate = trial_wave_rate;
+  wave_rate = system.is_frozen ? typical_wave_rate(system.space, system.state) : trial_wave_rate;
 }
 
 void ExplicitIntegrator::step_towards(double target, Clock &clock) {
@@ -69,9 +74,10 @@ bool ExplicitIntegrator::try_step(double step, Clock &clock) {
     }
     flight->commit();
   }
-  if (runge_kutta)
+  if (runge_kutta) {
     std::swap(state, *end);
-  wave_rate = trial_wave_rate;
+    wave_rate = trial_wave_rate;
+  }
   return true;
 }
 
@@ -98,18 +104,13 @@ bool ExplicitIntegrator::predict_feedback(double time, double step) {
 }
 
 bool ExplicitIntegrator::is_physical(const FluidState &state, double step) {
-  Simd fastest(0.);
-  for (const Simd &rates : state.wave_rates)
-    fastest = max(fastest, rates);
-  std::array largest{state.failed_cell == no_cell ? 0. : 1.,
-                     *std::max_element(lanes(&fastest), lanes(&fastest) + simd_width)};
-  system.space.mesh().communicator().max_each(largest);
+  const WaveSurvey survey = survey_waves(system.space, state);
   failed_cell = state.failed_cell;
-  if (largest[0] > 0) {
+  if (!survey.is_physical) {
     control.note_failure(step);
     return false;
   }
-  trial_wave_rate = largest[1];
+  trial_wave_rate = survey.largest_rate;
   return true;
 }
 

@@ -15,11 +15,12 @@ double stability_limit(RungeKuttaScheme scheme, unsigned degree) {
   return (scheme == RungeKuttaScheme::third_order ? third : fourth)[degree - 1];
 }
 
-FluidState &RungeKutta::advance(FluidOperator &fluid, const FluidState &start, double time, double step,
-                                const SparseNodalField *source) {
+// `take_stage` gets the stages of a step from 0 to 1.
+template <typename TakeStage>
+FluidState &RungeKutta::run_stages(const FluidState &start, const TakeStage &take_stage) {
   const auto stage = [&](const FluidState &input, FluidState &output, double at, double length,
                          const std::array<Stage::Term, 2> &terms = {}, bool is_last = false) {
-    fluid.advance({input, output, time + at * step, length * step, terms, source, is_last});
+    take_stage(Stage{input, output, at, length, terms, nullptr, is_last});
   };
   FluidState &a = registers[0], &b = registers[1];
   if (scheme == RungeKuttaScheme::third_order) {
@@ -41,6 +42,25 @@ FluidState &RungeKutta::advance(FluidOperator &fluid, const FluidState &start, d
   four_euler_steps(middle, 1. / 3);
   stage(b, a, 1, 1. / 10, {{{&start, -1. / 2}, {&middle, 9. / 10}}}, true);
   return a;
+}
+
+FluidState &RungeKutta::advance(FluidOperator &fluid, const FluidState &start, double time, double step,
+                                const SparseNodalField *source) {
+  return run_stages(start, [&](Stage stage) {
+    stage.time = time + stage.time * step;
+    stage.step *= step;
+    stage.source = source;
+    fluid.advance(stage);
+  });
+}
+
+FluidState &RungeKutta::advance_in_pseudo_time(FluidOperator &fluid, const FluidState &start,
+                                               const Simd *steps) {
+  return run_stages(start, [&](Stage stage) {
+    stage.time = 0;
+    stage.step_factors = steps;
+    fluid.advance(stage);
+  });
 }
 
 } // namespace khamsin::internal

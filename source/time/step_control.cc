@@ -16,13 +16,14 @@ TimeSettings read_time_settings(const Section &time) {
       time.optional_number("Time step", Range::positive(),
                            "In s, in place of CFL. Steps are shortened where they would be unstable.");
   settings.step_origin = time.origin(settings.fixed_step ? "Time step" : "CFL");
+  settings.steady = read_steady_settings(time.subsection("Steady state"));
   return settings;
 }
 
-double StepControl::nominal_step(double stable_step, bool is_frozen) const {
+double StepControl::nominal_step(double stable_step, bool must_be_stable) const {
   if (fixed_step)
-    return is_frozen ? *fixed_step : std::min(*fixed_step, stable_step);
-  return (is_frozen ? cfl : std::min(cfl, 1.)) * stable_step;
+    return must_be_stable ? std::min(*fixed_step, stable_step) : *fixed_step;
+  return (must_be_stable ? std::min(cfl, 1.) : cfl) * stable_step;
 }
 
 double StepControl::next_step(double time, double target, double nominal) const {

@@ -126,7 +126,7 @@ TEST(SmoothFlow, SmallDisturbancesDecayAtTheLargestStep) {
                       initial_state("1", "1, 0.3", "1 + 1e-6*sin(900*x*y + 77*x)"),
                   {fmt::format("Fluid/Degree = {}", degree), fmt::format("Time/Scheme = {}", scheme),
                    "Time/CFL = 1", "Fluid/Face flux = lax-friedrichs"});
-      run.advance_to(200 * run.solver.integrator.nominal_step());
+      run.advance_to(200 * run.solver.integrator->nominal_step());
       EXPECT_LT(
           run.largest([](const Vector3 &, const FluidPoint &fluid) { return std::abs(fluid.pressure - 1); }),
           1e-6)

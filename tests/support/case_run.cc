@@ -24,7 +24,7 @@ CaseRun::CaseRun(const std::string &text, std::vector<std::string> overrides,
 
 void CaseRun::advance_to(double time) {
   while (solver.clock.time < time)
-    solver.integrator.step_towards(time, solver.clock);
+    solver.integrator->step_towards(time, solver.clock);
 }
 
 void CaseRun::for_each_node(

@@ -9,6 +9,7 @@ namespace khamsin::internal::file_names {
 inline constexpr const char *parameters = "parameters.prm";
 inline constexpr const char *summary = "summary.json";
 inline constexpr const char *history = "history.csv";
+inline constexpr const char *residuals = "residuals.csv";
 inline constexpr const char *fluid_stem = "fluid";
 inline constexpr const char *particle_index = "particles.xdmf";
 /// Holds the data that the .pvd and .xdmf files list.

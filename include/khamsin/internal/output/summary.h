@@ -18,6 +18,13 @@ ParcelLedger sum_parcel_ledger(const ParticleStore &particles, const Communicato
 /// Collective: the means over the ranks, so that the phases still add up to no more than the total.
 Timings mean_timings(const Timers &timers, const Communicator &ranks);
 
+/// How the search for the steady gas ended.
+struct SteadyOutcome {
+  bool is_converged = false;
+  std::uint64_t iterations = 0;
+  double residual = 0; ///< over its peak
+};
+
 /// What only the time loop knows about a run; all of it for the whole run, not for one rank.
 struct RunSummary {
   std::string status = "completed";
@@ -25,6 +32,7 @@ struct RunSummary {
   std::uint64_t steps = 0;
   std::uint64_t rejected_steps = 0;
   std::uint64_t stages = 0;
+  std::optional<SteadyOutcome> steady;
   ParcelLedger parcels;
   std::uint64_t collisions = 0;
   Timings seconds;

@@ -17,6 +17,7 @@ public:
   void run();
 
 private:
+  void find_steady_gas();
   void advance_through_outputs();
   void write_output();
   RunSummary write_summary(const std::string &status);
@@ -36,6 +37,7 @@ private:
   std::unique_ptr<Solver> modules;
   std::vector<Simd> blending; ///< for its output field
   std::unique_ptr<Output> output;
+  std::optional<SteadyOutcome> steady;
   bool has_started = false;
 };
 

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <khamsin/internal/base/timers.h>
 #include <khamsin/internal/simulation/particle_phase.h>
-#include <khamsin/internal/time/explicit_integrator.h>
+#include <khamsin/internal/time/integrator.h>
 
 namespace khamsin::internal {
 
@@ -20,7 +21,7 @@ struct Solver {
   std::unique_ptr<ParticlePhase> particles; ///< null without clouds and injectors
   std::unique_ptr<Projector> projector;     ///< null unless the feedback or the output needs it
   std::unique_ptr<Feedback> feedback;
-  ExplicitIntegrator integrator;
+  std::unique_ptr<Integrator> integrator;
   Clock clock;
 };
 

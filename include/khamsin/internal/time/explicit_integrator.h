@@ -2,41 +2,26 @@
 
 #include <khamsin/internal/base/timers.h>
 #include <khamsin/internal/time/feedback.h>
+#include <khamsin/internal/time/integrator.h>
 #include <khamsin/internal/time/parcel_flight.h>
 #include <khamsin/internal/time/step_control.h>
 
 namespace khamsin::internal {
 
-struct Clock {
-  double time = 0;
-  std::uint64_t steps = 0;
-  std::uint64_t rejected_steps = 0;
-  std::uint64_t stages = 0;
-};
-
-/// What a step advances.
-struct CoupledSystem {
-  const DgSpace &space;
-  FluidState &state;
-  FluidOperator &fluid;
-  bool is_frozen;
-  ParcelFlight *flight; ///< null without particles
-  Feedback *feedback;   ///< null unless the coupling is two-way
-};
-
 /// Runge-Kutta for the gas, between the parcels' predictor and corrector: second order for the whole. A step
 /// that fails is undone and tried again shorter.
-class ExplicitIntegrator {
+class ExplicitIntegrator final : public Integrator {
 public:
   /// Collective.
   ExplicitIntegrator(const CoupledSystem &system, const TimeSettings &settings, Timers &timers);
 
-  /// The gas's stability limit in its present state.
-  double stable_step() const { return runge_kutta_limit / wave_rate; }
-  double nominal_step() const { return control.nominal_step(stable_step(), system.is_frozen); }
-
-  /// Takes one step, which does not pass `target`. Collective. Throws RunError if no step succeeds.
-  void step_towards(double target, Clock &clock);
+  double stable_step() const override { return runge_kutta_limit / wave_rate; }
+  double nominal_step() const override { return control.nominal_step(stable_step(), !system.is_frozen); }
+  void step_towards(double target, Clock &clock) override;
+  IntegratorMemory memory() override {
+    return {{&control.memory.failure_limit, &control.memory.feedback_limit}, {}};
+  }
+  void refresh() override;
 
 private:
   bool try_step(double step, Clock &clock);
@@ -49,7 +34,7 @@ private:
   StepControl control;
   std::optional<RungeKutta> runge_kutta;
   double runge_kutta_limit;
-  double wave_rate = 0;       ///< the largest in the mesh
+  double wave_rate = 0;       ///< the largest in the mesh; the typical one for a frozen gas
   double trial_wave_rate = 0; ///< that of the state last found physical
   CellIndex failed_cell = no_cell;
 };

@@ -25,7 +25,13 @@ public:
   FluidState &advance(FluidOperator &fluid, const FluidState &start, double time, double step,
                       const SparseNodalField *source);
 
+  /// Likewise with a step of its own for each cell, by batch, and the boundaries held at t = 0.
+  FluidState &advance_in_pseudo_time(FluidOperator &fluid, const FluidState &start, const Simd *steps);
+
 private:
+  template <typename TakeStage>
+  FluidState &run_stages(const FluidState &start, const TakeStage &take_stage);
+
   RungeKuttaScheme scheme;
   std::vector<FluidState> registers;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/time/runge_kutta.h>
+#include <khamsin/internal/time/steady_settings.h>
 
 namespace khamsin::internal {
 
@@ -10,6 +11,7 @@ struct TimeSettings {
   double cfl = 0.85;
   std::optional<double> fixed_step;
   Origin step_origin;
+  SteadySettings steady;
 };
 
 /// Reads the subsection "Time".
@@ -20,9 +22,8 @@ class StepControl {
 public:
   explicit StepControl(const TimeSettings &settings) : cfl(settings.cfl), fixed_step(settings.fixed_step) {}
 
-  /// The step that the user's settings ask for. `stable_step` is the gas's limit, which a fixed step may pass
-  /// only if the gas is frozen.
-  double nominal_step(double stable_step, bool is_frozen) const;
+  /// The step that the user's settings ask for: a fixed one, or a multiple of `stable_step`.
+  double nominal_step(double stable_step, bool must_be_stable) const;
 
   /// At most `nominal`, shortened after trouble and so that a step ends exactly at `target`.
   double next_step(double time, double target, double nominal) const;

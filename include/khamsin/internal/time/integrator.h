@@ -1,0 +1,55 @@
+#pragma once
+
+#include <khamsin/internal/fluid/fluid_operator.h>
+
+namespace khamsin::internal {
+
+class Feedback;
+class ParcelFlight;
+
+struct Clock {
+  double time = 0;
+  std::uint64_t steps = 0;
+  std::uint64_t rejected_steps = 0;
+  std::uint64_t stages = 0;
+};
+
+/// What a step advances.
+struct CoupledSystem {
+  const DgSpace &space;
+  FluidState &state;
+  FluidOperator &fluid;
+  bool is_frozen;
+  ParcelFlight *flight; ///< null without particles
+  Feedback *feedback;   ///< null unless the coupling is two-way
+};
+
+/// What an integrator hands from one step to the next, besides the gas, the parcels' columns and the clock.
+/// The numbers are the same on all ranks.
+struct IntegratorMemory {
+  std::vector<double *> numbers;
+  std::vector<NodalField *> fields;
+};
+
+/// Advances the gas and the parcels in time.
+class Integrator {
+public:
+  virtual ~Integrator() = default;
+
+  /// The step that the settings ask for in the present state.
+  virtual double nominal_step() const = 0;
+  /// The gas's stability limit in its present state.
+  virtual double stable_step() const { return std::numeric_limits<double>::infinity(); }
+
+  /// Takes one step, which does not pass `target`. Collective. Throws RunError if no step succeeds.
+  virtual void step_towards(double target, Clock &clock) = 0;
+
+  /// For a restart to read and write.
+  virtual IntegratorMemory memory() = 0;
+  /// Drops all that is not memory() and derives it anew from the gas. It is due when the gas or the memory
+  /// has been set from outside, and at every output, so that a run taken up there repeats this one.
+  /// Collective.
+  virtual void refresh() = 0;
+};
+
+} // namespace khamsin::internal

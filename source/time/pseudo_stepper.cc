@@ -1,0 +1,62 @@
+#include <khamsin/internal/time/pseudo_stepper.h>
+
+#include <khamsin/internal/time/runge_kutta.h>
+#include <khamsin/internal/time/wave_survey.h>
+
+namespace khamsin::internal {
+namespace {
+
+class ExplicitStepper final : public PseudoStepper {
+public:
+  ExplicitStepper(const DgSpace &space, FluidOperator &fluid, const SteadySettings &settings)
+      : space(space), fluid(fluid), runge_kutta(scheme, space), has_local_steps(settings.has_local_steps),
+        largest_cfl(std::min(settings.cfl, 1.)), present_cfl(largest_cfl) {}
+
+  bool try_step(FluidState &state) override {
+    set_pseudo_steps(space, state, present_cfl * stability_limit(scheme, space.degree()), has_local_steps,
+                     steps);
+    FluidState &end = runge_kutta.advance_in_pseudo_time(fluid, state, steps.data());
+    failure = end.failed_cell;
+    if (space.mesh().communicator().any(failure != no_cell)) {
+      present_cfl *= 0.5;
+      return false;
+    }
+    std::swap(state, end);
+    present_cfl = std::min(1.1 * present_cfl, largest_cfl);
+    return true;
+  }
+
+  double cfl() const override { return present_cfl; }
+  unsigned steps_between_checks() const override { return 20; }
+  CellIndex failed_cell() const override { return failure; }
+
+private:
+  static constexpr RungeKuttaScheme scheme = RungeKuttaScheme::third_order;
+
+  const DgSpace &space;
+  FluidOperator &fluid;
+  RungeKutta runge_kutta;
+  bool has_local_steps;
+  double largest_cfl;
+  double present_cfl;
+  std::vector<Simd> steps;
+  CellIndex failure = no_cell;
+};
+
+} // namespace
+
+void set_pseudo_steps(const DgSpace &space, const FluidState &state, double factor, bool are_local,
+                      std::vector<Simd> &steps) {
+  steps = state.wave_rates;
+  if (!are_local)
+    std::fill(steps.begin(), steps.end(), Simd(survey_waves(space, state).largest_rate));
+  for (Simd &step : steps)
+    step = factor / step;
+}
+
+std::unique_ptr<PseudoStepper> make_explicit_stepper(const DgSpace &space, FluidOperator &fluid,
+                                                     const SteadySettings &settings) {
+  return std::make_unique<ExplicitStepper>(space, fluid, settings);
+}
+
+} // namespace khamsin::internal
