@@ -30,7 +30,8 @@ std::vector<WallTile> tile_wall(const BodySettings &settings) {
   std::vector<WallTile> tiles;
   for (unsigned side = 0; side < n_faces(is_sphere ? 3 : 2); ++side) {
     const Vector3 outward = face_sign(side) * unit[face_axis(side)];
-    const Vector3 across = unit[is_sphere ? (face_axis(side) + 1) % 3 : 2];
+    // On the cube both axes then point up a coordinate, so that neighbours agree on their edges.
+    const Vector3 across = unit[is_sphere ? (face_axis(side) + 2 - face_side(side)) % 3 : 2];
     WallTile tile{{}, cross(outward, across), is_sphere ? across : Vector3{}};
     for (unsigned j = 0; j < (is_sphere ? n : 1); ++j)
       for (unsigned i = 0; i < n; ++i) {

@@ -1,6 +1,6 @@
 #include <khamsin/internal/mesh/forest.h>
 
-#include <khamsin/internal/mesh/straight_hulls.h>
+#include <khamsin/internal/mesh/edge_directions.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/tria_description.h>
@@ -14,16 +14,15 @@ template <int dim>
 using Distributed = dealii::parallel::distributed::Triangulation<dim>;
 
 template <int dim>
-void create_coarse_cells(const Topology &topology, dealii::Triangulation<dim> &triangulation) {
-  const CoarseMesh &coarse = topology.coarse();
-  const std::vector<Vector3> hull_vertices = vertices_with_positive_hulls(topology);
-  std::vector<dealii::Point<dim>> vertices(coarse.vertices.size());
+void create_coarse_cells(const CoarseMesh &coarse, dealii::Triangulation<dim> &triangulation) {
+  const StraightCells straight = cut_where_edges_disagree(coarse);
+  std::vector<dealii::Point<dim>> vertices(straight.vertices.size());
   for (std::size_t v = 0; v < vertices.size(); ++v)
     for (unsigned axis = 0; axis < dim; ++axis)
-      vertices[v][axis] = hull_vertices[v][axis];
-  std::vector<dealii::CellData<dim>> cells(coarse.cell_vertices.size());
+      vertices[v][axis] = straight.vertices[v][axis];
+  std::vector<dealii::CellData<dim>> cells(straight.cell_vertices.size());
   for (std::size_t c = 0; c < cells.size(); ++c)
-    std::copy_n(coarse.cell_vertices[c].begin(), n_vertices(dim), cells[c].vertices.begin());
+    std::copy_n(straight.cell_vertices[c].begin(), n_vertices(dim), cells[c].vertices.begin());
   triangulation.create_triangulation(vertices, cells, {});
 
   for (const auto &cell : triangulation.active_cell_iterators())
@@ -54,7 +53,7 @@ template <int dim>
 void Forest::build(const Communicator &communicator) {
   auto &forest = std::get<dim - 2>(triangulations->by_dimension);
   forest = std::make_unique<Distributed<dim>>(communicator.handle());
-  create_coarse_cells<dim>(topology, *forest);
+  create_coarse_cells<dim>(topology.coarse(), *forest);
   forest->refine_global(topology.coarse().refinements);
 
   const auto &coarse_cell_of_tree = forest->get_p4est_tree_to_coarse_cell_permutation();

@@ -126,12 +126,10 @@ CoarseMesh import_mesh(const GmshSettings &gmsh, const MeshSettings &settings,
     return imported->position(cell, reference, points);
   };
   connect_imported_cells(mesh, *imported);
-  if (mesh.dim == 2) {
-    const std::vector<unsigned> reversed = axes_to_reverse(mesh);
-    for (CellIndex cell = 0; cell < reversed.size(); ++cell) // a swap restores the handedness
-      imported->reorient(cell, reversed[cell], std::has_single_bit(reversed[cell]));
-    connect_imported_cells(mesh, *imported);
-  }
+  const std::vector<unsigned> reversed = axes_to_reverse(mesh);
+  for (CellIndex cell = 0; cell < reversed.size(); ++cell) // a swap restores the handedness
+    imported->reorient(cell, reversed[cell], std::popcount(reversed[cell]) % 2 == 1);
+  connect_imported_cells(mesh, *imported);
   place_vertices(mesh);
   name_imported_boundaries(mesh, *imported);
   join_periodic_boundaries(mesh, settings.periodic, periodic_slack);

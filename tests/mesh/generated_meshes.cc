@@ -162,6 +162,7 @@ TEST(ParallelBodies, VolumesConvergeWithOrder) {
       const double error = std::abs(mesh->volume() / volume - 1);
       EXPECT_LT(error, previous_error / 10) << settings << ", order " << order;
       previous_error = error;
+      EXPECT_EQ(testing::count_disagreeing_faces(*mesh), 0);
       expect_faces_match(*mesh);
     }
   }

@@ -88,12 +88,6 @@ Vector3 blurred(const Vector3 &x) {
                             std::sin(80 * x[1] + 13 * x[2])};
 }
 
-void expect_edges_agree(const internal::CoarseMesh &mesh) {
-  for (const auto &faces : mesh.cell_faces)
-    for (const internal::Face &face : faces)
-      EXPECT_FALSE(face.transform == 0 && face.pairing.orientation.first_reversed);
-}
-
 TEST(GmshImport, DiscAreaConvergesWithOrder) {
   for (const Elements elements : {Elements::quadrilaterals, Elements::triangles, Elements::mixed}) {
     // Odd orders gain nothing on a circle over the even order before them.
@@ -104,7 +98,7 @@ TEST(GmshImport, DiscAreaConvergesWithOrder) {
       EXPECT_NEAR(mesh->volume() / half_turn, 1, bounds[order - 1]) << "order " << order;
       EXPECT_EQ(mesh->coarse().boundary_names, std::vector<std::string>{"wall"});
       expect_faces_match(*mesh);
-      expect_edges_agree(mesh->coarse());
+      EXPECT_EQ(count_disagreeing_faces(*mesh), 0);
     }
   }
 }
@@ -190,16 +184,38 @@ TEST(ParallelGmshImport, SectorsArePeriodicByRotation) {
 TEST(ParallelGmshImport, TakesEveryOrientationAndSnapsPeriodicFaces) {
   const auto cube =
       make_mesh(3, scrambled_lattice(3, blurred) + "set Periodic = 1 : 2, 3 : 4, 5 : 6\nset Refinements = 2");
-  EXPECT_EQ(expect_faces_match(*cube).size(), 8);
+  expect_faces_match(*cube);
+  EXPECT_EQ(count_disagreeing_faces(*cube), 0);
   EXPECT_NEAR(cube->volume(), 1, 1e-4);
 
   const auto in_plane = [](const Vector3 &x) { return Vector3{blurred(x)[0], blurred(x)[1], -10}; };
   const auto square =
       make_mesh(2, scrambled_lattice(2, in_plane) + "set Periodic = 3 : 4\nset Refinements = 2");
   expect_faces_match(*square);
-  expect_edges_agree(square->coarse());
+  EXPECT_EQ(count_disagreeing_faces(*square), 0);
   for (const Vector3 &x : boundary_face_centres(*square, "2"))
     EXPECT_TRUE(std::abs(x[0] - 1) < 2e-5 && x[2] == 0);
+}
+
+TEST(ParallelGmshImport, TakesARingWithHalfATwist) {
+  std::string nodes, elements;
+  constexpr unsigned n = 12;
+  for (unsigned i = 0; i < n; ++i) {
+    const double around = 2 * half_turn * i / n;
+    elements += fmt::format("{} 5 2 1 1", i + 1);
+    for (unsigned k = 0; k < 4; ++k) {
+      const double spin = around / 2 + k * half_turn / 2, radius = 4 + std::cos(spin);
+      nodes += fmt::format("{} {} {} {}\n", 4 * i + k + 1, radius * std::cos(around),
+                           radius * std::sin(around), std::sin(spin));
+      elements += fmt::format(" {}", 4 * i + k + 1);
+    }
+    for (unsigned k = 0; k < 4; ++k)
+      elements += fmt::format(" {}", i + 1 < n ? 4 * i + k + 5 : (k + 2) % 4 + 1);
+    elements += '\n';
+  }
+  const auto mesh = make_mesh(3, settings_for_text(msh_text(nodes, elements)) + "set Refinements = 1");
+  EXPECT_EQ(count_disagreeing_faces(*mesh), 1);
+  expect_faces_match(*mesh);
 }
 
 TEST(GmshImport, SnapsARotationThatMeetsItsAxisAndATranslation) {

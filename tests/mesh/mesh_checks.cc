@@ -39,6 +39,14 @@ std::set<unsigned> expect_faces_match(const internal::Mesh &mesh) {
   return orientations;
 }
 
+unsigned count_disagreeing_faces(const internal::Mesh &mesh) {
+  unsigned count = 0;
+  for (const auto &faces : mesh.coarse().cell_faces)
+    for (const internal::Face &face : faces)
+      count += face.transform == 0 && face.pairing.orientation.index() % 4 != 0 ? 1 : 0;
+  return count / 2;
+}
+
 std::vector<internal::Vector3> boundary_face_centres(const internal::Mesh &mesh, const std::string &name) {
   using namespace internal;
   std::vector<Vector3> centres;

@@ -14,6 +14,9 @@ inline const std::string periodic_in_3d = "set Periodic = left : right, bottom :
 /// neighbour leads back. Returns the orientations met.
 std::set<unsigned> expect_faces_match(const internal::Mesh &mesh);
 
+/// How many faces that are not periodic have an edge whose direction the two cells disagree on.
+unsigned count_disagreeing_faces(const internal::Mesh &mesh);
+
 /// The centres of the faces of one boundary of the whole mesh.
 std::vector<internal::Vector3> boundary_face_centres(const internal::Mesh &mesh, const std::string &name);
 

@@ -3,7 +3,11 @@
 #include <support/gmsh_meshes.h>
 #include <support/meshes.h>
 
+#include <khamsin/internal/base/random.h>
 #include <khamsin/internal/mesh/dg_space.h>
+#include <khamsin/internal/mesh/face_connection.h>
+#include <khamsin/internal/mesh/periodic_boundaries.h>
+#include <khamsin/internal/mesh/structured_block.h>
 
 #include <gtest/gtest.h>
 
@@ -26,6 +30,35 @@ std::vector<Isometry> unit_shifts(unsigned dim) {
   return shifts;
 }
 
+/// The periodic unit cube, once refined, whose 27 coarse cells are turned at random.
+std::unique_ptr<Mesh> cube_of_turned_cells() {
+  CoarseMesh coarse =
+      make_mesh(3, "set Cells = 3, 3, 3\nset Perturbation = 0.2\nset Refinements = 1")->coarse();
+  RandomStream random(0, "turned cells");
+  for (auto &vertices : coarse.cell_vertices)
+    for (unsigned turn = 0; turn < 9; ++turn) {
+      const unsigned a = random.bits() % 3, b = (a + 1) % 3, c = (a + 2) % 3;
+      const auto old = vertices;
+      for (unsigned v = 0; v < 8; ++v)
+        vertices[v] = old[((v >> a) & 1U) << b | ((~v >> b) & 1U) << a | (v & 1U << c)];
+    }
+  coarse.position = [straight = coarse](CellIndex cell, const Vector3 &reference) {
+    std::array<Vector3, 8> corners{};
+    for (unsigned v = 0; v < 8; ++v)
+      corners[v] = straight.vertices[straight.cell_vertices[cell][v]];
+    return multilinear_point(3, corners, reference);
+  };
+  connect_faces(coarse);
+  name_boundaries(coarse, {"x0", "x1", "y0", "y1", "z0", "z1"}, [&](CellFace side) {
+    const Vector3 x =
+        coarse.position(side.cell, face_sign(side.face) * Matrix3::identity()[face_axis(side.face)]);
+    const std::array gaps{x[0], 1 - x[0], x[1], 1 - x[1], x[2], 1 - x[2]};
+    return std::min_element(gaps.begin(), gaps.end()) - gaps.begin();
+  });
+  join_periodic_boundaries(coarse, {{{"x0", "x1"}, {"y0", "y1"}, {"z0", "z1"}}, {}});
+  return std::make_unique<Mesh>(std::move(coarse), Communicator());
+}
+
 std::vector<MeshWithImages> meshes_with_images() {
   const Isometry quarter_turn{{{{0, -1, 0}, {1, 0, 0}, {0, 0, 1}}}, {}};
   std::vector<MeshWithImages> cases;
@@ -38,6 +71,7 @@ std::vector<MeshWithImages> meshes_with_images() {
   cases.push_back({make_mesh(3, "set Source = sphere\nset Cells = 2, 1\nset Refinements = 1"), {Isometry{}}});
   cases.push_back({make_mesh(2, "set Cells = 3, 3\nset Periodic = bottom : left"),
                    {Isometry{}, quarter_turn, quarter_turn * quarter_turn, inverse(quarter_turn)}});
+  cases.push_back({cube_of_turned_cells(), unit_shifts(3)});
   return cases;
 }
 
@@ -62,6 +96,10 @@ std::multiset<std::size_t> vertices_at(const Vector3 &point, const std::vector<V
         found.insert(i);
   }
   return found;
+}
+
+TEST(FacePairings, HoldInAllEightOrientations) {
+  EXPECT_EQ(testing::expect_faces_match(*cube_of_turned_cells()).size(), 8);
 }
 
 TEST(VertexStars, EqualASearchOfAllVertices) {
