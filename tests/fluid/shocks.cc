@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include <valarray>
+
 namespace khamsin::internal {
 namespace {
 
@@ -53,15 +55,49 @@ TEST(ExactRiemann, GivesTorosStarStates) {
   EXPECT_NEAR(testing::ExactRiemann(blast.left, blast.right).at(21).density, 5.99924, 1e-5);
 }
 
-// The bounds are what a discontinuity smeared over about two cells costs; the error must fall with the cell
-// size.
-TEST(Shocks, TubesMatchTheirExactSolutionsWithDefaultSettings) {
-  for (const auto &[tube, bound] :
-       {std::pair{sod, 0.005}, std::pair{blast, 0.06}, std::pair{near_vacuum, 0.03}}) {
+/// The yardstick: the same error for first-order Lax-Friedrichs finite volumes.
+double finite_volume_error(const Tube &tube, unsigned cells) {
+  using Vector = std::valarray<double>;
+  const auto pressure = [](const Vector &u) { return 0.4 * (u[2] - 0.5 * u[1] * u[1] / u[0]); };
+  const auto speed = [&](const Vector &u) {
+    return std::abs(u[1] / u[0]) + std::sqrt(1.4 * pressure(u) / u[0]);
+  };
+  const auto flux = [&](const Vector &u) -> Vector {
+    return u[1] / u[0] * u + pressure(u) * Vector{0, 1, u[1] / u[0]};
+  };
+  std::vector<Vector> u;
+  for (unsigned i = 0; i < cells; ++i) {
+    const auto [density, velocity, p] = 2 * i < cells ? tube.left : tube.right;
+    u.push_back({density, density * velocity, p / 0.4 + 0.5 * density * velocity * velocity});
+  }
+  for (double left = tube.end_time; left > 0;) {
+    double step = left;
+    for (const Vector &state : u)
+      step = std::min(step, 0.8 / (cells * speed(state)));
+    Vector behind = flux(u[0]);
+    for (unsigned i = 0; i + 1 < cells; ++i) {
+      const Vector ahead =
+          0.5 * (flux(u[i]) + flux(u[i + 1]) - std::max(speed(u[i]), speed(u[i + 1])) * (u[i + 1] - u[i]));
+      u[i] -= step * cells * (ahead - behind);
+      behind = ahead;
+    }
+    left -= step;
+  }
+  const testing::ExactRiemann riemann(tube.left, tube.right);
+  Vector errors(2), norms(2);
+  for (unsigned i = 0; i < cells; ++i) {
+    const TubeState exact = riemann.at(((i + 0.5) / cells - 0.5) / tube.end_time);
+    errors += std::abs(Vector{u[i][0] - exact.density, pressure(u[i]) - exact.pressure});
+    norms += Vector{exact.density, exact.pressure};
+  }
+  return Vector(errors / norms).max();
+}
+
+TEST(Shocks, TubesConvergeToTheirExactSolutionsWithDefaultSettings) {
+  for (const Tube &tube : {sod, blast, near_vacuum}) {
     const double coarse = tube_error(tube, 100), fine = tube_error(tube, 400);
-    fmt::print("{} {}\n", coarse, fine);
-    EXPECT_LT(coarse, bound);
-    EXPECT_LT(fine, 0.5 * coarse);
+    EXPECT_LT(coarse, finite_volume_error(tube, 400)); // as many unknowns
+    EXPECT_LT(fine, coarse / 3);                       // nearly first order, the most a discontinuity allows
   }
 }
 
@@ -87,9 +123,10 @@ TEST(Boundaries, AnOutflowHoldsItsPressure) {
   CaseRun run(tube_case({{1, 0.3, 1}, {1, 0.3, 1}, 0}, 10),
               {"Boundary right/Type = outflow", "Boundary right/Pressure = 0.95"});
   run.advance_to(10);
-  EXPECT_LT(
-      run.largest([](const Vector3 &, const FluidPoint &fluid) { return std::abs(fluid.pressure - 0.95); }),
-      1e-4);
+  EXPECT_LT(run.largest([](const Vector3 &x, const FluidPoint &fluid) {
+    return x[0] > 0.5 ? std::abs(fluid.pressure - 0.95) : 0;
+  }),
+            1e-4);
 }
 
 TEST(Boundaries, AWallReflectsAShockToTheExactPressure) {

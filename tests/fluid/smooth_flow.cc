@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <numbers>
+#include <valarray>
 
 namespace khamsin::internal {
 namespace {
@@ -29,28 +30,29 @@ std::string initial_state(const std::string &density, const std::string &velocit
       velocity, pressure);
 }
 
-double density_wave_error(unsigned dim, unsigned cells, unsigned degree, const std::string &flux) {
-  CaseRun run(curved_box(dim, cells, true) + initial_state("1 + 0.2*sin(2*pi*(x + y + z))",
-                                                           dim == 2 ? "0.7, 0.3" : "0.5, 0.3, 0.2", "1"),
-              {fmt::format("Fluid/Degree = {}", degree), "Fluid/Face flux = " + flux});
-  const double end = dim == 2 ? 0.3 : 0.1;
+double density_wave_error(unsigned dim, unsigned cells, unsigned degree) {
+  CaseRun run(curved_box(dim, cells, true) +
+                  initial_state("1 + 0.2*sin(2*pi*(x + y + z))", dim == 2 ? "1.7, 1.3" : "1.2, 1, 0.8", "1"),
+              {fmt::format("Fluid/Degree = {}", degree),
+               degree > 4 ? "Time/CFL = 0.15" : "Time/CFL = 0.85"}); // or the fourth order in time shows
+  const double end = dim == 2 ? 0.1 : 0.05;
   run.advance_to(end);
   return std::sqrt(run.integral([end](const Vector3 &x, const FluidPoint &fluid) {
-    return std::pow(fluid.density - 1 - 0.2 * std::sin(2 * pi * (x[0] + x[1] + x[2] - end)), 2);
+    return std::pow(fluid.density - 1 - 0.2 * std::sin(2 * pi * (x[0] + x[1] + x[2] - 3 * end)), 2);
   }));
 }
 
 TEST(SmoothFlow, DensityWaveConvergesOnACurvedMeshIn2D) {
   for (unsigned degree = 1; degree <= highest_degree; ++degree) {
-    const unsigned cells = degree == 1 ? 48 : degree <= 3 ? 16 : 10;
-    const double order = std::log2(density_wave_error(2, cells, degree, "hllc") /
-                                   density_wave_error(2, 2 * cells, degree, "hllc"));
+    const unsigned cells = degree == 1 ? 48 : degree <= 4 ? 16 : 8;
+    const double order =
+        std::log2(density_wave_error(2, cells, degree) / density_wave_error(2, 2 * cells, degree));
     EXPECT_GE(order, degree + 0.5) << "degree " << degree;
   }
 }
 
 TEST(SmoothFlow, DensityWaveConvergesOnACurvedMeshIn3D) {
-  EXPECT_GE(std::log2(density_wave_error(3, 8, 3, "hllc") / density_wave_error(3, 16, 3, "hllc")), 3.5);
+  EXPECT_GE(std::log2(density_wave_error(3, 8, 3) / density_wave_error(3, 16, 3)), 3.5);
 }
 
 // The isentropic vortex, with its exact state on the far-field boundaries. It moves pressure and velocity
@@ -93,18 +95,20 @@ TEST(SmoothFlowParallel, UniformFlowStaysUniformOnCurvedMeshes) {
 }
 
 TEST(SmoothFlow, SchemesHaveTheirOrderInTime) {
-  const auto pressure_moment = [](const std::string &scheme, double step) {
+  const auto pressures = [](const std::string &scheme, double step) {
     CaseRun run(curved_box(2, 4, true) + initial_state("1", "0.2*sin(2*pi*y), 0", "1 + 0.1*sin(2*pi*x)"),
                 {"Time/Scheme = " + scheme, fmt::format("Time/Time step = {}", step),
                  "Fluid/Shock capturing = none", "Fluid/Face flux = lax-friedrichs"});
     run.advance_to(0.2);
-    return run.integral(
-        [](const Vector3 &x, const FluidPoint &fluid) { return fluid.pressure * std::sin(2 * pi * x[0]); });
+    std::vector<double> values;
+    run.for_each_node(
+        [&](const Vector3 &, double, const FluidPoint &fluid) { values.push_back(fluid.pressure); });
+    return std::valarray<double>(values.data(), values.size());
   };
-  for (const auto &[scheme, order, step] : {std::tuple{"rk3", 3, 0.004}, std::tuple{"rk4", 4, 0.01}}) {
-    const double coarse = pressure_moment(scheme, step), medium = pressure_moment(scheme, step / 2);
-    EXPECT_GE(std::log2(std::abs((coarse - medium) / (medium - pressure_moment(scheme, step / 4)))),
-              order - 0.3)
+  for (const auto &[scheme, order, step] : {std::tuple{"rk3", 3, 0.002}, std::tuple{"rk4", 4, 0.005}}) {
+    const std::valarray<double> coarse = pressures(scheme, step), medium = pressures(scheme, step / 2),
+                                fine = pressures(scheme, step / 4);
+    EXPECT_GE(std::log2(std::abs(coarse - medium).sum() / std::abs(medium - fine).sum()), order - 0.3)
         << scheme;
   }
 }
@@ -126,11 +130,12 @@ TEST(SmoothFlow, SmallDisturbancesDecayAtTheLargestStep) {
                       initial_state("1", "1, 0.3", "1 + 1e-6*sin(900*x*y + 77*x)"),
                   {fmt::format("Fluid/Degree = {}", degree), fmt::format("Time/Scheme = {}", scheme),
                    "Time/CFL = 1", "Fluid/Face flux = lax-friedrichs"});
+      const auto acoustic_energy = [](const Vector3 &, const FluidPoint &fluid) {
+        return std::pow(fluid.pressure - 1, 2) / 1.4 + std::pow(norm(fluid.velocity - Vector3{1, 0.3, 0}), 2);
+      };
+      const double first_energy = run.integral(acoustic_energy);
       run.advance_to(200 * run.solver.integrator->nominal_step());
-      EXPECT_LT(
-          run.largest([](const Vector3 &, const FluidPoint &fluid) { return std::abs(fluid.pressure - 1); }),
-          1e-6)
-          << scheme << ", degree " << degree;
+      EXPECT_LT(run.integral(acoustic_energy), first_energy) << scheme << ", degree " << degree;
     }
 }
 

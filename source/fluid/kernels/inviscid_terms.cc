@@ -26,7 +26,7 @@ void InviscidTerms<dim>::evaluate(std::size_t batch, const Simd *conserved, cons
   const BatchMetric metric = space.metric(batch);
   volume_terms.set_split_form(metric, primitives.data(), rate);
   if (const Simd share = blending(batch, conserved, own_blending); any(share > Simd(0.)))
-    volume_terms.blend_subcells(metric, conserved, primitives.data(), share, rate);
+    volume_terms.blend_subcells(metric, primitives.data(), share, rate);
 
   switch (face_flux) {
   case FaceFlux::hllc:

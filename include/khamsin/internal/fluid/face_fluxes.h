@@ -54,20 +54,43 @@ struct LaxFriedrichsFlux {
   }
 };
 
-/// With Davis's wave speeds.
+/// The speeds of both sides and Davis's estimates of the outer waves. A wave stopped at zero turns the flux
+/// between the waves into the upwind flux, so supersonic flow needs no case of its own.
+template <unsigned dim>
+struct OuterWaves {
+  KHAMSIN_INLINE OuterWaves(const IdealGas &gas, const Primitive<dim> &l, const Primitive<dim> &r,
+                            const FaceArea<dim> &area)
+      : speed_left(dot<dim>(l.velocity, area.vector)), speed_right(dot<dim>(r.velocity, area.vector)) {
+    const Simd sound_left = sqrt(area.squared * l.sound_speed_squared(gas));
+    const Simd sound_right = sqrt(area.squared * r.sound_speed_squared(gas));
+    wave_left = min(min(speed_left - sound_left, speed_right - sound_right), Simd(0.));
+    wave_right = max(max(speed_left + sound_left, speed_right + sound_right), Simd(0.));
+  }
+  Simd speed_left, speed_right, wave_left, wave_right;
+};
+
+/// For the subcells: it damps shear along a shock, which would otherwise grow into a carbuncle.
+struct HllFlux {
+  template <unsigned dim>
+  KHAMSIN_INLINE static Conserved<dim> evaluate(const IdealGas &gas, const FaceSide<dim> &left,
+                                                const FaceSide<dim> &right, const FaceArea<dim> &area) {
+    const auto [speed_left, speed_right, wave_left, wave_right] =
+        OuterWaves(gas, left.primitive, right.primitive, area);
+    const Simd share_right = wave_left / (wave_left - wave_right), damping = share_right * wave_right;
+    Conserved<dim> flux = physical_flux(left, area.vector, speed_left);
+    const Conserved<dim> flux_right = physical_flux(right, area.vector, speed_right);
+    for (unsigned c = 0; c < n_conserved(dim); ++c)
+      flux[c] += share_right * (flux_right[c] - flux[c]) - damping * (right.conserved[c] - left.conserved[c]);
+    return flux;
+  }
+};
+
 struct HllcFlux {
   template <unsigned dim>
   KHAMSIN_INLINE static Conserved<dim> evaluate(const IdealGas &gas, const FaceSide<dim> &left,
                                                 const FaceSide<dim> &right, const FaceArea<dim> &area) {
     const Primitive<dim> &l = left.primitive, &r = right.primitive;
-    const Simd speed_left = dot<dim>(l.velocity, area.vector),
-               speed_right = dot<dim>(r.velocity, area.vector);
-    const Simd sound_left = sqrt(area.squared * l.sound_speed_squared(gas));
-    const Simd sound_right = sqrt(area.squared * r.sound_speed_squared(gas));
-    // An outer wave stopped at zero turns the star flux into the upwind flux, so supersonic flow needs no
-    // case.
-    const Simd wave_left = min(min(speed_left - sound_left, speed_right - sound_right), Simd(0.));
-    const Simd wave_right = max(max(speed_left + sound_left, speed_right + sound_right), Simd(0.));
+    const auto [speed_left, speed_right, wave_left, wave_right] = OuterWaves(gas, l, r, area);
     const Simd mass_left = l.density * (wave_left - speed_left),
                mass_right = r.density * (wave_right - speed_right);
     const Simd contact =

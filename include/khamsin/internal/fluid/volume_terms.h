@@ -17,9 +17,10 @@ public:
     (metric.is_affine() ? affine_kernel : curved_kernel)(gas, derivative.values.data(), metric, nodes, rate);
   }
 
-  /// Replaces the fraction `blending` of the rate with that of first-order finite volumes.
-  void blend_subcells(const BatchMetric &metric, const Simd *conserved, const Primitive<dim> *nodes,
-                      const Simd &blending, Simd *rate) const;
+  /// Replaces the fraction `blending` of the rate with that of finite volumes, second order by limited
+  /// slopes.
+  void blend_subcells(const BatchMetric &metric, const Primitive<dim> *nodes, const Simd &blending,
+                      Simd *rate) const;
 
   using Kernel = void (*)(const IdealGas &, const double *derivative, const BatchMetric &,
                           const Primitive<dim> *, Simd *rate);
@@ -28,6 +29,8 @@ private:
   const DgSpace &space;
   IdealGas gas;
   Table derivative;
+  std::vector<double> inverse_gaps; ///< between consecutive nodes
+  std::vector<double> subcell_faces;
   Kernel affine_kernel;
   Kernel curved_kernel;
 };
