@@ -30,11 +30,15 @@ void declare_options(CLI::App &app, Request &request) {
   app.add_option("--set", request.overrides, "Overrides a setting: \"Mesh/Refinements = 1\"; may be repeated")
       ->type_name("SETTING")
       ->allow_extra_args(false);
-  const auto add_list = [&app](const char *name, std::vector<unsigned> &values, const char *help) {
-    app.add_option(name, values, help)->delimiter(',')->allow_extra_args(false)->capture_default_str();
+  const auto add_list = [&app](const char *name, std::vector<unsigned> &values, int most, const char *help) {
+    app.add_option(name, values, help)
+        ->check(CLI::Range(1, most))
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->capture_default_str();
   };
-  add_list("--exponents", request.exponents, "Values of Kernel exponent, separated by commas");
-  add_list("--orders", request.orders, "Values of Quadrature order, separated by commas");
+  add_list("--exponents", request.exponents, 32, "Values of Kernel exponent, separated by commas");
+  add_list("--orders", request.orders, 41, "Values of Quadrature order, separated by commas");
   app.add_option("--rescaling-degree", request.rescaling_degree, "The value of Rescaling degree")
       ->check(CLI::Range(1, 12));
   app.add_option("--parcels", request.n_parcels, "Random parcels, rounded up to equally many in each cell")
@@ -57,7 +61,7 @@ CoarseMesh read_coarse_mesh(const Request &request, const Communicator &ranks) {
   return source(ranks, degree);
 }
 
-// Through the reader, which knows the defaults and valid ranges.
+// Through the reader, which knows the defaults and makes the kernel.
 ProjectionSettings kernel_settings(const Request &request, unsigned dim, unsigned exponent, unsigned order) {
   std::vector<std::string> keys{fmt::format("Kernel exponent = {}", exponent),
                                 fmt::format("Quadrature order = {}", order)};

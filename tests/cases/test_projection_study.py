@@ -35,7 +35,7 @@ def test_a_full_case_is_accepted() -> None:
 @pytest.mark.parametrize("ranks, options, words", [
     (2, ("--set", "Mesh/Cels = 3, 3"), "Cells"),
     (1, ("--set", "Dimension = 4"), "Dimension"),
-    (1, ("--exponents", "0"), "Kernel exponent"),
+    (1, ("--exponents", "0"), "--exponents"),
     (1, ("--orders", "many"), "--orders"),
 ])
 def test_bad_input_gives_one_message(ranks: int, options: tuple[str, ...], words: str) -> None:

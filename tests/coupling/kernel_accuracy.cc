@@ -165,7 +165,7 @@ TEST(SourceDiffusionParallel, AddsTheVarianceOfItsLength) {
       cells[axis] = 21;
       const std::string list = dim == 2 ? fmt::format("{}, {}\n", cells[0], cells[1])
                                         : fmt::format("{}, {}, {}\n", cells[0], cells[1], cells[2]);
-      const std::string mesh = "set Cells = " + list + "set Upper corner = " + list;
+      const std::string mesh = fmt::format("set Cells = {0}set Upper corner = {0}", list);
       std::array<double, 2> second{}, fourth{};
       for (const unsigned i : {0, 1}) {
         ProjectionCase c(
