@@ -12,15 +12,22 @@ constexpr double steepest_contact = 0.01;
 /// Angles below this are noise in the normal.
 constexpr double negligible_angle = 1e-9;
 
+/// Chords fall short where a bend tightens, or a crease bends. Steepening them with every touch bounds the
+/// work.
+double least_chord_angle(const Flight &flight) {
+  constexpr unsigned free_touches = 4;
+  return flight.touches < free_touches
+             ? 0
+             : std::min(1e-6 * std::pow(4., flight.touches - free_touches), steepest_chord);
+}
+
 /// The plane that holds the chord from here to where a path ends on the wall.
 struct ChordPlane {
   ChordPlane(const SurfacePoint &wall, const Flight &flight) : normal(wall.normal()) {
     const Vector3 way = wall.tangential_part(flight.segment.path), turn = wall.turn_along(way);
     if (!(norm(turn) * wall.fits_into_cell(way) > negligible_angle && dot(turn, way) > 0))
       return;
-    // Chords fall short where the bend tightens. Steepening them with every touch bounds the work.
-    const double least_angle = negligible_angle * std::pow(4., flight.touches);
-    const double angle = std::min(std::max(0.5 * norm(turn), least_angle), steepest_chord);
+    const double angle = std::clamp(0.5 * norm(turn), least_chord_angle(flight), steepest_chord);
     bend_on_wall = turn / norm(turn);
     bend_in_plane = std::cos(angle) * bend_on_wall - std::sin(angle) * wall.normal();
     normal = std::cos(angle) * wall.normal() + std::sin(angle) * bend_on_wall;
@@ -80,6 +87,17 @@ Vector3 crease_direction(const Flight::Touch &first, const Flight::Touch &second
   return direction / norm(direction);
 }
 
+void confine_to_crease(const Flight::Touch &first, const Flight::Touch &second, const Vector3 &crease,
+                       Flight &flight) {
+  confine_to_line(crease, flight);
+  const Vector3 outwards = first.normal + second.normal;
+  Vector3 &path = flight.segment.path;
+  const double lacking =
+      std::max(dot(path, first.normal), dot(path, second.normal)) + least_chord_angle(flight) * norm(path);
+  if (lacking > 0)
+    path -= (lacking / dot(outwards, first.normal)) * outwards;
+}
+
 void confine_to_corner(const Flight::Touch &touch, Flight &flight) {
   constexpr unsigned most_touches_at_one_place = 8;
   if (flight.touches_here >= most_touches_at_one_place)
@@ -94,7 +112,7 @@ void confine_to_corner(const Flight::Touch &touch, Flight &flight) {
     is_blocked = true;
     const Vector3 crease = crease_direction(touch, other, flight.segment.path);
     if (n_earlier == 1 || !heads_into(flight.touched[1 - earlier].normal, crease))
-      return confine_to_line(crease, flight);
+      return confine_to_crease(touch, other, crease, flight);
   }
   if (is_blocked)
     confine_to_line({}, flight);
@@ -106,9 +124,12 @@ ContactSpeeds::ContactSpeeds(const Flight &flight, const SurfacePoint &wall, con
                              double duration, double round_off) {
   // Off a convex wall a step lifts the parcel so far that it lands with up to sqrt(2) steps' gain. With very
   // short steps it falls through the walker's tolerance before the wall is noticed.
-  const double gain = std::max(dot(step_change, wall.normal()), 0.);
+  // In a sharp corner it is the other wall's support that presses the parcel on this one.
+  const double gain =
+      std::max({dot(step_change, wall.normal()), dot(step_change + flight.support, wall.normal()), 0.});
   const double normal_speed = std::max(dot(flight.velocity, wall.normal()), 0.);
-  const double pressing = (duration > 0 ? gain / duration : 0) + flight.relaxation_rate * normal_speed;
+  const double pressing =
+      (duration > 0 ? norm(step_change) / duration : 0) + flight.relaxation_rate * normal_speed;
   from_forces = 1.5 * gain + std::sqrt(8 * pressing * round_off);
 
   const Vector3 sliding = wall.tangential_part(flight.velocity);

@@ -7,11 +7,11 @@ namespace {
 
 /// The unit disc, or the shell between the radii 0.5 and 1. Gmsh's spherical patches would not do: they stop
 /// converging at order 4.
-std::string billiard_table(unsigned dim, unsigned order) {
-  return dim == 2 ? testing::gmsh_disc(order)
-                  : "set Source = sphere\nset Part = whole\nset Radius = 0.5\nset Cells = 4, 2\nset Geometry "
-                    "order = " +
-                        std::to_string(order);
+std::string billiard_table(unsigned dim, unsigned order, const std::string &shell_cells) {
+  if (dim == 2)
+    return testing::gmsh_disc(order);
+  return "set Source = sphere\nset Part = whole\nset Radius = 0.5\nset Cells = " + shell_cells +
+         "\nset Geometry order = " + std::to_string(order);
 }
 
 /// Flies a parcel of unit speed to its next exact bounce, or for `time` if that is sooner. Returns the time.
@@ -48,13 +48,23 @@ void add_billiard_balls(TrackingCase &flights, unsigned n_parcels) {
 
 void check_billiards(unsigned n_parcels, unsigned n_bounces) {
   for (const unsigned dim : {2, 3}) {
-    TrackingCase flights(dim, billiard_table(dim, 4));
+    TrackingCase flights(dim, billiard_table(dim, 4, "2, 1"));
+    ParticleStore &parcels = flights.parcels;
+    const ScalarColumn bounces = parcels.add_scalar("bounces", ParticleStore::Lifetime::run);
     add_billiard_balls(flights, n_parcels);
-    // No chord is longer than 2. The steps hold anything from a part of a cell to several bounces.
-    for (unsigned n = 0; n < n_bounces / 5 + 1; ++n) {
-      flights.advance(0.05, 2);
-      flights.advance(9.9);
+    // The steps hold anything from a part of a cell to many bounces. A parcel that has done its share stops
+    // flying, by a path of no length.
+    for (unsigned step = 0; step < n_bounces; ++step) {
+      parcels.regroup(ParticleStore::Lifetime::run);
+      for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
+        flights.plan_flight(parcel, parcels[bounces][parcel] >= n_bounces ? 0 : step % 3 == 0 ? 9.9 : 0.05);
+      flights.tracker.move(parcels, flights.walls);
+      for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
+        parcels[bounces][parcel] += parcels[columns::impacts][parcel];
     }
+    flights.walls.commit();
+    EXPECT_TRUE(std::all_of(parcels[bounces], parcels[bounces] + parcels.size(),
+                            [&](double n) { return n >= n_bounces; }));
     const std::vector<ParcelState> ends = flights.states();
     EXPECT_EQ(ends.size(), n_parcels);
     EXPECT_GE(flights.n_parcel_impacts(), 1. * n_parcels * n_bounces);
@@ -77,7 +87,7 @@ TEST(BilliardsLongParallel, DISABLED_TenThousandParcelsBounceAThousandTimes) {
 
 /// The median distance from the exact path, shortly after its tenth bounce.
 double billiard_error(unsigned dim, unsigned order) {
-  TrackingCase flights(dim, billiard_table(dim, order));
+  TrackingCase flights(dim, billiard_table(dim, order, "4, 2"));
   RandomStream random(5, "exact billiards");
   std::vector<Vector3> expected;
   for (unsigned n = 0; n < 101; ++n) {

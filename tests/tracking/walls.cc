@@ -264,6 +264,36 @@ TEST(ContactParallel, GroovesOfAnyAngleBringParcelsToRest) {
   }
 }
 
+TEST(ContactParallel, WedgeHoldsAParcelThatIsPulledOffOneOfItsWalls) {
+  for (const double step : {1e-8, 1e-2}) {
+    // Gravity presses on the floor y = x only, which leads down to the wall x = 0.
+    TrackingCase flights(2, unit_box(2, "set Mapping = x, y + x"), parse_particle_boundary(""), {2, -10, 0});
+    flights.add({}, {});
+    flights.advance(step, 200);
+    EXPECT_LT(norm(flights.states().at(0).position), 1e-12);
+    EXPECT_EQ(flights.n_parcel_impacts(), 0) << step;
+  }
+}
+
+TEST(ContactParallel, TwistedCreasesTakeBoundedWork) {
+  RandomStream random(8, "twisted creases");
+  TrackingCase flights(3, "set Cells = 3, 3, 3\nset Mapping = x + 0.2 * sin(3 * y), y + 0.2 * sin(5 * x) * "
+                          "z, z + 0.3 * (x - 0.5)^2");
+  for (unsigned n = 0; n < 10; ++n)
+    flights.add(Vector3{0.7, 0.5, 0.5} + 0.1 * random_direction(random, 3), {});
+  flights.drag_rate = 30;
+  double most_touches = 0;
+  for (unsigned step = 0; step < 600; ++step) {
+    if (step % 30 == 0)
+      flights.wind = random_direction(random, 3);
+    flights.advance(0.1);
+    for (std::size_t parcel = 0; parcel < flights.parcels.size(); ++parcel)
+      most_touches = std::max(most_touches, flights.parcels[columns::impacts][parcel]);
+  }
+  EXPECT_EQ(flights.states().size(), 10);
+  EXPECT_LT(most_touches, 500); // two walls, a turn of up to a radian, and 125 chords a radian
+}
+
 TEST(WallsParallel, PathsAimedAtCornersKeepTheirSpeed) {
   // The floor has a convex corner at the origin, the ceiling a concave one, the sides wedges of 11 degrees.
   TrackingCase flights(2, "set Cells = 4, 3\nset Lower corner = -1, 0\nset Mapping = x, y - 5 * abs(x)");
