@@ -16,16 +16,20 @@ FluidPoint nodal_point(const IdealGas &gas, const double *cell_values, std::size
 } // namespace
 
 FluidInterpolation::FluidInterpolation(const FaceLinks &links, const IdealGas &gas,
-                                       bool needs_pressure_gradient)
+                                       bool needs_pressure_gradient, bool needs_rotation)
     : space(links.space()), gas(gas), evaluation(space) {
   if (needs_pressure_gradient)
     pressure_gradient.emplace(links, gas);
+  if (needs_rotation)
+    vorticity.emplace(space);
 }
 
 void FluidInterpolation::prepare(const NodalField &conserved) {
   state = &conserved;
   if (pressure_gradient)
     pressure_gradient->prepare(conserved);
+  if (vorticity)
+    vorticity->prepare(conserved);
 }
 
 const FluidSamples &FluidInterpolation::sample(const ParticleStore &parcels, const Chunk &chunk) {
@@ -77,6 +81,12 @@ void FluidInterpolation::sample_points(CellIndex cell, const Vector3Of<Simd> &re
     evaluation.evaluate(pressure_gradient->in_cell(cell), dim, values.data());
     for (unsigned axis = 0; axis < dim; ++axis)
       samples.pressure_gradient.components[axis].set_batch(entry, values[axis]);
+  }
+  if (vorticity) {
+    constexpr unsigned n_components = Vorticity::n_components(dim);
+    evaluation.evaluate(vorticity->in_cell(cell), n_components, values.data());
+    for (unsigned c = 0; c < n_components; ++c)
+      samples.rotation.components[3 - n_components + c].set_batch(entry, 0.5 * values[c]);
   }
 }
 

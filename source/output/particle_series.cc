@@ -10,15 +10,22 @@
 namespace khamsin::internal {
 namespace {
 
+/// It rises when a table goes or changes its meaning. Readers pass over tables that they do not know.
 constexpr std::uint64_t particle_format_version = 1;
 
 template <typename Field>
 using NamedFields = std::initializer_list<std::pair<const char *, Field>>;
 
-constexpr NamedFields<VectorColumn> parcel_vectors{{"position", columns::position},
-                                                   {"velocity", columns::velocity}};
 constexpr NamedFields<ScalarColumn> parcel_scalars{
     {"diameter", columns::diameter}, {"temperature", columns::temperature}, {"weight", columns::weight}};
+
+std::vector<std::pair<const char *, VectorColumn>> parcel_vectors(const ParticleStore &particles) {
+  std::vector<std::pair<const char *, VectorColumn>> vectors{{"position", columns::position},
+                                                             {"velocity", columns::velocity}};
+  if (const std::optional<VectorColumn> spin = particles.spin())
+    vectors.emplace_back("spin", *spin);
+  return vectors;
+}
 
 void add_parcel_labels(Hdf5File &file, const ParticleStore &particles) {
   std::vector<std::uint64_t> labels(particles.size());
@@ -34,7 +41,7 @@ void add_parcel_labels(Hdf5File &file, const ParticleStore &particles) {
 
 void add_parcel_columns(Hdf5File &file, const ParticleStore &particles) {
   std::vector<double> rows(3 * particles.size());
-  for (const auto &[name, column] : parcel_vectors) {
+  for (const auto &[name, column] : parcel_vectors(particles)) {
     for (std::size_t parcel = 0; parcel < particles.size(); ++parcel)
       for (unsigned axis = 0; axis < 3; ++axis)
         rows[3 * parcel + axis] = particles[column[axis]][parcel];
@@ -50,7 +57,7 @@ constexpr const char *xdmf_without_parcels =
     <Geometry GeometryType="XYZ"><DataItem Dimensions="1 3" Format="XML">0 0 0</DataItem></Geometry>
 )";
 
-std::string xdmf_of_parcels(unsigned number, std::uint64_t n_parcels) {
+std::string xdmf_of_parcels(unsigned number, std::uint64_t n_parcels, bool has_spin) {
   const auto data = [&](const char *name, const char *type, bool is_vector) {
     return fmt::format(
         R"(<DataItem Dimensions="{}{}" NumberType="{}" Precision="8" Format="HDF">{}:/{}</DataItem>)",
@@ -66,6 +73,8 @@ std::string xdmf_of_parcels(unsigned number, std::uint64_t n_parcels) {
                                  n_parcels, data("row", "Int", false), data("position", "Float", true));
   text += attribute("id", "Int", false) + attribute("material", "Int", false);
   text += attribute("velocity", "Float", true);
+  if (has_spin)
+    text += attribute("spin", "Float", true);
   for (const auto &[name, column] : parcel_scalars)
     text += attribute(name, "Float", false);
   return text;
@@ -76,7 +85,7 @@ std::string xdmf_of_parcels(unsigned number, std::uint64_t n_parcels) {
 void ParticleSeries::write(std::span<const double> times, const ParticleStore &particles) {
   const auto number = static_cast<unsigned>(times.size() - 1);
   folder.make_subfolder(file_names::series_folder);
-  constexpr std::size_t bytes_per_parcel = 8 * (3 + 3 * parcel_vectors.size() + parcel_scalars.size());
+  const std::size_t bytes_per_parcel = 8 * (3 + 3 * parcel_vectors(particles).size() + parcel_scalars.size());
   Hdf5File file(folder.path() / file_names::particle_data(number), particles.size(), bytes_per_parcel,
                 folder.communicator());
   file.set_attribute("format_version", particle_format_version);
@@ -87,17 +96,17 @@ void ParticleSeries::write(std::span<const double> times, const ParticleStore &p
 
   parcels_by_output.resize(times.size());
   parcels_by_output.back() = file.n_rows();
-  folder.replace(file_names::particle_index, index_text(times));
+  folder.replace(file_names::particle_index, index_text(times, particles.spin().has_value()));
 }
 
-std::string ParticleSeries::index_text(std::span<const double> times) const {
+std::string ParticleSeries::index_text(std::span<const double> times, bool has_spin) const {
   std::string text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n <Domain>\n"
                      "  <Grid Name=\"particles\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
   for (unsigned number = 0; number < times.size(); ++number) {
     const std::uint64_t n_parcels = parcels_by_output[number];
     text += fmt::format(
         "   <Grid Name=\"particles\" GridType=\"Uniform\">\n    <Time Value=\"{}\"/>\n{}   </Grid>\n",
-        times[number], n_parcels > 0 ? xdmf_of_parcels(number, n_parcels) : xdmf_without_parcels);
+        times[number], n_parcels > 0 ? xdmf_of_parcels(number, n_parcels, has_spin) : xdmf_without_parcels);
   }
   return text + "  </Grid>\n </Domain>\n</Xdmf>\n";
 }

@@ -12,14 +12,16 @@ namespace {
 
 struct ParcelRow {
   std::uint64_t id;
-  std::array<double, 9> values;
+  std::array<double, 12> values; ///< the spin last
 };
 
 ParcelRow parcel_row(const ParticleStore &particles, std::size_t parcel) {
   const Vector3 x = particles.get(columns::position, parcel), v = particles.get(columns::velocity, parcel);
+  const Vector3 spin = particles.spin() ? particles.get(*particles.spin(), parcel) : Vector3{};
   return {particles.id(parcel),
           {x[0], x[1], x[2], v[0], v[1], v[2], particles[columns::diameter][parcel],
-           particles[columns::temperature][parcel], particles[columns::weight][parcel]}};
+           particles[columns::temperature][parcel], particles[columns::weight][parcel], spin[0], spin[1],
+           spin[2]}};
 }
 
 /// Ids with their indices in the store.
@@ -93,14 +95,17 @@ void write_particle_table(const OutputFolder &folder, unsigned number, const Par
   const std::vector<std::size_t> starts = block_starts(order, n_turns * n_ranks, block_size, ranks);
 
   SharedFile file(folder.path() / file_names::particle_table(number), ranks);
-  file.append(ranks.is_root() ? "id,x,y,z,u,v,w,diameter,temperature,weight\n" : "");
+  const bool has_spin = particles.spin().has_value();
+  const std::string header = std::string("id,x,y,z,u,v,w,diameter,temperature,weight") +
+                             (has_spin ? ",spin_x,spin_y,spin_z\n" : "\n");
+  file.append(ranks.is_root() ? header : "");
   std::string text;
   for (std::size_t turn = 0; turn < n_turns; ++turn) {
     text.clear();
     const auto starts_of_turn = std::span(starts).subspan(turn * n_ranks, n_ranks + 1);
     for (const ParcelRow &row : collect_block(particles, order, starts_of_turn, ranks)) {
       text.append(std::to_string(row.id)).push_back(',');
-      append_csv_row(text, row.values);
+      append_csv_row(text, std::span(row.values).first(row.values.size() - (has_spin ? 0 : 3)));
     }
     file.append(text);
   }

@@ -55,8 +55,7 @@ void BoundaryEncounter::rebound_or_slide() {
   if (!is_impact || dot(flight.segment.path, normal) > round_off)
     slide_along(wall, contact.from_curvature, flight);
 
-  // The store holds no spin, so what a model turns into spin is part of the heat.
-  sums.heat = 0.5 * parcels.mass(parcel) * dot(arrival - flight.velocity, arrival + flight.velocity);
+  sums.heat += 0.5 * parcels.mass(parcel) * dot(arrival - flight.velocity, arrival + flight.velocity);
   parcels[columns::fluid_work][parcel] += flight.work_ahead(gravity) - planned_work;
   parcels[columns::impacts][parcel] += 1;
 }
@@ -78,14 +77,50 @@ void BoundaryEncounter::rebound() {
   const Rebound result =
       boundary.rebound ? boundary.rebound->rebound(impact) : Rebound::with_restitution(impact, 1, 1);
   flight.kick(result.velocity - impact.velocity);
+  if (parcels.spin() && boundary.has_rigid_rebound())
+    change_spin(impact.spin, result.spin);
+  if (const std::optional<ScalarColumn> count = parcels.rebound_count())
+    parcels[*count][parcel] += 1;
+}
+
+Vector3 BoundaryEncounter::spin_on_arrival() const {
+  const std::optional<VectorColumn> spin = parcels.spin();
+  if (!spin)
+    return {};
+  const std::optional<SpinRelaxation> torque = parcels.spin_relaxation();
+  if (!torque || parcels[columns::impacts][parcel] > 0) // the gap is that before the first impact
+    return parcels.get(*spin, parcel);
+  const double rate = parcels[torque->rate][parcel];
+  const double time_flown = std::max(parcels[columns::duration][parcel] - flight.time_left, 0.);
+  const double share_to_come = -std::exp(-rate * time_flown) * std::expm1(-rate * flight.time_left);
+  return parcels.get(*spin, parcel) - share_to_come * parcels.get(torque->gap, parcel);
+}
+
+void BoundaryEncounter::change_spin(const Vector3 &arrival, const Vector3 &departure) {
+  const VectorColumn spin = parcels.spin().value();
+  const std::optional<SpinRelaxation> torque = parcels.spin_relaxation();
+  const double lasting_share = torque ? std::exp(-parcels[torque->rate][parcel] * flight.time_left) : 1;
+  const Vector3 planned = parcels.get(spin, parcel), end = planned + lasting_share * (departure - arrival);
+  parcels.set(spin, parcel, end);
+
+  const double half_inertia = 0.5 * sphere_inertia(parcels[columns::diameter][parcel]);
+  const double loss = half_inertia * dot(arrival - departure, arrival + departure);
+  sums.heat += parcels.mass(parcel) * loss;
+  parcels[columns::fluid_work][parcel] += half_inertia * dot(end - planned, end + planned) + loss;
 }
 
 Impact BoundaryEncounter::record_impact() {
-  const Impact impact{
-      flight.velocity, {}, wall.normal(), parcels[columns::diameter][parcel], parcels.id(parcel)};
+  Impact impact{flight.velocity,    spin_on_arrival(),
+                wall.normal(),      parcels[columns::diameter][parcel],
+                parcels.id(parcel), parcels.material(parcel).shape.get(),
+                boundary.seed};
+  if (const std::optional<ScalarColumn> count = parcels.rebound_count())
+    impact.n_earlier_rebounds = static_cast<std::uint64_t>(parcels[*count][parcel]);
   sums.impacts = parcels[columns::weight][parcel];
   sums.mass = parcels.mass(parcel);
-  sums.kinetic_energy = 0.5 * sums.mass * dot(impact.velocity, impact.velocity);
+  sums.kinetic_energy = 0.5 * sums.mass *
+                        (dot(impact.velocity, impact.velocity) +
+                         sphere_inertia(impact.diameter) * dot(impact.spin, impact.spin));
   if (boundary.erosion && impact.normal_speed() > 0)
     sums.eroded_volume = sums.mass * boundary.erosion->volume_per_mass(impact);
   return impact;

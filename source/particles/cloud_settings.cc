@@ -14,7 +14,7 @@ void read_cloud_amount(const Section &cloud, CloudSettings &settings) {
   settings.mass_loading = cloud.optional_number(
       "Mass loading", Range::positive(), "The particles' mass over that of the fluid in the cloud's region.");
   settings.file = cloud.path("File", "A CSV file of parcels with the columns x, y, u, v and diameter, and "
-                                     "optionally id, z, w, temperature and weight.");
+                                     "optionally id, z, w, temperature, weight, spin_x, spin_y and spin_z.");
   std::string chosen;
   for (const char *key : {"Volume fraction", "Mass loading", "File"}) {
     if (!cloud.is_set(key))

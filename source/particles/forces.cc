@@ -1,6 +1,7 @@
 #include <khamsin/internal/particles/forces.h>
 
 #include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/spin_laws.h>
 
 #include <numbers>
 
@@ -13,7 +14,10 @@ ForceSettings read_force_settings(const Section &particles) {
       Registry<HeatModel>::read(particles, "Heat model", "ranz-marshall",
                                 "The law of the heat flow between fluid and particle."),
       particles.flag("Pressure gradient force", false,
-                     "Push each particle down the pressure gradient. With gravity, this is its buoyancy.")};
+                     "Push each particle down the pressure gradient. With gravity, this is its buoyancy."),
+      particles.flag("Magnus force", false, "Add the lift on a particle that spins relative to the fluid."),
+      particles.flag("Viscous torque", false,
+                     "Let the fluid bring a particle's spin towards its own rotation.")};
 }
 
 Forces::Forces(ForceSettings settings, const IdealGas &gas, Transport transport, const Vector3 &gravity)
@@ -51,20 +55,45 @@ SlipBatch Forces::describe_slip(const ParticleStore &parcels, const Chunk &chunk
           transport.prandtl};
 }
 
+void Forces::look_up_materials(const ParticleStore &parcels, const Chunk &chunk, Relaxation &result) {
+  const double *temperature = parcels[columns::temperature] + chunk.first;
+  const Material &first = parcels.material(chunk.first);
+  std::fill_n(material_density.values, padded_to_simd(chunk.size), first.density);
+  std::fill_n(result.specific_heat.values, padded_to_simd(chunk.size),
+              first.specific_heat.at(temperature[0]));
+  if (parcels.materials().size() == 1 && !first.specific_heat.varies())
+    return;
+  for (std::size_t i = 0; i < chunk.size; ++i) {
+    const Material &material = parcels.material(chunk.first + i);
+    material_density.values[i] = material.density;
+    result.specific_heat.values[i] = material.specific_heat.at(temperature[i]);
+  }
+}
+
+void Forces::evaluate_spin(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid,
+                           Relaxation &result) const {
+  const VectorColumn spin = parcels.spin().value();
+  for (std::size_t i = 0; i < chunk.size; i += simd_width) {
+    const Simd relative_spin = norm(fluid.rotation.batch(i) - parcels.get_batch(spin, chunk.first + i));
+    const Simd diffusion_time =
+        fluid.density.batch(i) * diameter.batch(i) * diameter.batch(i) / viscosity.batch(i);
+    const Simd spin_reynolds = 0.25 * diffusion_time * relative_spin;
+    const Simd density_ratio = fluid.density.batch(i) / material_density.batch(i);
+    result.spin_rate.set_batch(i, settings.has_torque
+                                      ? 60. * torque_factor(spin_reynolds) * density_ratio / diffusion_time
+                                      : Simd(0.));
+    result.lift_factor.set_batch(i, settings.has_magnus_force
+                                        ? density_ratio * magnus_coefficient(reynolds.batch(i), spin_reynolds)
+                                        : Simd(0.));
+  }
+}
+
 void Forces::evaluate(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid,
                       Relaxation &result) {
   const SlipBatch slip = describe_slip(parcels, chunk, fluid);
   settings.drag->evaluate(slip, drag_factor.values);
   settings.heat->evaluate(slip, nusselt.values);
-
-  std::fill_n(material_density.values, slip.size, parcels.materials().front().density);
-  std::fill_n(result.specific_heat.values, slip.size, parcels.materials().front().specific_heat);
-  if (parcels.materials().size() > 1)
-    for (std::size_t i = 0; i < chunk.size; ++i) {
-      const Material &material = parcels.material(chunk.first + i);
-      material_density.values[i] = material.density;
-      result.specific_heat.values[i] = material.specific_heat;
-    }
+  look_up_materials(parcels, chunk, result);
 
   for (std::size_t i = 0; i < slip.size; i += simd_width) {
     const Simd d = diameter.batch(i), specific_heat = result.specific_heat.batch(i);
@@ -78,6 +107,8 @@ void Forces::evaluate(const ParticleStore &parcels, const Chunk &chunk, const Fl
     result.parcel_mass.set_batch(i, (std::numbers::pi / 6) * inertia * d *
                                         load(parcels[columns::weight] + chunk.first + i));
   }
+  if (settings.needs_spin())
+    evaluate_spin(parcels, chunk, fluid, result);
 }
 
 } // namespace khamsin::internal

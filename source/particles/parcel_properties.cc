@@ -1,10 +1,21 @@
 #include <khamsin/internal/particles/parcel_properties.h>
 
 #include <khamsin/internal/base/random.h>
+#include <khamsin/internal/particles/rigid_shape.h>
 
 #include <fmt/core.h>
 
 namespace khamsin::internal {
+namespace {
+
+Vector3 require_finite_vector(const Vector3 &value, const Origin &origin, const Vector3 &point, double time) {
+  for (unsigned axis = 0; axis < 3; ++axis)
+    if (!std::isfinite(value[axis]))
+      refuse_formula_value(origin, value[axis], point, time, "finite");
+  return value;
+}
+
+} // namespace
 
 void refuse_formula_value(const Origin &origin, double value, const Vector3 &point, double time,
                           const std::string &requirement) {
@@ -14,11 +25,12 @@ void refuse_formula_value(const Origin &origin, double value, const Vector3 &poi
 }
 
 Vector3 StartingState::mean_velocity(const PrescribedFluid &fluid, const Vector3 &point, double time) const {
-  const Vector3 value = velocity ? velocity.vector(point, time) : fluid(point, time).velocity;
-  for (unsigned axis = 0; axis < 3; ++axis)
-    if (!std::isfinite(value[axis]))
-      refuse_formula_value(velocity_origin, value[axis], point, time, "finite");
-  return value;
+  return require_finite_vector(velocity ? velocity.vector(point, time) : fluid(point, time).velocity,
+                               velocity_origin, point, time);
+}
+
+Vector3 StartingState::spin_at(const Vector3 &point, double time) const {
+  return spin ? require_finite_vector(spin.vector(point, time), spin.origin(), point, time) : Vector3{};
 }
 
 double StartingState::temperature_at(const PrescribedFluid &fluid, const Vector3 &point, double time) const {
@@ -39,6 +51,8 @@ void StartingState::apply(const PrescribedFluid &fluid, double time, std::uint64
   }
   store.set(columns::velocity, parcel, value);
   store[columns::temperature][parcel] = temperature_at(fluid, point, time);
+  if (spin)
+    store.set(store.spin().value(), parcel, spin_at(point, time));
 }
 
 StartingState read_starting_state(const Section &section, unsigned dim) {
@@ -47,7 +61,10 @@ StartingState read_starting_state(const Section &section, unsigned dim) {
       section.formula("Temperature", "", 1, 1, "Of the particles, in K; the fluid's if not set."),
       section.number("Velocity spread", 0, Range::at_least(0),
                      "The standard deviation of a random addition to each of the three components, in m/s."),
-      section.origin("Velocity"), section.origin("Temperature")};
+      section.origin("Velocity"),
+      section.origin("Temperature"),
+      section.formula("Spin", "", 3, 3,
+                      "The particles' angular velocity about x, y and z, in rad/s; zero if not set.")};
 }
 
 Material read_material(const Section &section) {
@@ -55,8 +72,8 @@ Material read_material(const Section &section) {
   material.name = section.label();
   material.density = section.required_number("Material density", Range::positive(),
                                              "Of the particles' material, in kg/m^3.");
-  material.specific_heat =
-      section.required_number("Specific heat", Range::positive(), "Of the particles' material, in J/(kg K).");
+  material.specific_heat = read_specific_heat(section);
+  material.shape = read_shape(section);
   return material;
 }
 

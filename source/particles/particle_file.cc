@@ -16,8 +16,8 @@ public:
   explicit ParticleRows(const CloudSettings &cloud)
       : table(cloud.file, cloud.amount_origin, {"x", "y", "u", "v", "diameter"}),
         id_column(table.optional_column("id")), position_columns(find({"x", "y", "z"})),
-        velocity_columns(find({"u", "v", "w"})), diameter_column(table.column("diameter")),
-        weight_column(table.optional_column("weight")),
+        velocity_columns(find({"u", "v", "w"})), spin_columns(find({"spin_x", "spin_y", "spin_z"})),
+        diameter_column(table.column("diameter")), weight_column(table.optional_column("weight")),
         temperature_column(table.optional_column("temperature")) {}
 
   std::uint64_t id() const {
@@ -29,6 +29,8 @@ public:
   }
   Vector3 position() const { return vector(position_columns); }
   Vector3 velocity() const { return vector(velocity_columns); }
+  bool has_spin() const { return spin_columns != Components{}; }
+  Vector3 spin() const { return vector(spin_columns); }
   double diameter() const { return positive(diameter_column); }
   double weight() const { return weight_column ? positive(*weight_column) : 1.; }
   std::optional<double> temperature() const {
@@ -60,6 +62,7 @@ private:
 
   Components position_columns;
   Components velocity_columns;
+  Components spin_columns;
   unsigned diameter_column;
   std::optional<unsigned> weight_column;
   std::optional<unsigned> temperature_column;
@@ -85,7 +88,10 @@ std::uint64_t ParticleFileReader::read(const CloudSettings &cloud, unsigned mate
   std::vector<std::int64_t> own_rows;
   std::int64_t n_rows = 0;
   communicator.collectively([&] {
-    for (ParticleRows rows(cloud); rows.table.next_row(); ++n_rows) {
+    ParticleRows rows(cloud);
+    if (rows.has_spin())
+      store.require_spin();
+    for (; rows.table.next_row(); ++n_rows) {
       const std::uint64_t id = rows.id_column ? rows.id() : first_free_id;
       first_free_id = std::max(first_free_id, id + 1);
       if (rows.id_column && static_cast<int>(id % communicator.size()) == communicator.rank())
@@ -105,6 +111,8 @@ std::uint64_t ParticleFileReader::read(const CloudSettings &cloud, unsigned mate
       const std::optional<double> temperature = rows.temperature();
       store[columns::temperature][parcel] =
           temperature ? *temperature : cloud.state.temperature_at(initial_state, position, 0);
+      if (const std::optional<VectorColumn> spin = store.spin())
+        store.set(*spin, parcel, rows.has_spin() ? rows.spin() : cloud.state.spin_at(position, 0));
       if (!std::isnormal(store.mass(parcel)))
         rows.table.origin().fail(
             "The diameter and weight give a mass beyond the range of numbers. Check their units.");

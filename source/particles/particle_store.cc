@@ -31,6 +31,9 @@ ParticleStore::ParticleStore(CellIndex n_cells, std::vector<Material> materials)
   add_vector("velocity_change", Lifetime::step);
   for (const char *name : {"relaxation_rate", "fluid_work", "impacts"})
     add_scalar(name, Lifetime::step);
+  const auto has_shape = [](const Material &material) { return material.shape != nullptr; };
+  if (std::any_of(material_list.begin(), material_list.end(), has_shape))
+    rebound_count_column = add_scalar("rebound_count", Lifetime::run);
   make_room(0);
 }
 
@@ -50,6 +53,13 @@ VectorColumn ParticleStore::require_spin() {
   if (!spin_column)
     spin_column = add_vector("spin", Lifetime::run);
   return *spin_column;
+}
+
+SpinRelaxation ParticleStore::require_spin_relaxation() {
+  if (!spin_relaxation_columns)
+    spin_relaxation_columns = {add_vector("spin_gap", Lifetime::step),
+                               add_scalar("spin_rate", Lifetime::step)};
+  return *spin_relaxation_columns;
 }
 
 void ParticleStore::make_room(std::size_t n_parcels) {
@@ -112,6 +122,12 @@ void ParticleStore::regroup(Lifetime shortest_kept) {
 void ParticleStore::turn(std::size_t parcel, const Matrix3 &rotation) {
   for (const VectorColumn column : turning_vectors)
     set(column, parcel, rotation * get(column, parcel));
+  if (!spin_column || determinant(rotation) > 0)
+    return;
+  // The mirror image of a rotation has the opposite sense.
+  set(*spin_column, parcel, -get(*spin_column, parcel));
+  if (spin_relaxation_columns)
+    set(spin_relaxation_columns->gap, parcel, -get(spin_relaxation_columns->gap, parcel));
 }
 
 void ParticleStore::pack(std::size_t parcel, std::vector<double> &records) const {

@@ -3,12 +3,24 @@
 namespace khamsin::internal {
 namespace {
 
-std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySettings> &boundaries) {
+std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySettings> &boundaries,
+                                                  std::uint64_t seed) {
   std::vector<ParticleBoundary> result;
   result.reserve(boundaries.size());
   for (const BoundarySettings &boundary : boundaries)
-    result.push_back(boundary.particles);
+    result.emplace_back(boundary.particles).seed = seed;
   return result;
+}
+
+bool has_rigid_rebounds(const CaseSettings &settings) {
+  return std::any_of(settings.boundaries.begin(), settings.boundaries.end(),
+                     [](const BoundarySettings &boundary) { return boundary.particles.has_rigid_rebound(); });
+}
+
+bool starts_with_spin(const CaseSettings &settings) {
+  const auto has_spin = [](const auto &source) { return static_cast<bool>(source.state.spin); };
+  return std::any_of(settings.clouds.begin(), settings.clouds.end(), has_spin) ||
+         std::any_of(settings.injectors.begin(), settings.injectors.end(), has_spin);
 }
 
 BoundaryFluid fluid_at(const FluidBoundary &boundary) {
@@ -30,7 +42,10 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
     materials.push_back(cloud.material);
   for (const InjectorSettings &injector : settings.injectors)
     materials.push_back(injector.material);
-  return {mesh.n_owned_cells(), std::move(materials)};
+  ParticleStore parcels(mesh.n_owned_cells(), std::move(materials));
+  if (starts_with_spin(settings) || has_rigid_rebounds(settings))
+    parcels.require_spin();
+  return parcels;
 }
 
 ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
@@ -38,7 +53,7 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
     : integrator(parcels, links, settings.fluid.gas, settings.fluid.transport, settings.forces,
                  settings.gravity),
       walls(links.space().mesh()),
-      tracker(links.space().mesh(), particle_boundaries(boundaries), settings.gravity),
+      tracker(links.space().mesh(), particle_boundaries(boundaries, settings.seed), settings.gravity),
       flight(links.space().mesh().communicator(), parcels, injectors, integrator, tracker, walls) {
   const Mesh &mesh = links.space().mesh();
   const auto initial_state = [&settings](const Vector3 &point, double time) {
@@ -46,6 +61,8 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
   };
   SeededClouds seeded = seed_clouds(settings.clouds, mesh, initial_state, settings.seed, parcels);
   warnings = std::move(seeded.warnings);
+  if (parcels.rebound_count() && !has_rigid_rebounds(settings))
+    warnings.emplace_back("'Shape' has no effect, since no wall has 'Rebound model = tsirkunov'.");
 
   const auto n_injectors = static_cast<unsigned>(settings.injectors.size());
   for (unsigned i = 0; i < n_injectors; ++i) {

@@ -8,12 +8,35 @@ ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &link
                                    const Transport &transport, const ForceSettings &settings,
                                    const Vector3 &gravity)
     : parcels(parcels), dim(links.space().dim()), fluid_specific_heat(gas.isochoric_heat()),
-      interpolation(links, gas, settings.has_pressure_gradient), forces(settings, gas, transport, gravity),
+      interpolation(links, gas, settings.has_pressure_gradient, settings.needs_spin()),
+      forces(settings, gas, transport, gravity),
       start_slip(parcels.add_vector("start_slip", ParticleStore::Lifetime::step)),
       start_temperature_gap(parcels.add_scalar("start_temperature_gap", ParticleStore::Lifetime::step)),
       start_temperature_rate(parcels.add_scalar("start_temperature_rate", ParticleStore::Lifetime::step)) {
   if (settings.has_pressure_gradient)
     start_acceleration = parcels.add_vector("start_acceleration", ParticleStore::Lifetime::step);
+  if (settings.needs_spin()) {
+    spin.emplace(parcels, relaxation);
+    predicted_lift = parcels.add_vector("predicted_lift", ParticleStore::Lifetime::step);
+  }
+  for (const Material &material : parcels.materials())
+    has_varying_heat = has_varying_heat || material.specific_heat.varies();
+}
+
+KHAMSIN_INLINE Simd ParcelIntegrator::warm(std::size_t parcel, std::size_t entry, const Simd &rise,
+                                           const ParcelAmounts &amounts) {
+  const Simd before = get(columns::temperature, parcel), after = before + rise;
+  set(columns::temperature, parcel, after);
+  if (!has_varying_heat || amounts[0] == nullptr)
+    return relaxation.specific_heat.batch(entry) * rise;
+  double starts[simd_width], heats[simd_width]{};
+  store(starts, before);
+  for (std::size_t lane = 0; lane < std::min<std::size_t>(simd_width, parcels.size() - parcel); ++lane) {
+    const Material &material = parcels.material(parcel + lane);
+    heats[lane] = material.thermal_energy(parcels[columns::temperature][parcel + lane]) -
+                  material.thermal_energy(starts[lane]);
+  }
+  return load(heats);
 }
 
 template <typename Work>
@@ -54,9 +77,18 @@ Simd ParcelIntegrator::predict_batch(std::size_t parcel, std::size_t entry, cons
   const auto velocity = parcels.get_batch(columns::velocity, parcel);
   const auto slip = fluid.velocity.batch(entry) - velocity,
              acceleration = relaxation.acceleration.batch(entry);
-  const auto euler_change = step * (rate * slip + acceleration), change = drag.first * euler_change;
+  auto euler_change = step * (rate * slip + acceleration);
+  Simd work(0.);
+  if (spin) {
+    const SpinIntegrator::Step rotation = spin->predict(parcel, entry, fluid);
+    const auto lift = rotation.lift(slip - drag.second * euler_change, step * drag.second);
+    parcels.set_batch(predicted_lift, parcel, lift);
+    euler_change += step * lift;
+    work = rotation.work;
+  }
+  const auto change = drag.first * euler_change;
   const auto impulse = change - step * broadcast<Simd>(forces.gravity());
-  const Simd work = dot(velocity + Simd(0.5) * change, impulse);
+  work += dot(velocity + Simd(0.5) * change, impulse);
   parcels.set_batch(columns::displacement, parcel,
                     parcels.get_batch(columns::displacement, parcel) +
                         step * (velocity + drag.second * euler_change));
@@ -66,18 +98,17 @@ Simd ParcelIntegrator::predict_batch(std::size_t parcel, std::size_t entry, cons
   if (start_acceleration)
     parcels.set_batch(*start_acceleration, parcel, acceleration);
   set(columns::relaxation_rate, parcel, rate);
-  set(columns::fluid_work, parcel, 0.5 * work); // the half that the corrector hands over
 
-  const Simd temperature = get(columns::temperature, parcel),
-             gap = fluid.temperature.batch(entry) - temperature;
+  const Simd gap = fluid.temperature.batch(entry) - get(columns::temperature, parcel);
   const Simd closed_share = heating_rate * step * heating.first;
-  set(columns::temperature, parcel, temperature + closed_share * gap);
+  const Simd energy = work + warm(parcel, entry, closed_share * gap, amounts);
+  set(columns::fluid_work, parcel, 0.5 * energy); // the half that the corrector hands over
   set(start_temperature_gap, parcel, gap);
   set(start_temperature_rate, parcel, heating_rate);
 
   if (amounts[0] != nullptr) {
     const Simd specific_heat = relaxation.specific_heat.batch(entry);
-    give_to_gas(parcel, entry, impulse, work + specific_heat * closed_share * gap, amounts);
+    give_to_gas(parcel, entry, impulse, energy, amounts);
     store(amounts[dim + 1] + parcel,
           relaxation.parcel_mass.batch(entry) *
               max(rate * step * drag.first, closed_share * specific_heat * (1 / fluid_specific_heat)));
@@ -98,16 +129,26 @@ void ParcelIntegrator::correct_batch(std::size_t parcel, std::size_t entry, cons
   const auto slip = parcels.get_batch(start_slip, parcel);
   const auto acceleration = start_acceleration ? parcels.get_batch(*start_acceleration, parcel) : gravity;
   const auto fluid_change = (fluid.velocity.batch(entry) - predicted) + (predicted_change - slip);
-  const auto euler_change = z * slip + (0.5 * step) * (acceleration + relaxation.acceleration.batch(entry));
+  auto euler_change = z * slip + (0.5 * step) * (acceleration + relaxation.acceleration.batch(entry));
+  auto start_euler_change = start_z * slip + step * acceleration;
 
   // A path broken by an impact has no smooth history to correct. Once per impact, that keeps second order.
   const Simd is_smooth = select(get(columns::impacts, parcel) == Simd(0.), Simd(1.), Simd(0.));
+  Simd work(0.);
+  if (spin) {
+    const SpinIntegrator::Step rotation = spin->correct(parcel, entry, fluid, is_smooth);
+    // The share of the fluid's change that the slip has on average is 1/2 - z * third.
+    const auto mean_slip = slip + drag.second * (fluid_change - euler_change);
+    euler_change += step * rotation.lift(mean_slip, step * drag.second);
+    start_euler_change += step * parcels.get_batch(predicted_lift, parcel);
+    work = rotation.work;
+  }
   const auto correction =
       is_smooth * (drag.first * euler_change + (z * drag.second) * fluid_change - predicted_change);
   parcels.set_batch(columns::velocity, parcel, predicted + correction);
   parcels.set_batch(columns::displacement, parcel,
                     (is_smooth * step) * (drag.second * euler_change + (z * drag.third) * fluid_change -
-                                          start_drag.second * (start_z * slip + step * acceleration)));
+                                          start_drag.second * start_euler_change));
 
   const Simd start_heating_z = get(start_temperature_rate, parcel) * step;
   const Simd heating_z = 0.5 * (start_heating_z + relaxation.temperature_rate.batch(entry) * step);
@@ -116,12 +157,11 @@ void ParcelIntegrator::correct_batch(std::size_t parcel, std::size_t entry, cons
   const Simd predicted_rise = start_heating_z * ExponentialWeights(start_heating_z).first * gap;
   const Simd fluid_rise = (fluid.temperature.batch(entry) - temperature) + (predicted_rise - gap);
   const Simd rise = heating_z * (heating.first * gap + heating.second * fluid_rise);
-  set(columns::temperature, parcel, temperature + (rise - predicted_rise));
+  const Simd heat = warm(parcel, entry, rise - predicted_rise, amounts);
 
   if (amounts[0] != nullptr) {
     const auto fall = step * gravity;
-    const Simd work = dot(predicted + half * (correction - fall), correction);
-    const Simd heat = relaxation.specific_heat.batch(entry) * (rise - 0.5 * predicted_rise);
+    work += dot(predicted + half * (correction - fall), correction);
     give_to_gas(parcel, entry, half * (predicted_change - fall) + correction,
                 get(columns::fluid_work, parcel) + work + heat, amounts);
   }

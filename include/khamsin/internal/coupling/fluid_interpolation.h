@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/coupling/pressure_gradient.h>
+#include <khamsin/internal/coupling/vorticity.h>
 #include <khamsin/internal/fluid/flow_variables.h>
 #include <khamsin/internal/mesh/point_evaluation.h>
 #include <khamsin/internal/particles/forces.h>
@@ -12,7 +13,8 @@ namespace khamsin::internal {
 /// mean.
 class FluidInterpolation {
 public:
-  FluidInterpolation(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient);
+  FluidInterpolation(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient,
+                     bool needs_rotation = false);
 
   /// Collective among neighbours. `conserved` must outlive the calls of sample().
   void prepare(const NodalField &conserved);
@@ -32,6 +34,7 @@ private:
   IdealGas gas;
   PointEvaluation evaluation;
   std::optional<PressureGradient> pressure_gradient;
+  std::optional<Vorticity> vorticity;
   const NodalField *state = nullptr;
   FluidSamples samples{};
 };

@@ -14,7 +14,7 @@ public:
   void write(std::span<const double> times, const ParticleStore &particles);
 
 private:
-  std::string index_text(std::span<const double> times) const;
+  std::string index_text(std::span<const double> times, bool has_spin) const;
 
   const OutputFolder &folder;
   std::vector<std::uint64_t> parcels_by_output;

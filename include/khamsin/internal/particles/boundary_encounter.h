@@ -28,6 +28,10 @@ private:
   /// Returns whether the arrival is faster than `contact_speed`, and so an impact.
   bool elapse_until_arrival(double contact_speed);
   void rebound();
+  /// The store holds the spin at the step's end.
+  Vector3 spin_on_arrival() const;
+  /// Books the energy that this takes as the wall's heat.
+  void change_spin(const Vector3 &arrival, const Vector3 &departure);
   Impact record_impact();
 
   const ParticleBoundary &boundary;

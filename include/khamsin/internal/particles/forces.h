@@ -43,28 +43,36 @@ struct FluidSamples {
   ChunkArray pressure;
   ChunkArray temperature;
   ChunkVectors pressure_gradient; ///< zero unless that force is on
+  ChunkVectors rotation;          ///< half the vorticity; zero unless the fluid acts on the spin
 };
 
 /// The parcels' equations in linear form: dv/dt = velocity_rate (u - v) + acceleration and
-/// dT/dt = temperature_rate (T_fluid - T).
+/// dT/dt = temperature_rate (T_fluid - T). With spin W, dW/dt = spin_rate (rotation - W), and dv/dt gains
+/// lift_factor (rotation - W) x (u - v).
 struct Relaxation {
   ChunkArray velocity_rate;
   ChunkArray temperature_rate;
   ChunkVectors acceleration;
   ChunkArray parcel_mass;
   ChunkArray specific_heat;
+  ChunkArray spin_rate;
+  ChunkArray lift_factor;
 };
 
 struct ForceSettings {
   std::shared_ptr<const DragModel> drag;
   std::shared_ptr<const HeatModel> heat;
   bool has_pressure_gradient = false;
+  bool has_magnus_force = false;
+  bool has_torque = false;
+
+  bool needs_spin() const { return has_magnus_force || has_torque; }
 };
 
 /// Reads the subsection "Particles".
 ForceSettings read_force_settings(const Section &particles);
 
-/// Drag, heating, the pressure gradient and gravity.
+/// Drag, heating, the pressure gradient, gravity, the Magnus force and the torque.
 class Forces {
 public:
   Forces(ForceSettings settings, const IdealGas &gas, Transport transport, const Vector3 &gravity);
@@ -76,6 +84,9 @@ public:
 
 private:
   SlipBatch describe_slip(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid);
+  void look_up_materials(const ParticleStore &parcels, const Chunk &chunk, Relaxation &result);
+  void evaluate_spin(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid,
+                     Relaxation &result) const;
 
   ForceSettings settings;
   IdealGas gas;

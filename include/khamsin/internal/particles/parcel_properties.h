@@ -6,18 +6,20 @@
 
 namespace khamsin::internal {
 
-/// The velocity and temperature that a cloud or injector gives its parcels.
+/// The velocity, temperature and spin that a cloud or injector gives its parcels.
 struct StartingState {
   Formula velocity;    ///< the fluid's if not given
   Formula temperature; ///< likewise
   double velocity_spread = 0;
   Origin velocity_origin;
   Origin temperature_origin;
+  Formula spin{}; ///< zero if not given; else the store must have the column
 
   // These throw InputError for values that are not physical.
   Vector3 mean_velocity(const PrescribedFluid &fluid, const Vector3 &point, double time) const;
   double temperature_at(const PrescribedFluid &fluid, const Vector3 &point, double time) const;
-  /// Sets the velocity and temperature of a parcel that has its position.
+  Vector3 spin_at(const Vector3 &point, double time) const;
+  /// Sets the velocity, temperature and spin of a parcel that has its position.
   void apply(const PrescribedFluid &fluid, double time, std::uint64_t seed, ParticleStore &store,
              std::size_t parcel) const;
 };

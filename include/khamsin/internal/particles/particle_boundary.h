@@ -20,7 +20,9 @@ struct ParticleBoundary {
   Action action = Action::exit;
   std::shared_ptr<const ReboundModel> rebound; ///< set if that is the action
   std::shared_ptr<const ErosionModel> erosion; ///< may be null
+  std::uint64_t seed = 0;                      ///< of the run
 
+  bool has_rigid_rebound() const { return rebound && rebound->is_rigid_body(); }
   bool takes_impacts() const { return action == Action::rebound || action == Action::stick; }
 };
 

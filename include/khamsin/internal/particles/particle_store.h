@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/base/simd.h>
 #include <khamsin/internal/mesh/coarse_mesh.h>
+#include <khamsin/internal/particles/material.h>
 
 #include <optional>
 #include <span>
@@ -35,24 +36,14 @@ inline constexpr ScalarColumn duration{15}; ///< of the flight; less than the st
 inline constexpr VectorColumn velocity_change{
     16}; ///< by the forces over the flight; `velocity` is that at its end
 inline constexpr ScalarColumn relaxation_rate{19}; ///< of the velocity by drag, 1/s
-inline constexpr ScalarColumn fluid_work{20};      ///< done on the parcel over the flight, J/kg
+inline constexpr ScalarColumn fluid_work{20};      ///< and heat, given to the parcel over the flight, J/kg
 inline constexpr ScalarColumn impacts{21};         ///< on walls during the flight
 } // namespace columns
 
-/// What the parcels of one cloud or injector are made of.
-struct Material {
-  std::string name;
-  double density = 0;
-  double specific_heat = 0;
-
-  template <typename Number>
-  Number particle_mass(const Number &diameter) const {
-    return (density * 0.5235987755982988) * diameter * diameter * diameter; // pi / 6
-  }
-  /// In J/kg.
-  double thermal_energy(double temperature) const { return specific_heat * temperature; }
-  /// The temperature after `heat`, in J/kg, has been added.
-  double heated(double temperature, double heat) const { return temperature + heat / specific_heat; }
+/// Over a step, the torque takes the spin towards the fluid's rotation. Both columns hold the step's start.
+struct SpinRelaxation {
+  VectorColumn gap;  ///< the fluid's rotation less the spin
+  ScalarColumn rate; ///< 1/s
 };
 
 /// This rank's share of the ledger: summed over the ranks, seeded + injected = present + exited + deposited.
@@ -78,6 +69,11 @@ public:
   /// The angular velocity, in rad/s, which only exists once a model has asked for it.
   VectorColumn require_spin();
   std::optional<VectorColumn> spin() const { return spin_column; }
+  /// Exists if the fluid acts on the spin. The spin column then holds, during a step, that at its end.
+  SpinRelaxation require_spin_relaxation();
+  std::optional<SpinRelaxation> spin_relaxation() const { return spin_relaxation_columns; }
+  /// The parcel's rebounds so far, which key its random orientations. Exists if any material has a shape.
+  std::optional<ScalarColumn> rebound_count() const { return rebound_count_column; }
 
   std::size_t size() const { return ids.size(); }
   double *operator[](ScalarColumn column) { return data[column.index].values.data(); }
@@ -124,7 +120,7 @@ public:
   /// columns of the step are left as they lie.
   void regroup(Lifetime shortest_kept);
 
-  /// Turns all of a parcel's vectors but its position and reference coordinates.
+  /// Rotates or reflects all of a parcel's vectors but its position and reference coordinates.
   void turn(std::size_t parcel, const Matrix3 &rotation);
 
   /// A parcel as record_size() numbers, for messages. The cell is not among them.
@@ -151,6 +147,8 @@ private:
   std::vector<Column> data;
   std::vector<VectorColumn> turning_vectors;
   std::optional<VectorColumn> spin_column;
+  std::optional<SpinRelaxation> spin_relaxation_columns;
+  std::optional<ScalarColumn> rebound_count_column;
   std::size_t room = 0;
   bool holds_step_columns = true;
   std::vector<std::uint64_t> ids;

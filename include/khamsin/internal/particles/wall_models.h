@@ -6,6 +6,8 @@
 
 namespace khamsin::internal {
 
+class RigidShape;
+
 /// One particle at the moment its centre reaches a wall.
 struct Impact {
   Vector3 velocity;
@@ -13,6 +15,10 @@ struct Impact {
   Vector3 normal; ///< of unit length, pointing into the wall
   double diameter;
   std::uint64_t parcel_id;
+  const RigidShape *shape = nullptr; ///< null for a sphere
+  /// With the id, these key the random numbers of the impact. Rebounds are counted only for other shapes.
+  std::uint64_t seed = 0;
+  std::uint64_t n_earlier_rebounds = 0;
 
   double speed() const { return norm(velocity); }
   double normal_speed() const { return dot(velocity, normal); }
@@ -38,6 +44,8 @@ public:
   virtual ~ReboundModel() = default;
   /// The normal speed is positive. May throw InputError.
   virtual Rebound rebound(const Impact &impact) const = 0;
+  /// Whether the model heeds a particle's shape and changes its spin, which the run must then keep.
+  virtual bool is_rigid_body() const { return false; }
 };
 
 class ErosionModel {

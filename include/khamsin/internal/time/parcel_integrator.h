@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/coupling/fluid_interpolation.h>
+#include <khamsin/internal/time/spin_integrator.h>
 
 namespace khamsin::internal {
 
@@ -8,8 +9,8 @@ namespace khamsin::internal {
 /// the response (see Feedback). All null in one-way runs.
 using ParcelAmounts = std::array<double *, 5>;
 
-/// A second-order exponential predictor-corrector for the parcels' velocity, temperature and path. It is
-/// exact for constant rates in a fluid that changes linearly along the path, and so stays accurate however
+/// A second-order exponential predictor-corrector for the parcels' velocity, temperature, spin and path. It
+/// is exact for constant rates in a fluid that changes linearly along the path, and so stays accurate however
 /// short the relaxation time.
 class ParcelIntegrator {
 public:
@@ -33,6 +34,8 @@ private:
                      const ParcelAmounts &amounts);
   void correct_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,
                      const ParcelAmounts &amounts);
+  /// Raises the temperature, and returns the heat that this takes, in J/kg, if the gas is to give it.
+  Simd warm(std::size_t parcel, std::size_t entry, const Simd &rise, const ParcelAmounts &amounts);
   void give_to_gas(std::size_t parcel, std::size_t entry, const Vector3Of<Simd> &impulse, const Simd &energy,
                    const ParcelAmounts &amounts) const;
   Simd get(ScalarColumn column, std::size_t parcel) const { return load(parcels[column] + parcel); }
@@ -46,10 +49,13 @@ private:
   FluidInterpolation interpolation;
   Forces forces;
   Relaxation relaxation{};
+  std::optional<SpinIntegrator> spin;
+  bool has_varying_heat = false;
 
   // At the step's start.
   VectorColumn start_slip;
   std::optional<VectorColumn> start_acceleration; ///< only if it is more than gravity
+  VectorColumn predicted_lift{};                  ///< only with spin
   ScalarColumn start_temperature_gap;
   ScalarColumn start_temperature_rate;
 };
