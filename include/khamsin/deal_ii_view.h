@@ -1,0 +1,37 @@
+#pragma once
+
+#include <khamsin/simulation.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/mapping.h>
+#include <deal.II/lac/la_parallel_vector.h>
+
+namespace khamsin {
+
+/// A simulation's mesh and present fluid state as deal.II objects, for analysis with deal.II's own tools.
+///
+/// The state is a copy: make a new view after the simulation has run on, and let no view outlive that or the
+/// simulation. Boundary ids follow boundary_names(); periodic faces, which the triangulation does not join,
+/// have the next id.
+template <int dim>
+class DealIIView {
+public:
+  /// Collective. Throws std::invalid_argument unless `dim` is the simulation's dimension.
+  explicit DealIIView(const Simulation &simulation);
+  ~DealIIView();
+
+  const dealii::Triangulation<dim> &triangulation() const;
+  const std::vector<std::string> &boundary_names() const;
+  /// Holds the curvature; the triangulation's own cells are straight.
+  const dealii::Mapping<dim> &mapping() const;
+  /// Of FE_DGQ^(dim + 2): density, momentum and total energy, per unit volume.
+  const dealii::DoFHandler<dim> &dof_handler() const;
+  /// On the locally owned cells.
+  const dealii::LinearAlgebra::distributed::Vector<double> &solution() const;
+
+private:
+  struct Objects;
+  std::unique_ptr<Objects> objects;
+};
+
+} // namespace khamsin
