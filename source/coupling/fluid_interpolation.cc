@@ -6,7 +6,7 @@ namespace {
 constexpr double undershoot_limit = 0.5;
 
 template <unsigned dim>
-FluidPoint nodal_point(const IdealGas &gas, const double *cell_values, std::size_t node) {
+FluidPoint nodal_point(const EquationOfState &gas, const double *cell_values, std::size_t node) {
   double values[n_conserved(dim)];
   for (unsigned c = 0; c < n_conserved(dim); ++c)
     values[c] = cell_values[(node * n_conserved(dim) + c) * simd_width];
@@ -15,7 +15,7 @@ FluidPoint nodal_point(const IdealGas &gas, const double *cell_values, std::size
 
 } // namespace
 
-FluidInterpolation::FluidInterpolation(const FaceLinks &links, const IdealGas &gas,
+FluidInterpolation::FluidInterpolation(const FaceLinks &links, const EquationOfState &gas,
                                        bool needs_pressure_gradient, bool needs_rotation)
     : space(links.space()), gas(gas), evaluation(space) {
   if (needs_pressure_gradient)
@@ -74,7 +74,11 @@ void FluidInterpolation::sample_points(CellIndex cell, const Vector3Of<Simd> &re
 
   samples.density.set_batch(entry, primitive.density);
   samples.pressure.set_batch(entry, primitive.pressure);
-  samples.temperature.set_batch(entry, primitive.pressure_over_density * (1 / gas.gas_constant));
+  samples.temperature.set_batch(
+      entry, gas.liquid
+                 ? (values[dim + 1] / values[0] - 0.5 * dot<dim>(primitive.velocity, primitive.velocity)) /
+                       gas.isochoric_heat()
+                 : primitive.pressure_over_density * (1 / gas.ideal.gas_constant));
   for (unsigned axis = 0; axis < dim; ++axis)
     samples.velocity.components[axis].set_batch(entry, primitive.velocity[axis]);
   if (pressure_gradient) {

@@ -4,7 +4,7 @@
 
 namespace khamsin::internal {
 
-PressureGradient::PressureGradient(const FaceLinks &links, const IdealGas &gas)
+PressureGradient::PressureGradient(const FaceLinks &links, const EquationOfState &gas)
     : space(links.space()), gas(gas),
       derivative(lagrange_derivatives(space.rule().points, space.rule().points)),
       traces(links, n_conserved(space.dim()), std::nullopt), pressures(space.nodes_per_cell()),

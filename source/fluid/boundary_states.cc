@@ -6,7 +6,7 @@ namespace khamsin::internal {
 
 template <unsigned dim>
 BoundaryStates<dim>::BoundaryStates(const DgSpace &space, std::vector<FluidBoundary> all_conditions,
-                                    const IdealGas &gas)
+                                    const EquationOfState &gas)
     : space(space), conditions(std::move(all_conditions)), gas(gas),
       entry_of_face(space.n_batches() * n_faces(dim), interior) {
   for (const FluidBoundary &condition : conditions)
@@ -123,8 +123,7 @@ Conserved<dim> BoundaryStates<dim>::outflow_state(const BatchFace &face, unsigne
     const SimdMask leaves = face.is_pressure_outlet & (speed > Simd(0.));
     for (unsigned c = 0; c <= dim; ++c)
       outer[c] = select(leaves, own[c], outer[c]);
-    const Simd energy =
-        gas.internal_energy(outer[0], pressure) + 0.5 * dot<dim>(&outer[1], &outer[1]) / outer[0];
+    const Simd energy = pressure / (gas.ideal.gamma - 1) + 0.5 * dot<dim>(&outer[1], &outer[1]) / outer[0];
     outer[dim + 1] = select(face.is_pressure_outlet, energy, outer[dim + 1]);
   }
 

@@ -13,7 +13,7 @@ bool FluidBoundary::depends_on_time() const {
   return formulas.depends_on_time() || (!formulas.is_complete() && initial_state->depends_on_time());
 }
 
-FluidBoundary read_fluid_boundary(const Section &boundary, unsigned dim, const IdealGas &gas,
+FluidBoundary read_fluid_boundary(const Section &boundary, unsigned dim, const EquationOfState &gas,
                                   std::shared_ptr<const InitialState> initial_state) {
   // In the order of BoundaryType.
   const std::vector<std::string> names{"inflow", "outflow", "far field", "symmetry", "slip wall"};

@@ -10,10 +10,10 @@ FluidSettings read_fluid_settings(const Section &fluid) {
   settings.degree = static_cast<unsigned>(fluid.integer(
       "Degree", settings.degree, Range::between(1, highest_degree), "Of the polynomials in each cell."));
   settings.is_frozen = fluid.flag("Frozen", false, "Keep the fluid at its initial state.");
-  settings.gas.gamma =
-      fluid.number("Gamma", settings.gas.gamma, Range::above(1), "The ratio of specific heats.");
-  settings.gas.gas_constant = fluid.number("Gas constant", settings.gas.gas_constant, Range::positive(),
-                                           "Per unit mass, in J/(kg K).");
+  settings.gas.ideal.gamma =
+      fluid.number("Gamma", settings.gas.ideal.gamma, Range::above(1), "The ratio of specific heats.");
+  settings.gas.ideal.gas_constant = fluid.number("Gas constant", settings.gas.ideal.gas_constant,
+                                                 Range::positive(), "Per unit mass, in J/(kg K).");
   settings.transport = read_transport(fluid);
 
   const std::string flux = fluid.choice("Face flux", "hllc", {"hllc", "roe", "lax-friedrichs"},

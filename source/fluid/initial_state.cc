@@ -4,7 +4,7 @@
 
 namespace khamsin::internal {
 
-InitialState::InitialState(const Section &section, unsigned dim, const IdealGas &gas)
+InitialState::InitialState(const Section &section, unsigned dim, const EquationOfState &gas)
     : gas(gas), formulas(read_state_formulas(section, dim, "A formula in x, y, z.")),
       shock_mach(
           section.number("Shock Mach number", 1, Range::at_least(1),
@@ -27,13 +27,13 @@ FluidPoint InitialState::ahead_of_shock(const Vector3 &point, double time) const
 
 // The Rankine-Hugoniot relations.
 FluidPoint InitialState::behind_shock(const FluidPoint &ahead) const {
-  const double m2 = shock_mach * shock_mach;
-  const double compression = (gas.gamma + 1) * m2 / ((gas.gamma - 1) * m2 + 2);
+  const double gamma = gas.ideal.gamma, m2 = shock_mach * shock_mach;
+  const double compression = (gamma + 1) * m2 / ((gamma - 1) * m2 + 2);
   FluidPoint behind = ahead;
   behind.density *= compression;
-  behind.pressure *= 1 + 2 * gas.gamma / (gas.gamma + 1) * (m2 - 1);
+  behind.pressure *= 1 + 2 * gamma / (gamma + 1) * (m2 - 1);
   behind.velocity[0] += shock_mach * gas.sound_speed(ahead.density, ahead.pressure) * (1 - 1 / compression);
-  behind.temperature = gas.temperature(behind.density, behind.pressure);
+  behind.temperature = behind.pressure / (gas.ideal.gas_constant * behind.density);
   return behind;
 }
 

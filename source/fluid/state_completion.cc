@@ -55,7 +55,7 @@ template <unsigned dim>
 void StateCompletion<dim>::measure_wave_rate(std::size_t batch, FluidState &state) const {
   const BatchMetric metric = space.metric(batch);
   const Simd *conserved = state.conserved.batch(batch);
-  const IdealGas local_gas = gas;
+  const EquationOfState local_gas = gas;
   Simd largest(0.), area_sum(0.);
   for (unsigned node = 0; node < space.nodes_per_cell(); ++node, conserved += n_conserved(dim)) {
     if (node == 0 || !metric.is_affine()) {

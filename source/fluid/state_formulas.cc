@@ -30,7 +30,7 @@ bool StateFormulas::depends_on_time() const {
                      [](const Formula *f) { return *f && f->depends_on("t"); });
 }
 
-FluidPoint StateFormulas::evaluate(const IdealGas &gas, const Vector3 &point, double time,
+FluidPoint StateFormulas::evaluate(const EquationOfState &gas, const Vector3 &point, double time,
                                    const FluidPoint &fallback) const {
   FluidPoint state = fallback;
   if (velocity) {
@@ -43,13 +43,14 @@ FluidPoint StateFormulas::evaluate(const IdealGas &gas, const Vector3 &point, do
   if (pressure)
     state.pressure = positive_value(pressure, point, time);
   if (temperature) {
-    const double pressure_over_density = gas.gas_constant * positive_value(temperature, point, time);
+    state.temperature = positive_value(temperature, point, time);
     if (density)
-      state.pressure = state.density * pressure_over_density;
+      state.pressure = gas.pressure_at(state.density, state.temperature);
     else
-      state.density = state.pressure / pressure_over_density;
+      state.density = gas.density_at(state.pressure, state.temperature);
+  } else {
+    state.temperature = state.pressure / (gas.ideal.gas_constant * state.density);
   }
-  state.temperature = gas.temperature(state.density, state.pressure);
   return state;
 }
 

@@ -34,8 +34,8 @@ struct Reconstruction {
       primitive.velocity[d] = node.velocity[d] + distance * slopes[1 + d];
       conserved[1 + d] = primitive.density * primitive.velocity[d];
     }
-    conserved[dim + 1] = gas.internal_energy(primitive.density, primitive.pressure) +
-                         0.5 * dot<dim>(&conserved[1], primitive.velocity);
+    conserved[dim + 1] =
+        primitive.pressure * (1 / (gas.gamma - 1)) + 0.5 * dot<dim>(&conserved[1], primitive.velocity);
   }
   Primitive<dim> primitive;
   Conserved<dim> conserved;

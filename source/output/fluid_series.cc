@@ -20,7 +20,7 @@ LagrangeLayout fluid_layout(const DgSpace &space, const std::vector<ExtraField> 
 
 } // namespace
 
-FluidSeries::FluidSeries(const OutputFolder &folder, const DgSpace &space, const IdealGas &gas,
+FluidSeries::FluidSeries(const OutputFolder &folder, const DgSpace &space, const EquationOfState &gas,
                          std::vector<ExtraField> extras)
     : mesh(space.mesh()), extra_fields(std::move(extras)),
       series(folder, file_names::fluid_stem, fluid_layout(space, extra_fields)), grid(series.layout().grid()),

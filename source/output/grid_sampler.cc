@@ -27,7 +27,7 @@ unsigned index_of_nearest(const std::vector<double> &nodes, double point) {
 
 } // namespace
 
-GridSampler::GridSampler(const DgSpace &space, const IdealGas &gas,
+GridSampler::GridSampler(const DgSpace &space, const EquationOfState &gas,
                          const std::array<std::span<const double>, 3> &grid)
     : space(space), gas(gas) {
   const std::vector<double> &nodes = space.rule().points;

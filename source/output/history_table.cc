@@ -44,7 +44,7 @@ struct FluidTotals {
   double min_pressure;
 };
 
-FluidTotals sum_fluid(const DgSpace &space, const IdealGas &gas, const NodalField &state) {
+FluidTotals sum_fluid(const DgSpace &space, const EquationOfState &gas, const NodalField &state) {
   const unsigned dim = space.dim();
   CompensatedTotals<5> sums;
   std::array minima{std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};

@@ -10,7 +10,7 @@
 namespace khamsin::internal {
 
 LineTable::LineTable(LineSettings settings, const OutputFolder &folder, const DgSpace &space,
-                     const IdealGas &gas, const PointLocator &locator)
+                     const EquationOfState &gas, const PointLocator &locator)
     : line(std::move(settings)), folder(folder), space(space), gas(gas) {
   for (unsigned index = 0; index < line.n_points; ++index)
     if (const std::optional<Location> location = locator.locate(position(index)))

@@ -14,7 +14,7 @@ namespace khamsin::internal {
 // No file stays open between outputs, and each index is written anew from `times`. So a run can be taken up
 // at any output from `times`, the parcel counts and the wall averages, with the tables cut back to that time.
 struct Output::Writers {
-  Writers(const std::filesystem::path &path, const DgSpace &space, const IdealGas &gas)
+  Writers(const std::filesystem::path &path, const DgSpace &space, const EquationOfState &gas)
       : space(space), folder(path, space.mesh().communicator()), history(folder, space, gas) {}
 
   struct Wall {
@@ -35,7 +35,7 @@ struct Output::Writers {
 };
 
 Output::Output(const OutputSettings &settings, const OutputSchedule &schedule,
-               const std::filesystem::path &folder, const DgSpace &space, const IdealGas &gas,
+               const std::filesystem::path &folder, const DgSpace &space, const EquationOfState &gas,
                OutputSources sources)
     : writers(std::make_unique<Writers>(folder, space, gas)) {
   const Mesh &mesh = space.mesh();

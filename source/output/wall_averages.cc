@@ -25,8 +25,8 @@ std::vector<double> node_area_shares(const DgSpace &space, const WallFace &wall)
 
 } // namespace
 
-WallAverages::WallAverages(const DgSpace &space, const IdealGas &gas, unsigned boundary, double start_time,
-                           ViscousWallLoads viscous_loads)
+WallAverages::WallAverages(const DgSpace &space, const EquationOfState &gas, unsigned boundary,
+                           double start_time, ViscousWallLoads viscous_loads)
     : space(space), gas(gas), viscous_loads(std::move(viscous_loads)),
       earliest_time(start_time * (1 - 1e-12)) { // a step that is meant to end there may do so just before
   for (const WallFace &wall : owned_wall_faces(space.mesh()))

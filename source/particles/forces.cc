@@ -20,7 +20,8 @@ ForceSettings read_force_settings(const Section &particles) {
                      "Let the fluid bring a particle's spin towards its own rotation.")};
 }
 
-Forces::Forces(ForceSettings settings, const IdealGas &gas, Transport transport, const Vector3 &gravity)
+Forces::Forces(ForceSettings settings, const EquationOfState &gas, Transport transport,
+               const Vector3 &gravity)
     : settings(std::move(settings)), gas(gas), transport(std::move(transport)), gravity_vector(gravity) {}
 
 SlipBatch Forces::describe_slip(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid) {
@@ -51,7 +52,7 @@ SlipBatch Forces::describe_slip(const ParticleStore &parcels, const Chunk &chunk
           temperature_ratio.values,
           diameter.values,
           conductivity.values,
-          gas.gamma,
+          gas.heat_ratio(),
           transport.prandtl};
 }
 

@@ -4,7 +4,7 @@
 
 namespace khamsin::internal {
 
-ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const IdealGas &gas,
+ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const EquationOfState &gas,
                                    const Transport &transport, const ForceSettings &settings,
                                    const Vector3 &gravity)
     : parcels(parcels), dim(links.space().dim()), fluid_specific_heat(gas.isochoric_heat()),

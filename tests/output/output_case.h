@@ -86,7 +86,7 @@ struct OutputCase {
 
   std::unique_ptr<Output> make_output(const std::string &text, OutputSources sources = {}) const {
     const OutputSettings settings = output_settings(text, space.dim());
-    return std::make_unique<Output>(settings, OutputSchedule(settings, 1), folder, space, IdealGas{},
+    return std::make_unique<Output>(settings, OutputSchedule(settings, 1), folder, space, EquationOfState{},
                                     std::move(sources));
   }
 

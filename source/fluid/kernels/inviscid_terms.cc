@@ -8,7 +8,7 @@ template <unsigned dim>
 InviscidTerms<dim>::InviscidTerms(const DgSpace &space, const FluidSettings &settings,
                                   const FaceTraces &traces, const BoundaryStates<dim> &boundaries,
                                   const ShockIndicator &indicator)
-    : space(space), gas(settings.gas), face_flux(settings.face_flux),
+    : space(space), gas(settings.gas.ideal), face_flux(settings.face_flux),
       captures_shocks(settings.shock_capturing == ShockCapturing::subcell), traces(traces),
       boundaries(boundaries), indicator(indicator), volume_terms(space, gas),
       primitives(space.nodes_per_cell()), outer_states(space.nodes_per_face() * n_conserved(dim), Simd(0.)) {}

@@ -13,7 +13,7 @@ namespace khamsin::internal {
 /// mean.
 class FluidInterpolation {
 public:
-  FluidInterpolation(const FaceLinks &links, const IdealGas &gas, bool needs_pressure_gradient,
+  FluidInterpolation(const FaceLinks &links, const EquationOfState &gas, bool needs_pressure_gradient,
                      bool needs_rotation = false);
 
   /// Collective among neighbours. `conserved` must outlive the calls of sample().
@@ -31,7 +31,7 @@ private:
   void keep_physical(CellIndex cell, Conserved<dim> &values) const;
 
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
   PointEvaluation evaluation;
   std::optional<PressureGradient> pressure_gradient;
   std::optional<Vorticity> vorticity;

@@ -9,7 +9,7 @@ namespace khamsin::internal {
 /// cells would push nothing.
 class PressureGradient {
 public:
-  PressureGradient(const FaceLinks &links, const IdealGas &gas);
+  PressureGradient(const FaceLinks &links, const EquationOfState &gas);
 
   /// Collective among neighbours. `conserved` must outlive the calls of in_cell().
   void prepare(const NodalField &conserved);
@@ -25,7 +25,7 @@ private:
   void differentiate(std::size_t batch, unsigned axis);
 
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
   Table derivative;
   FaceTraces traces;
   const NodalField *state = nullptr;

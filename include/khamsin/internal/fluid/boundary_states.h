@@ -10,7 +10,7 @@ template <unsigned dim>
 class BoundaryStates {
 public:
   /// One condition for each of the mesh's boundary names. Collective.
-  BoundaryStates(const DgSpace &space, std::vector<FluidBoundary> conditions, const IdealGas &gas);
+  BoundaryStates(const DgSpace &space, std::vector<FluidBoundary> conditions, const EquationOfState &gas);
 
   /// Evaluates the states that depend on time. Collective if there are any.
   void set_time(double time);
@@ -46,7 +46,7 @@ private:
 
   const DgSpace &space;
   std::vector<FluidBoundary> conditions;
-  IdealGas gas;
+  EquationOfState gas;
   bool depends_on_time = false;
   std::vector<std::uint32_t> entry_of_face;
   std::vector<BatchFace> batch_faces;

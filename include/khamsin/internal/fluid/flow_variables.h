@@ -33,7 +33,8 @@ struct Primitive {
   Simd pressure;
   Simd pressure_over_density;
 
-  KHAMSIN_INLINE static Primitive from(const IdealGas &gas, const Simd *conserved) {
+  template <typename Fluid>
+  KHAMSIN_INLINE static Primitive from(const Fluid &gas, const Simd *conserved) {
     Primitive result;
     const Simd specific_volume = 1. / conserved[0];
     result.density = conserved[0];
@@ -47,6 +48,12 @@ struct Primitive {
 
   KHAMSIN_INLINE Simd sound_speed_squared(const IdealGas &gas) const {
     return gas.gamma * pressure_over_density;
+  }
+  KHAMSIN_INLINE Simd sound_speed_squared(const Liquid &liquid) const {
+    return liquid.sound_speed_squared(density, pressure);
+  }
+  KHAMSIN_INLINE Simd sound_speed_squared(const EquationOfState &gas) const {
+    return gas.liquid ? sound_speed_squared(*gas.liquid) : sound_speed_squared(gas.ideal);
   }
 };
 

@@ -10,7 +10,7 @@ enum class BoundaryType { inflow, outflow, far_field, symmetry, slip_wall };
 struct FluidBoundary {
   BoundaryType type = BoundaryType::slip_wall;
   StateFormulas formulas;
-  IdealGas gas;
+  EquationOfState gas;
   std::shared_ptr<const InitialState> initial_state;
 
   bool is_wall() const { return type == BoundaryType::slip_wall; }
@@ -23,7 +23,7 @@ struct FluidBoundary {
   bool depends_on_time() const;
 };
 
-FluidBoundary read_fluid_boundary(const Section &boundary, unsigned dim, const IdealGas &gas,
+FluidBoundary read_fluid_boundary(const Section &boundary, unsigned dim, const EquationOfState &gas,
                                   std::shared_ptr<const InitialState> initial_state);
 
 } // namespace khamsin::internal

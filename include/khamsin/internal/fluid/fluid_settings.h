@@ -10,7 +10,7 @@ enum class ShockCapturing { subcell, none };
 struct FluidSettings {
   unsigned degree = 3;
   bool is_frozen = false;
-  IdealGas gas;
+  EquationOfState gas;
   Transport transport;
   FaceFlux face_flux = FaceFlux::hllc;
   ShockCapturing shock_capturing = ShockCapturing::subcell;

@@ -8,7 +8,7 @@ namespace khamsin::internal {
 /// The subsection "Initial state": formulas, and perhaps a shock that runs into them along +x.
 class InitialState {
 public:
-  InitialState(const Section &section, unsigned dim, const IdealGas &gas);
+  InitialState(const Section &section, unsigned dim, const EquationOfState &gas);
 
   /// Boundaries ask for later times too. The shock stays where it started.
   FluidPoint at(const Vector3 &point, double time) const;
@@ -23,7 +23,7 @@ private:
   FluidPoint as_seen_from_cell(const Vector3 &node, const Vector3 &inside) const;
   double shocked_fraction(const DgSpace &space, CellIndex cell, unsigned node) const;
 
-  IdealGas gas;
+  EquationOfState gas;
   StateFormulas formulas;
   double shock_mach;
   double shock_position;

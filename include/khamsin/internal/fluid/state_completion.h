@@ -22,7 +22,7 @@ private:
   SimdMask find_suspects(const Simd *conserved);
 
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
   ShockIndicator shock_indicator;
   bool uses_modes;
   std::vector<Simd> products; ///< of density and internal energy, by node

@@ -18,7 +18,7 @@ struct StateFormulas {
 
   /// What is not given comes from `fallback`: the pressure first, then the density.
   /// Throws InputError for an unphysical value.
-  FluidPoint evaluate(const IdealGas &gas, const Vector3 &point, double time,
+  FluidPoint evaluate(const EquationOfState &gas, const Vector3 &point, double time,
                       const FluidPoint &fallback) const;
 };
 

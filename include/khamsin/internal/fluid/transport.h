@@ -19,7 +19,7 @@ struct Transport {
   std::shared_ptr<const ViscosityModel> viscosity;
   double prandtl = 0.71;
 
-  Simd conductivity(const IdealGas &gas, const Simd &dynamic_viscosity) const {
+  Simd conductivity(const EquationOfState &gas, const Simd &dynamic_viscosity) const {
     return dynamic_viscosity * (gas.isobaric_heat() / prandtl);
   }
 };

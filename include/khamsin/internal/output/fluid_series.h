@@ -9,7 +9,7 @@ namespace khamsin::internal {
 /// fluid.pvd: cells of an order that holds both the solution and the curved geometry. Collective.
 class FluidSeries {
 public:
-  FluidSeries(const OutputFolder &folder, const DgSpace &space, const IdealGas &gas,
+  FluidSeries(const OutputFolder &folder, const DgSpace &space, const EquationOfState &gas,
               std::vector<ExtraField> extras);
 
   /// `times` are those of all outputs so far, this one last.

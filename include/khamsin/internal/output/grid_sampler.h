@@ -23,14 +23,15 @@ using GridSample = std::array<double, 7>;
 class GridSampler {
 public:
   /// The grid's coordinates along each axis; in 2D the third are ignored.
-  GridSampler(const DgSpace &space, const IdealGas &gas, const std::array<std::span<const double>, 3> &grid);
+  GridSampler(const DgSpace &space, const EquationOfState &gas,
+              const std::array<std::span<const double>, 3> &grid);
 
   /// In an owned cell, first axis fastest.
   std::vector<GridSample> sample(const NodalField &state, CellIndex cell) const;
 
 private:
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
   std::vector<Table> interpolation; ///< by axis
   std::vector<unsigned> nearest_nodes{0};
 };

@@ -10,7 +10,7 @@ namespace khamsin::internal {
 /// history.csv: the totals of both phases, a row for each output.
 class HistoryTable {
 public:
-  HistoryTable(const OutputFolder &folder, const DgSpace &space, const IdealGas &gas)
+  HistoryTable(const OutputFolder &folder, const DgSpace &space, const EquationOfState &gas)
       : folder(folder), space(space), gas(gas) {}
 
   /// Collective. Throws RunError, once the row is written, if a parcel is unaccounted for.
@@ -20,7 +20,7 @@ public:
 private:
   const OutputFolder &folder;
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
 };
 
 } // namespace khamsin::internal

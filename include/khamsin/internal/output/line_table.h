@@ -11,8 +11,8 @@ namespace khamsin::internal {
 class LineTable {
 public:
   /// Throws InputError if there are none.
-  LineTable(LineSettings settings, const OutputFolder &folder, const DgSpace &space, const IdealGas &gas,
-            const PointLocator &locator);
+  LineTable(LineSettings settings, const OutputFolder &folder, const DgSpace &space,
+            const EquationOfState &gas, const PointLocator &locator);
 
   void write(unsigned number, double time, const NodalField &state) const;
 
@@ -26,7 +26,7 @@ private:
   LineSettings line;
   const OutputFolder &folder;
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
   std::vector<OwnedPoint> owned_points;
 };
 

@@ -24,7 +24,7 @@ class Output {
 public:
   /// Touches no file. Throws InputError for a line that misses the mesh.
   Output(const OutputSettings &settings, const OutputSchedule &schedule, const std::filesystem::path &folder,
-         const DgSpace &space, const IdealGas &gas, OutputSources sources);
+         const DgSpace &space, const EquationOfState &gas, OutputSources sources);
   ~Output();
 
   /// Makes the folder, removes an earlier run from it and writes parameters.prm. Throws InputError if the

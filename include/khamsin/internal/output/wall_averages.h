@@ -18,7 +18,7 @@ using WallQuantities = std::array<double, wall_quantity_names.size()>;
 /// after `start_time` to the last. Nothing here communicates.
 class WallAverages {
 public:
-  WallAverages(const DgSpace &space, const IdealGas &gas, unsigned boundary, double start_time,
+  WallAverages(const DgSpace &space, const EquationOfState &gas, unsigned boundary, double start_time,
                ViscousWallLoads viscous_loads);
 
   const std::vector<WallFace> &faces() const { return wall_faces; }
@@ -41,7 +41,7 @@ private:
   FluidLoad fluid_load(std::size_t face, const NodalField &state) const;
 
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
   ViscousWallLoads viscous_loads;
   double earliest_time;
   std::vector<WallFace> wall_faces;

@@ -75,7 +75,7 @@ ForceSettings read_force_settings(const Section &particles);
 /// Drag, heating, the pressure gradient, gravity, the Magnus force and the torque.
 class Forces {
 public:
-  Forces(ForceSettings settings, const IdealGas &gas, Transport transport, const Vector3 &gravity);
+  Forces(ForceSettings settings, const EquationOfState &gas, Transport transport, const Vector3 &gravity);
 
   const Vector3 &gravity() const { return gravity_vector; }
 
@@ -89,7 +89,7 @@ private:
                      Relaxation &result) const;
 
   ForceSettings settings;
-  IdealGas gas;
+  EquationOfState gas;
   Transport transport;
   Vector3 gravity_vector;
   ChunkArray viscosity{}, conductivity{}, diameter{}, reynolds{}, mach{}, mach_over_reynolds{},

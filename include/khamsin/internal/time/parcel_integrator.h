@@ -15,7 +15,7 @@ using ParcelAmounts = std::array<double *, 5>;
 class ParcelIntegrator {
 public:
   /// Adds its columns to `parcels`.
-  ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const IdealGas &gas,
+  ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const EquationOfState &gas,
                    const Transport &transport, const ForceSettings &forces, const Vector3 &gravity);
 
   /// Holds the fluid at the step's start constant over columns::duration and prepares the tracker's columns.
