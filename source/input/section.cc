@@ -56,6 +56,19 @@ std::string comma_separated(const std::vector<std::string> &items) {
   return text;
 }
 
+std::vector<std::string> split_outside_quotes(const std::string &list) {
+  std::vector<std::string> items(1);
+  bool is_quoted = false;
+  for (const char c : list) {
+    is_quoted = is_quoted != (c == '"');
+    if (c == ',' && !is_quoted)
+      items.emplace_back();
+    else
+      items.back() += c;
+  }
+  return items;
+}
+
 /// Declares a key and converts its value. Empty if it is not set, or if `convert` throws an InputError,
 /// which is recorded.
 template <typename Convert>
@@ -195,6 +208,22 @@ std::filesystem::path Section::path(Text key, Text help) const {
   };
   return read_key(*node, {key, "", "a path, relative to the file that sets it", help, active}, convert)
       .value_or("");
+}
+
+std::vector<std::filesystem::path> Section::paths(Text key, Text help) const {
+  const auto convert = [](WrittenValue &value) {
+    std::vector<std::filesystem::path> files;
+    std::vector<std::string> quoted;
+    for (const std::string &item : split_outside_quotes(value.text))
+      if (!trim(item).empty()) {
+        files.push_back(resolve_path(trim(item), value.folder));
+        quoted.push_back('"' + files.back().string() + '"');
+      }
+    value.text = comma_separated(quoted); // for the record of the run
+    return files;
+  };
+  return read_key(*node, {key, "", "paths, relative to the file that sets them", help, active}, convert)
+      .value_or(std::vector<std::filesystem::path>{});
 }
 
 std::vector<double> Section::numbers(Text key, const std::vector<double> &fallback, unsigned least,

@@ -41,7 +41,9 @@ struct Forest::Triangulations {
 
 Forest::Forest(const Topology &topology, const Communicator &communicator)
     : topology(topology), triangulations(std::make_unique<Triangulations>()) {
-  if (topology.coarse().dim == 2)
+  if (!topology.coarse().owners.empty())
+    adopt_owners(communicator);
+  else if (topology.coarse().dim == 2)
     build<2>(communicator);
   else
     build<3>(communicator);
@@ -68,6 +70,21 @@ void Forest::build(const Communicator &communicator) {
   for (std::uint64_t place = rank == 0 ? 0 : rank_ends[rank - 1]; place < rank_ends[rank]; ++place)
     owned.push_back(topology.first_child(coarse_cell_of_tree[place / cells_per_tree]) +
                     place % cells_per_tree);
+}
+
+void Forest::adopt_owners(const Communicator &communicator) {
+  const std::vector<int> &owners = topology.coarse().owners;
+  std::vector<std::uint64_t> next_place(communicator.size(), 0);
+  for (const int rank : owners)
+    ++next_place[rank];
+  std::exclusive_scan(next_place.begin(), next_place.end(), next_place.begin(), std::uint64_t{0});
+  tree_of_coarse_cell.resize(owners.size());
+  for (CellIndex cell = 0; cell < owners.size(); ++cell) {
+    tree_of_coarse_cell[cell] = static_cast<CellIndex>(next_place[owners[cell]]++);
+    if (owners[cell] == communicator.rank())
+      owned.push_back(cell);
+  }
+  rank_ends = next_place;
 }
 
 int Forest::owner(CellId cell) const {

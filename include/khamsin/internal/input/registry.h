@@ -15,17 +15,23 @@ ModelCatalogue &model_catalogue();
 template <typename Model>
 class Registry {
 public:
+  using Factory = std::function<std::shared_ptr<const Model>(const Section &)>;
+
+  static void add(const std::string &name, const std::string &description, Factory factory) {
+    model_catalogue()[Model::kind][name] = description;
+    factories()[name] = std::move(factory);
+  }
+
   /// At namespace scope in a model's file: `const bool has_stokes = Registry<DragModel>::add<Stokes>(...)`.
   /// An Implementation with parameters reads them in a constructor that takes a Section.
   template <typename Implementation>
   static bool add(const std::string &name, const std::string &description) {
-    model_catalogue()[Model::kind][name] = description;
-    factories()[name] = []([[maybe_unused]] const Section &section) -> std::shared_ptr<const Model> {
+    add(name, description, []([[maybe_unused]] const Section &section) -> std::shared_ptr<const Model> {
       if constexpr (std::is_constructible_v<Implementation, const Section &>)
         return std::make_shared<Implementation>(section);
       else
         return std::make_shared<Implementation>();
-    };
+    });
     return true;
   }
 
@@ -46,7 +52,7 @@ public:
   }
 
 private:
-  using Factories = std::map<std::string, std::function<std::shared_ptr<const Model>(const Section &)>>;
+  using Factories = std::map<std::string, Factory>;
   static Factories &factories() {
     static Factories instance;
     return instance;

@@ -55,6 +55,8 @@ public:
   std::string text(Text key, Text fallback, Text help) const;
   /// Absolute; taken relative to the file that sets it.
   std::filesystem::path path(Text key, Text help) const;
+  /// The same for a list, separated by commas. A path that holds a comma stands in double quotes.
+  std::vector<std::filesystem::path> paths(Text key, Text help) const;
   /// Between `least` and `most` numbers separated by commas; `fallback` may be empty.
   std::vector<double> numbers(Text key, const std::vector<double> &fallback, unsigned least, unsigned most,
                               Range range, Text help) const;

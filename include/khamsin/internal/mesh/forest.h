@@ -29,6 +29,8 @@ public:
 private:
   template <int dim>
   void build(const Communicator &communicator);
+  /// Follows CoarseMesh::owners, and makes no triangulation.
+  void adopt_owners(const Communicator &communicator);
 
   struct Triangulations;
   const Topology &topology;

@@ -1,0 +1,17 @@
+#pragma once
+
+/// The interfaces of the models that a plugin can add. They need only C++17 and its standard library.
+///
+/// All quantities are in SI units, and vectors have three components in 2D too. A model is called from one
+/// thread on each rank. Its results must depend on its arguments and parameters alone: steps are repeated,
+/// and particles change ranks. Later releases may add members to the end of the structs that a model is
+/// given.
+namespace khamsin::plugin {
+
+/// The base of every interface. Each of these names its sort of model in a static member `kind`.
+class Model {
+public:
+  virtual ~Model() = default;
+};
+
+} // namespace khamsin::plugin
