@@ -6,8 +6,9 @@
 
 namespace khamsin::internal {
 
-Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator)
-    : ranks(communicator), global_topology(std::move(coarse)), partition(global_topology, communicator) {
+Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator, const CellWeigher &weigh)
+    : ranks(communicator), global_topology(std::move(coarse)),
+      partition(global_topology, communicator, weigh) {
   faces.resize(partition.owned_cells().size());
   geometries.reserve(faces.size());
   long double owned_volume = 0;

@@ -1,6 +1,7 @@
 #include <khamsin/internal/particles/tracker.h>
 
 #include <khamsin/internal/base/neighbour_exchange.h>
+#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/particles/boundary_encounter.h>
 #include <khamsin/internal/particles/inner_flights.h>
 
@@ -203,6 +204,10 @@ void Tracker::move(ParticleStore &parcels, WallStatistics &walls) {
 
 std::uint64_t Tracker::n_flights_cut_short() const {
   return implementation->n_cut_short;
+}
+
+void Tracker::list_state(StateList &list) {
+  list.add_share("flights_cut_short", implementation->n_cut_short);
 }
 
 } // namespace khamsin::internal

@@ -1,6 +1,7 @@
 #include <khamsin/internal/particles/wall_statistics.h>
 
 #include <khamsin/internal/mesh/mesh.h>
+#include <khamsin/internal/mesh/state_list.h>
 
 #include <algorithm>
 
@@ -80,6 +81,13 @@ void WallStatistics::discard() {
 
 void WallStatistics::reset() {
   std::fill(committed.begin(), committed.end(), ImpactSums{});
+}
+
+void WallStatistics::list_state(StateList &list) {
+  list.add_face_values("impacts", wall_faces, impact_sum_members.size(),
+                       [this](std::size_t face, unsigned column) -> double & {
+                         return committed[face].*impact_sum_members[column];
+                       });
 }
 
 } // namespace khamsin::internal

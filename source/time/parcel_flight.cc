@@ -1,5 +1,7 @@
 #include <khamsin/internal/time/parcel_flight.h>
 
+#include <khamsin/internal/mesh/state_list.h>
+
 namespace khamsin::internal {
 
 ParcelFlight::ParcelFlight(const Communicator &ranks, ParticleStore &parcels,
@@ -7,6 +9,12 @@ ParcelFlight::ParcelFlight(const Communicator &ranks, ParticleStore &parcels,
                            WallStatistics &walls)
     : ranks(ranks), store(parcels), injectors(injectors), integrator(integrator), tracker(tracker),
       walls(walls) {}
+
+void ParcelFlight::list_state(StateList &list) {
+  list.add_share("collisions", collisions);
+  walls.list_state(list);
+  tracker.list_state(list);
+}
 
 void ParcelFlight::save() {
   if (!saved)

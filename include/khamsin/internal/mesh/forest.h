@@ -12,10 +12,16 @@ class Triangulation;
 
 namespace khamsin::internal {
 
+class Forest;
+
+/// Collective. Gives the weight of each cell that this rank owns while all ranks have equally many.
+using CellWeigher = std::function<std::vector<std::uint32_t>(const Forest &even_forest)>;
+
 /// The deal.II triangulation, and with it p4est's division of the cells among the ranks.
 class Forest {
 public:
-  Forest(const Topology &topology, const Communicator &communicator);
+  /// The ranks get equal weights; without `weigh`, equal numbers of cells.
+  Forest(const Topology &topology, const Communicator &communicator, const CellWeigher &weigh = {});
   ~Forest();
 
   /// This rank's cells, along p4est's space-filling curve.
@@ -28,7 +34,11 @@ public:
 
 private:
   template <int dim>
-  void build(const Communicator &communicator);
+  void build(const Communicator &communicator, const CellWeigher &weigh);
+  template <int dim>
+  void list_owned_cells(const Communicator &communicator);
+  /// Along the curve.
+  std::uint64_t place(CellId cell) const;
   /// Follows CoarseMesh::owners, and makes no triangulation.
   void adopt_owners(const Communicator &communicator);
 

@@ -75,6 +75,11 @@ public:
   /// The parcel's rebounds so far, which key its random orientations. Exists if any material has a shape.
   std::optional<ScalarColumn> rebound_count() const { return rebound_count_column; }
 
+  unsigned n_columns() const { return static_cast<unsigned>(data.size()); }
+  /// Checkpoints keep the lasting columns under these names.
+  const std::string &name(ScalarColumn column) const { return data[column.index].name; }
+  Lifetime lifetime(ScalarColumn column) const { return data[column.index].lifetime; }
+
   std::size_t size() const { return ids.size(); }
   double *operator[](ScalarColumn column) { return data[column.index].values.data(); }
   const double *operator[](ScalarColumn column) const { return data[column.index].values.data(); }

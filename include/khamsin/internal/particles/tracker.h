@@ -22,6 +22,7 @@ public:
   /// The flights on this rank that could not be followed to their end. Their parcels stopped short, inside
   /// the mesh, and flew on in the next step.
   std::uint64_t n_flights_cut_short() const;
+  void list_state(StateList &list);
 
 private:
   class Implementation;

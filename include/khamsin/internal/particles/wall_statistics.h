@@ -5,6 +5,7 @@
 namespace khamsin::internal {
 
 class Mesh;
+class StateList;
 
 /// A boundary face of an owned cell.
 struct WallFace {
@@ -30,6 +31,11 @@ struct ImpactSums {
   ImpactSums &operator+=(const ImpactSums &other);
 };
 
+/// In the order of a checkpoint's columns.
+inline constexpr std::array impact_sum_members{&ImpactSums::impacts, &ImpactSums::mass,
+                                               &ImpactSums::kinetic_energy, &ImpactSums::heat,
+                                               &ImpactSums::eroded_volume};
+
 /// What parcels have done to this rank's boundary faces. Where they exit or are mirrored the sums stay zero.
 /// Nothing here communicates.
 class WallStatistics {
@@ -39,7 +45,7 @@ public:
   const std::vector<WallFace> &faces() const { return wall_faces; }
   /// The position in faces() of a boundary face.
   std::size_t index(CellIndex cell, unsigned face) const;
-  /// The committed sums since the last reset(), in the order of faces(): all that a restart has to keep.
+  /// The committed sums since the last reset(), in the order of faces().
   const std::vector<ImpactSums> &sums() const { return committed; }
 
   /// Pending until the step is accepted by commit() or rolled back by discard().
@@ -48,6 +54,7 @@ public:
   void discard();
   /// Starts a new averaging window. What is pending stays so.
   void reset();
+  void list_state(StateList &list);
 
 private:
   std::vector<WallFace> wall_faces;

@@ -18,9 +18,7 @@ public:
   double stable_step() const override { return runge_kutta_limit / wave_rate; }
   double nominal_step() const override { return control.nominal_step(stable_step(), !system.is_frozen); }
   void step_towards(double target, Clock &clock) override;
-  IntegratorMemory memory() override {
-    return {{&control.memory.failure_limit, &control.memory.feedback_limit}, {}};
-  }
+  void list_state(StateList &list) override { control.list_state(list); }
   void refresh() override;
 
 private:

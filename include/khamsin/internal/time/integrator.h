@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/fluid/fluid_operator.h>
+#include <khamsin/internal/mesh/state_list.h>
 
 namespace khamsin::internal {
 
@@ -24,13 +25,6 @@ struct CoupledSystem {
   Feedback *feedback;   ///< null unless the coupling is two-way
 };
 
-/// What an integrator hands from one step to the next, besides the gas, the parcels' columns and the clock.
-/// The numbers are the same on all ranks.
-struct IntegratorMemory {
-  std::vector<double *> numbers;
-  std::vector<NodalField *> fields;
-};
-
 /// Advances the gas and the parcels in time.
 class Integrator {
 public:
@@ -44,12 +38,14 @@ public:
   /// Takes one step, which does not pass `target`. Collective. Throws RunError if no step succeeds.
   virtual void step_towards(double target, Clock &clock) = 0;
 
-  /// For a restart to read and write.
-  virtual IntegratorMemory memory() = 0;
-  /// Drops all that is not memory() and derives it anew from the gas. It is due when the gas or the memory
-  /// has been set from outside, and at every output, so that a run taken up there repeats this one.
-  /// Collective.
+  /// What one step hands to the next, besides the gas, the parcels' lasting columns and the clock.
+  virtual void list_state(StateList &list) = 0;
+  /// Drops all that is not listed and derives it anew. It is due when the gas or the listed state has been
+  /// set from outside, and at every output, so that a run taken up there repeats this one. Collective.
   virtual void refresh() = 0;
+  /// Whether refresh() would now leave the steps to come as they are, to the last bit. Checkpoints wait for
+  /// this, so it must hold every few steps. The same on all ranks.
+  virtual bool can_pause() const { return true; }
 };
 
 } // namespace khamsin::internal

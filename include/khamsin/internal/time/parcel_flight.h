@@ -17,6 +17,8 @@ public:
   /// This rank's share of the collisions in accepted steps.
   std::uint64_t n_collisions() const { return collisions; }
 
+  void list_state(StateList &list);
+
   /// Makes the step that follows one that roll_back() can undo.
   void save();
   void roll_back();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/time/runge_kutta.h>
 #include <khamsin/internal/time/steady_settings.h>
 
@@ -33,6 +34,11 @@ public:
   void note_success() { memory.failure_limit *= 1.1; }
   /// The particles' feedback allows no longer steps than this.
   void note_feedback_limit(double step) { memory.feedback_limit = step; }
+
+  void list_state(StateList &list) {
+    list.add("step_control/failure_limit", memory.failure_limit);
+    list.add("step_control/feedback_limit", memory.feedback_limit);
+  }
 
   /// What one step hands to the next.
   struct Memory {

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace khamsin::internal {
+
+class NodalField;
+
+/// Named references to all that one step hands to the next. A module lists its part in a function
+/// `list_state(StateList &)`; checkpoints and repartitioning read and write through the references.
+///
+/// Names, such as "step_control/failure_limit", are those of datasets in checkpoints, so their meaning must
+/// never change. All ranks list the same names in the same order. An entry that the saved state lacks keeps
+/// the value that its module was constructed with.
+class StateList {
+public:
+  using Value = std::function<double &(std::size_t row, unsigned column)>;
+
+  // The same on all ranks. A restored vector takes the saved length.
+  void add(const std::string &name, double &number) { numbers.emplace_back(name, &number); }
+  void add(const std::string &name, std::uint64_t &count) { counts.emplace_back(name, &count); }
+  void add(const std::string &name, std::vector<double> &list) { lists.emplace_back(name, &list); }
+
+  // This rank's share of a sum. On another number of ranks only the sum survives.
+  void add_share(const std::string &name, double &number) { number_shares.emplace_back(name, &number); }
+  void add_share(const std::string &name, std::uint64_t &count) { count_shares.emplace_back(name, &count); }
+
+  void add_field(const std::string &name, NodalField &field) { fields.emplace_back(name, &field); }
+  /// The rows are the owned cells.
+  void add_cell_values(const std::string &name, unsigned n_columns, Value value) {
+    cell_values.push_back({name, n_columns, std::move(value)});
+  }
+  /// The rows are `faces`, which have the members `cell` and `face` and ascend by them.
+  template <typename Faces>
+  void add_face_values(const std::string &name, const Faces &faces, unsigned n_columns, Value value) {
+    FaceValues &entry = face_values.emplace_back(FaceValues{{name, n_columns, std::move(value)}, {}});
+    for (const auto &face : faces)
+      entry.faces.emplace_back(face.cell, face.face);
+  }
+
+  struct Values {
+    std::string name;
+    unsigned n_columns;
+    Value value;
+  };
+  struct FaceValues {
+    Values values;
+    std::vector<std::pair<std::uint32_t, unsigned>> faces;
+  };
+  template <typename T>
+  using Named = std::vector<std::pair<std::string, T *>>;
+
+  Named<double> numbers, number_shares;
+  Named<std::uint64_t> counts, count_shares;
+  Named<std::vector<double>> lists;
+  Named<NodalField> fields;
+  std::vector<Values> cell_values;
+  std::vector<FaceValues> face_values;
+};
+
+} // namespace khamsin::internal
