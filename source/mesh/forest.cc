@@ -39,20 +39,20 @@ struct Forest::Triangulations {
   std::tuple<std::unique_ptr<Distributed<2>>, std::unique_ptr<Distributed<3>>> by_dimension;
 };
 
-Forest::Forest(const Topology &topology, const Communicator &communicator, const CellWeigher &weigh)
-    : topology(topology), triangulations(std::make_unique<Triangulations>()) {
+Forest::Forest(const Topology &topology, const Communicator &communicator, std::vector<CurvePiece> pieces)
+    : topology(topology), triangulations(std::make_unique<Triangulations>()), pieces(std::move(pieces)) {
   if (!topology.coarse().owners.empty())
     adopt_owners(communicator);
   else if (topology.coarse().dim == 2)
-    build<2>(communicator, weigh);
+    build<2>(communicator);
   else
-    build<3>(communicator, weigh);
+    build<3>(communicator);
 }
 
 Forest::~Forest() = default;
 
 template <int dim>
-void Forest::build(const Communicator &communicator, const CellWeigher &weigh) {
+void Forest::build(const Communicator &communicator) {
   auto &forest = std::get<dim - 2>(triangulations->by_dimension);
   forest = std::make_unique<Distributed<dim>>(communicator.handle());
   create_coarse_cells<dim>(topology.coarse(), *forest);
@@ -62,38 +62,17 @@ void Forest::build(const Communicator &communicator, const CellWeigher &weigh) {
   tree_of_coarse_cell.resize(coarse_cell_of_tree.size());
   for (CellIndex tree = 0; tree < coarse_cell_of_tree.size(); ++tree)
     tree_of_coarse_cell[coarse_cell_of_tree[tree]] = tree;
-  list_owned_cells<dim>(communicator);
-  if (!weigh)
-    return;
 
-  const std::vector<std::uint32_t> weights = weigh(*this);
-  const boost::signals2::scoped_connection weighing = forest->signals.weight.connect(
-      [&](typename dealii::Triangulation<dim>::cell_iterator cell, auto /*status*/) -> unsigned {
-        CellId position = 0;
-        for (unsigned shift = 0; cell->level() > 0; cell = cell->parent(), shift += dim)
-          position |= CellId{cell->parent()->child_iterator_to_index(cell)} << shift;
-        return weights[place(topology.first_child(cell->index()) + position) - place(owned.front())];
-      });
-  forest->repartition();
-  list_owned_cells<dim>(communicator);
-}
-
-template <int dim>
-void Forest::list_owned_cells(const Communicator &communicator) {
-  const Distributed<dim> &forest = *std::get<dim - 2>(triangulations->by_dimension);
-  rank_ends = communicator.all_gather(std::vector<std::uint64_t>{forest.n_locally_owned_active_cells()});
+  rank_ends = communicator.all_gather(std::vector<std::uint64_t>{forest->n_locally_owned_active_cells()});
   std::partial_sum(rank_ends.begin(), rank_ends.end(), rank_ends.begin());
-  const auto &coarse_cell_of_tree = forest.get_p4est_tree_to_coarse_cell_permutation();
+  if (pieces.empty())
+    for (int rank = 0; rank < communicator.size(); ++rank)
+      pieces.push_back({rank_ends[rank], rank});
   const CellId cells_per_tree = topology.first_child(1);
-  const int rank = communicator.rank();
-  owned.clear();
-  for (std::uint64_t at = rank == 0 ? 0 : rank_ends[rank - 1]; at < rank_ends[rank]; ++at)
-    owned.push_back(topology.first_child(coarse_cell_of_tree[at / cells_per_tree]) + at % cells_per_tree);
-}
-
-std::uint64_t Forest::place(CellId cell) const {
-  const CellIndex parent = topology.coarse_cell(cell);
-  return topology.first_child(tree_of_coarse_cell[parent]) + cell - topology.first_child(parent);
+  for (std::size_t piece = 0; piece < pieces.size(); ++piece)
+    if (pieces[piece].owner == communicator.rank())
+      for (std::uint64_t at = piece == 0 ? 0 : pieces[piece - 1].end; at < pieces[piece].end; ++at)
+        owned.push_back(topology.first_child(coarse_cell_of_tree[at / cells_per_tree]) + at % cells_per_tree);
 }
 
 void Forest::adopt_owners(const Communicator &communicator) {
@@ -109,9 +88,21 @@ void Forest::adopt_owners(const Communicator &communicator) {
       owned.push_back(cell);
   }
   rank_ends = next_place;
+  for (int rank = 0; rank < communicator.size(); ++rank)
+    pieces.push_back({rank_ends[rank], rank});
+}
+
+std::uint64_t Forest::place(CellId cell) const {
+  const CellIndex parent = topology.coarse_cell(cell);
+  return topology.first_child(tree_of_coarse_cell[parent]) + cell - topology.first_child(parent);
 }
 
 int Forest::owner(CellId cell) const {
+  const auto ends_before = [at = place(cell)](const CurvePiece &piece) { return piece.end <= at; };
+  return std::partition_point(pieces.begin(), pieces.end(), ends_before)->owner;
+}
+
+int Forest::owner_in_triangulation(CellId cell) const {
   return static_cast<int>(std::upper_bound(rank_ends.begin(), rank_ends.end(), place(cell)) -
                           rank_ends.begin());
 }

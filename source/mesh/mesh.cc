@@ -6,9 +6,9 @@
 
 namespace khamsin::internal {
 
-Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator, const CellWeigher &weigh)
+Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator, std::vector<CurvePiece> pieces)
     : ranks(communicator), global_topology(std::move(coarse)),
-      partition(global_topology, communicator, weigh) {
+      partition(global_topology, communicator, std::move(pieces)) {
   faces.resize(partition.owned_cells().size());
   geometries.reserve(faces.size());
   long double owned_volume = 0;

@@ -12,21 +12,26 @@ class Triangulation;
 
 namespace khamsin::internal {
 
-class Forest;
+/// A stretch of p4est's space-filling curve, from the end of the one before.
+struct CurvePiece {
+  std::uint64_t end;
+  int owner;
+};
 
-/// Collective. Gives the weight of each cell that this rank owns while all ranks have equally many.
-using CellWeigher = std::function<std::vector<std::uint32_t>(const Forest &even_forest)>;
-
-/// The deal.II triangulation, and with it p4est's division of the cells among the ranks.
+/// The deal.II triangulation, and the division of its cells among the ranks.
 class Forest {
 public:
-  /// The ranks get equal weights; without `weigh`, equal numbers of cells.
-  Forest(const Topology &topology, const Communicator &communicator, const CellWeigher &weigh = {});
+  /// Without `pieces`, the division is p4est's, into equal numbers of cells.
+  Forest(const Topology &topology, const Communicator &communicator, std::vector<CurvePiece> pieces = {});
   ~Forest();
 
   /// This rank's cells, along p4est's space-filling curve.
   const std::vector<CellId> &owned_cells() const { return owned; }
   int owner(CellId cell) const;
+  /// Along the curve.
+  std::uint64_t place(CellId cell) const;
+  /// The triangulation always keeps p4est's division.
+  int owner_in_triangulation(CellId cell) const;
 
   /// `dim` must be the mesh's. Its cells are straight; the curvature is in CellGeometry.
   template <int dim>
@@ -34,11 +39,7 @@ public:
 
 private:
   template <int dim>
-  void build(const Communicator &communicator, const CellWeigher &weigh);
-  template <int dim>
-  void list_owned_cells(const Communicator &communicator);
-  /// Along the curve.
-  std::uint64_t place(CellId cell) const;
+  void build(const Communicator &communicator);
   /// Follows CoarseMesh::owners, and makes no triangulation.
   void adopt_owners(const Communicator &communicator);
 
@@ -46,7 +47,8 @@ private:
   const Topology &topology;
   std::unique_ptr<Triangulations> triangulations;
   std::vector<CellIndex> tree_of_coarse_cell;
-  std::vector<std::uint64_t> rank_ends; ///< along the curve
+  std::vector<std::uint64_t> rank_ends; ///< along the curve, in the triangulation
+  std::vector<CurvePiece> pieces;
   std::vector<CellId> owned;
 };
 

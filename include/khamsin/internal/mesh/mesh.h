@@ -11,7 +11,7 @@ namespace khamsin::internal {
 class Mesh {
 public:
   /// Collective.
-  Mesh(CoarseMesh coarse, const Communicator &communicator, const CellWeigher &weigh = {});
+  Mesh(CoarseMesh coarse, const Communicator &communicator, std::vector<CurvePiece> pieces = {});
   Mesh(const Mesh &) = delete;
   Mesh &operator=(const Mesh &) = delete;
 
