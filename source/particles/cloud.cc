@@ -119,7 +119,9 @@ private:
     for (const CloudRegion::Share &share : region.shares())
       own_volume += share.volume;
     communicator.collectively([&] {
-      budget.require_on_rank(n_parcels * own_volume / region.volume(), store, cloud.parcels_origin);
+      const double n_own = n_parcels * own_volume / region.volume();
+      budget.require_on_rank(n_own, store, cloud.parcels_origin);
+      store.reserve(store.size() + static_cast<std::size_t>(n_own + 4 * std::sqrt(n_own)));
     });
     return static_cast<std::uint64_t>(n_parcels);
   }

@@ -2,18 +2,25 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 #include <numeric>
 
 namespace khamsin::internal {
 namespace {
 
 template <typename T>
-void permute(const std::vector<std::uint32_t> &sources, std::vector<T> &values, std::vector<T> &spare) {
-  const T *from = values.data();
-  T *to = spare.data();
-  for (std::size_t i = 0; i < sources.size(); ++i)
-    to[i] = from[sources[i]];
-  values.swap(spare);
+void scatter_parcels(const PagedMemory &from, std::span<const std::uint32_t> places, PagedMemory &to) {
+  const T *__restrict values = from.as<T>();
+  T *__restrict result = to.as<T>();
+  const std::size_t count = places.size();
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < count; ++i)
+    result[places[i]] = values[i];
+}
+
+template <typename T>
+void copy_parcels(const PagedMemory &from, std::size_t count, PagedMemory &to) {
+  std::memcpy(to.as<T>(), from.as<T>(), count * sizeof(T));
 }
 
 } // namespace
@@ -34,11 +41,12 @@ ParticleStore::ParticleStore(CellIndex n_cells, std::vector<Material> materials)
   const auto has_shape = [](const Material &material) { return material.shape != nullptr; };
   if (std::any_of(material_list.begin(), material_list.end(), has_shape))
     rebound_count_column = add_scalar("rebound_count", Lifetime::run);
-  make_room(0);
+  reserve(512);
 }
 
 ScalarColumn ParticleStore::add_scalar(const std::string &name, Lifetime lifetime) {
-  data.push_back({name, lifetime, std::vector<double>(room)});
+  data.push_back({name, lifetime, {}});
+  data.back().values.grow_to((room + simd_width) * sizeof(double));
   return {static_cast<unsigned>(data.size() - 1)};
 }
 
@@ -62,32 +70,42 @@ SpinRelaxation ParticleStore::require_spin_relaxation() {
   return *spin_relaxation_columns;
 }
 
-void ParticleStore::make_room(std::size_t n_parcels) {
-  if (n_parcels + simd_width <= room)
+void ParticleStore::reserve(std::size_t count) {
+  if (count <= room)
     return;
-  // Capacity doubles, but memory counts only once touched, so the size follows in small strides.
-  constexpr std::size_t stride = 512;
-  room = n_parcels + stride;
+  const std::size_t length = count + simd_width;
   for (Column &column : data)
-    if (holds_step_columns || column.lifetime == Lifetime::run)
-      column.values.resize(room);
+    column.values.grow_to(length * sizeof(double));
+  spare_column.grow_to(length * sizeof(double));
+  ids.grow_to(length * sizeof(std::uint64_t));
+  material_indices.grow_to(length * sizeof(std::uint16_t));
+  cells.grow_to(length * sizeof(CellIndex));
+  room = count;
+}
+
+void ParticleStore::clear() {
+  n_parcels = 0;
+  std::fill(cell_begin.begin(), cell_begin.end(), 0);
+  is_grouped = true;
 }
 
 std::size_t ParticleStore::append(std::uint64_t id, unsigned material, CellIndex cell) {
-  const std::size_t parcel = size();
-  make_room(parcel + 1);
+  if (n_parcels == room)
+    reserve(room + room / 2);
+  const std::size_t parcel = n_parcels++;
   for (Column &column : data)
-    column.values[parcel] = 0;
-  ids.push_back(id);
-  material_indices.push_back(static_cast<std::uint16_t>(material));
-  cells.push_back(cell);
+    column.values.as<double>()[parcel] = 0;
+  ids.as<std::uint64_t>()[parcel] = id;
+  material_indices.as<std::uint16_t>()[parcel] = static_cast<std::uint16_t>(material);
+  cells.as<CellIndex>()[parcel] = cell;
   is_grouped = false;
   return parcel;
 }
 
 void ParticleStore::move_to_cell(std::size_t parcel, CellIndex cell) {
-  is_grouped = is_grouped && cells[parcel] == cell;
-  cells[parcel] = cell;
+  CellIndex &host = cells.as<CellIndex>()[parcel];
+  is_grouped = is_grouped && host == cell;
+  host = cell;
 }
 
 void ParticleStore::regroup(Lifetime shortest_kept) {
@@ -95,28 +113,40 @@ void ParticleStore::regroup(Lifetime shortest_kept) {
     return;
   is_grouped = true;
 
-  // A counting sort, filled from the back so that cell_begin ends as the cells' beginnings.
+  // A counting sort, filled from the back so that cell_begin ends as the cells' beginnings. Each parcel's
+  // cell gives way to its new place; the removed ones all go to the place after the last.
+  auto *const places = cells.as<CellIndex>();
   std::fill(cell_begin.begin(), cell_begin.end(), 0);
-  for (const CellIndex cell : cells)
-    if (cell != no_cell)
-      ++cell_begin[cell];
+  for (std::size_t parcel = 0; parcel < n_parcels; ++parcel)
+    if (places[parcel] != no_cell)
+      ++cell_begin[places[parcel]];
   std::partial_sum(cell_begin.begin(), cell_begin.end(), cell_begin.begin());
-  sources.resize(cell_begin.back());
-  for (std::size_t parcel = size(); parcel-- > 0;)
-    if (cells[parcel] != no_cell)
-      sources[--cell_begin[cells[parcel]]] = static_cast<std::uint32_t>(parcel);
+  const std::uint32_t n_kept = cell_begin.back();
+  const bool is_in_order = std::is_sorted(places, places + n_parcels);
+  for (std::size_t parcel = n_parcels; parcel-- > 0;)
+    places[parcel] = places[parcel] == no_cell ? n_kept : --cell_begin[places[parcel]];
+  if (!is_in_order)
+    permute(n_kept, shortest_kept);
 
-  spare_column.resize(room);
-  for (Column &column : data)
-    if (shortest_kept == Lifetime::step || column.lifetime == Lifetime::run)
-      permute(sources, column.values, spare_column);
-  spare_ids.resize(sources.size());
-  permute(sources, ids, spare_ids);
-  spare_material_indices.resize(sources.size());
-  permute(sources, material_indices, spare_material_indices);
-  cells.resize(sources.size());
+  n_parcels = n_kept;
   for (CellIndex cell = 0; cell + 1 < cell_begin.size(); ++cell)
-    std::fill(cells.begin() + cell_begin[cell], cells.begin() + cell_begin[cell + 1], cell);
+    std::fill(places + cell_begin[cell], places + cell_begin[cell + 1], cell);
+}
+
+// The integers go first, so that the columns overwrite them in the work space.
+void ParticleStore::permute(std::size_t n_kept, Lifetime shortest_kept) {
+  const std::span<const std::uint32_t> places(cells.as<CellIndex>(), n_parcels);
+  scatter_parcels<std::uint64_t>(ids, places, spare_column);
+  copy_parcels<std::uint64_t>(spare_column, n_kept, ids);
+  if (material_list.size() != 1) {
+    scatter_parcels<std::uint16_t>(material_indices, places, spare_column);
+    copy_parcels<std::uint16_t>(spare_column, n_kept, material_indices);
+  }
+  for (Column &column : data)
+    if (shortest_kept == Lifetime::step || column.lifetime == Lifetime::run) {
+      scatter_parcels<double>(column.values, places, spare_column);
+      column.values.swap(spare_column);
+    }
 }
 
 void ParticleStore::turn(std::size_t parcel, const Matrix3 &rotation) {
@@ -131,28 +161,29 @@ void ParticleStore::turn(std::size_t parcel, const Matrix3 &rotation) {
 }
 
 void ParticleStore::pack(std::size_t parcel, std::vector<double> &records) const {
-  records.push_back(std::bit_cast<double>(ids[parcel]));
-  records.push_back(material_indices[parcel]);
+  records.push_back(std::bit_cast<double>(id(parcel)));
+  records.push_back(material_index(parcel));
   for (const Column &column : data)
-    records.push_back(column.values[parcel]);
+    records.push_back(column.values.as<double>()[parcel]);
 }
 
 std::size_t ParticleStore::unpack(const double *record, CellIndex cell) {
   const std::size_t parcel =
       append(std::bit_cast<std::uint64_t>(record[0]), static_cast<unsigned>(record[1]), cell);
   for (std::size_t c = 0; c < data.size(); ++c)
-    data[c].values[parcel] = record[2 + c];
+    data[c].values.as<double>()[parcel] = record[2 + c];
   return parcel;
 }
 
 void ParticleStore::copy_from(const ParticleStore &other) {
-  make_room(other.size());
+  reserve(other.room);
+  n_parcels = other.n_parcels;
   for (std::size_t c = 0; c < data.size(); ++c)
     if (data[c].lifetime == Lifetime::run)
-      std::copy_n(other.data[c].values.begin(), other.size(), data[c].values.begin());
-  ids = other.ids;
-  material_indices = other.material_indices;
-  cells = other.cells;
+      copy_parcels<double>(other.data[c].values, n_parcels, data[c].values);
+  copy_parcels<std::uint64_t>(other.ids, n_parcels, ids);
+  copy_parcels<std::uint16_t>(other.material_indices, n_parcels, material_indices);
+  copy_parcels<CellIndex>(other.cells, n_parcels, cells);
   cell_begin = other.cell_begin;
   is_grouped = other.is_grouped;
   counts = other.counts;
@@ -162,9 +193,7 @@ ParticleStore ParticleStore::make_snapshot_space() const {
   ParticleStore snapshot(0, {});
   snapshot.data.clear();
   for (const Column &column : data)
-    snapshot.data.push_back({column.name, column.lifetime, {}});
-  snapshot.room = 0;
-  snapshot.holds_step_columns = false;
+    snapshot.add_scalar(column.name, column.lifetime);
   return snapshot;
 }
 

@@ -90,6 +90,17 @@ TEST_F(ParticleStoreTest, ReturnsToASnapshot) {
   }
 }
 
+TEST_F(ParticleStoreTest, ACopyKeepsItsParcelsWhenTheOriginalIsCleared) {
+  churn(3000);
+  regroup(Lifetime::step);
+  const ParticleStore copy = parcels;
+  parcels.clear();
+  EXPECT_EQ(parcels.end(n_cells - 1), 0);
+  parcels.append(7, 1, 3);
+  parcels = copy;
+  expect_entries(Lifetime::step);
+}
+
 TEST_F(ParticleStoreTest, PacksEveryColumnAndAnyId) {
   const std::uint64_t id = 0x7ff0000000000001U; // the bits of a signalling NaN
   const std::size_t parcel = parcels.append(id, 1, 2);

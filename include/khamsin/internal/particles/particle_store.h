@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/base/paged_memory.h>
 #include <khamsin/internal/base/simd.h>
 #include <khamsin/internal/mesh/coarse_mesh.h>
 #include <khamsin/internal/particles/material.h>
@@ -80,9 +81,9 @@ public:
   const std::string &name(ScalarColumn column) const { return data[column.index].name; }
   Lifetime lifetime(ScalarColumn column) const { return data[column.index].lifetime; }
 
-  std::size_t size() const { return ids.size(); }
-  double *operator[](ScalarColumn column) { return data[column.index].values.data(); }
-  const double *operator[](ScalarColumn column) const { return data[column.index].values.data(); }
+  std::size_t size() const { return n_parcels; }
+  double *operator[](ScalarColumn column) { return data[column.index].values.as<double>(); }
+  const double *operator[](ScalarColumn column) const { return data[column.index].values.as<double>(); }
 
   Vector3 get(VectorColumn column, std::size_t parcel) const {
     return {(*this)[column[0]][parcel], (*this)[column[1]][parcel], (*this)[column[2]][parcel]};
@@ -101,20 +102,25 @@ public:
       store((*this)[column[axis]] + first, value[axis]);
   }
 
-  std::uint64_t id(std::size_t parcel) const { return ids[parcel]; }
+  std::uint64_t id(std::size_t parcel) const { return ids.as<std::uint64_t>()[parcel]; }
   const std::vector<Material> &materials() const { return material_list; }
-  unsigned material_index(std::size_t parcel) const { return material_indices[parcel]; }
-  const Material &material(std::size_t parcel) const { return material_list[material_indices[parcel]]; }
+  unsigned material_index(std::size_t parcel) const { return material_indices.as<std::uint16_t>()[parcel]; }
+  const Material &material(std::size_t parcel) const { return material_list[material_index(parcel)]; }
   /// Of all particles in the parcel.
   double mass(std::size_t parcel) const {
     return (*this)[columns::weight][parcel] *
            material(parcel).particle_mass((*this)[columns::diameter][parcel]);
   }
 
-  CellIndex cell(std::size_t parcel) const { return cells[parcel]; }
+  CellIndex cell(std::size_t parcel) const { return cells.as<CellIndex>()[parcel]; }
   /// The parcels of an owned cell are begin(cell) to end(cell), as of the last regroup().
   std::size_t begin(CellIndex cell) const { return cell_begin[cell]; }
   std::size_t end(CellIndex cell) const { return cell_begin[cell + 1]; }
+
+  /// Makes room for this many parcels in all. Invalidates pointers to columns.
+  void reserve(std::size_t count);
+  /// Drops all parcels, but keeps the counts and the room.
+  void clear();
 
   // These leave every parcel's index alone until regroup().
   /// The new parcel's columns are zero. Invalidates pointers to columns.
@@ -135,7 +141,7 @@ public:
 
   /// Takes over the parcels, grouping, counts and lasting columns of a store with the same columns.
   void copy_from(const ParticleStore &other);
-  /// An empty store with the same columns, which holds only the lasting ones: a place for copy_from().
+  /// An empty store with the same columns: a place for copy_from().
   ParticleStore make_snapshot_space() const;
 
   ParcelCounts counts;
@@ -144,9 +150,9 @@ private:
   struct Column {
     std::string name;
     Lifetime lifetime;
-    std::vector<double> values;
+    PagedMemory values;
   };
-  void make_room(std::size_t n_parcels);
+  void permute(std::size_t n_kept, Lifetime shortest_kept);
 
   std::vector<Material> material_list;
   std::vector<Column> data;
@@ -154,19 +160,14 @@ private:
   std::optional<VectorColumn> spin_column;
   std::optional<SpinRelaxation> spin_relaxation_columns;
   std::optional<ScalarColumn> rebound_count_column;
-  std::size_t room = 0;
-  bool holds_step_columns = true;
-  std::vector<std::uint64_t> ids;
-  std::vector<std::uint16_t> material_indices;
-  std::vector<CellIndex> cells;
+  std::size_t n_parcels = 0;
+  std::size_t room = 0; ///< in parcels, without the spare batch
+  PagedMemory ids;
+  PagedMemory material_indices;
+  PagedMemory cells;
   std::vector<std::uint32_t> cell_begin;
   bool is_grouped = true;
-
-  // Work space of regroup().
-  std::vector<std::uint32_t> sources;
-  std::vector<double> spare_column;
-  std::vector<std::uint64_t> spare_ids;
-  std::vector<std::uint16_t> spare_material_indices;
+  PagedMemory spare_column; ///< work space of regroup()
 };
 
 } // namespace khamsin::internal
