@@ -16,19 +16,30 @@ bool FluidBoundary::depends_on_time() const {
 FluidBoundary read_fluid_boundary(const Section &boundary, unsigned dim, const EquationOfState &gas,
                                   std::shared_ptr<const InitialState> initial_state) {
   // In the order of BoundaryType.
-  const std::vector<std::string> names{"inflow", "outflow", "far field", "symmetry", "slip wall"};
+  const std::vector<std::string> names{"inflow",   "outflow",   "far field",
+                                       "symmetry", "slip wall", "no-slip wall"};
   const std::string name =
       boundary.choice("Type", "", names,
                       "inflow and far field take the waves that enter from the given state. outflow lets "
-                      "waves leave, and holds the Pressure, if one is given, where the flow is subsonic.");
+                      "waves leave, and holds the Pressure, if one is given, where the flow is subsonic. A "
+                      "no-slip wall is at rest unless it has a Velocity.");
   FluidBoundary result{
       BoundaryType::slip_wall,
-      read_state_formulas(boundary, dim, "A formula in x, y, z, t; by default the initial state there."), gas,
-      std::move(initial_state)};
+      read_state_formulas(boundary, dim, "A formula in x, y, z, t; by default the initial state there."),
+      gas,
+      std::move(initial_state),
+      boundary.formula("Wall temperature", "", 1, 1,
+                       "Of a no-slip wall, in K; a formula in x, y, z, t. Without it the wall is adiabatic."),
+      boundary.origin("Type")};
   if (name.empty())
-    boundary.reject("Type", "is missing. Choose inflow, outflow, far field, symmetry or slip wall.");
+    boundary.reject("Type",
+                    "is missing. Choose inflow, outflow, far field, symmetry, slip wall or no-slip wall.");
   else
     result.type = static_cast<BoundaryType>(std::find(names.begin(), names.end(), name) - names.begin());
+  if (result.wall_temperature && !result.is_no_slip() && !name.empty())
+    boundary.reject("Wall temperature", "needs Type = no-slip wall. Change the type, or remove this key.");
+  if (result.formulas.temperature && result.is_no_slip())
+    boundary.reject("Temperature", "has no effect on a wall. Use Wall temperature.");
   return result;
 }
 

@@ -1,7 +1,10 @@
 #include <khamsin/internal/fluid/fluid_operator.h>
 
 #include <khamsin/internal/fluid/inviscid_terms.h>
+#include <khamsin/internal/fluid/source_terms.h>
 #include <khamsin/internal/fluid/state_completion.h>
+#include <khamsin/internal/fluid/viscous_terms.h>
+#include <khamsin/internal/fluid/wall_flux.h>
 
 namespace khamsin::internal {
 namespace {
@@ -11,36 +14,36 @@ class DgOperator final : public FluidOperator {
 public:
   DgOperator(const FaceLinks &links, const FluidSettings &settings,
              const std::vector<FluidBoundary> &conditions, const Vector3 &gravity)
-      : space(links.space()), gravity(gravity), traces(links, n_components, 1),
-        boundaries(space, conditions, settings.gas), completion(space, settings),
+      : links(links), space(links.space()), gas(settings.gas), gravity(gravity),
+        traces(links, n_components, 1), boundaries(space, conditions, settings.gas),
+        completion(space, settings),
         inviscid_terms(space, settings, traces, boundaries, completion.indicator()),
-        rates(space.nodes_per_cell() * n_components) {}
+        rates(space.nodes_per_cell() * n_components) {
+    for (const FluidBoundary &condition : conditions)
+      is_solid.push_back(condition.is_solid());
+    if (settings.is_viscous)
+      viscous_terms.emplace(links, settings, conditions, traces, boundaries);
+    if (settings.sources.has_any())
+      source_terms.emplace(space, settings.sources);
+  }
 
   void advance(const Stage &stage) override {
-    boundaries.set_time(stage.time);
     stage.output.failed_cell = stage.input.failed_cell;
-    traces.start_exchange(stage.input.conserved, stage.input.blending.data());
-    traces.for_each_batch([&](std::size_t batch) {
-      inviscid_terms.evaluate(batch, stage.input.conserved.batch(batch), stage.input.blending[batch],
-                              rates.data());
+    for_each_rate(stage.input, stage.time, stage.output.conserved, [&](std::size_t batch) {
       update(stage, batch);
       completion.limit_and_indicate(batch, stage.output);
       if (stage.measures_wave_rates)
-        completion.measure_wave_rate(batch, stage.output);
+        measure_wave_rate(batch, stage.output);
     });
   }
 
   void evaluate_rate(const FluidState &state, double time, NodalField &rate) override {
-    boundaries.set_time(time);
-    traces.start_exchange(state.conserved, state.blending.data());
-    traces.for_each_batch([&](std::size_t batch) {
-      const Simd *conserved = state.conserved.batch(batch);
+    for_each_rate(state, time, rate, [&](std::size_t batch) {
       Simd *values = rate.batch(batch);
-      inviscid_terms.evaluate(batch, conserved, state.blending[batch], values);
       const BatchMetric metric = space.metric(batch);
       for (std::size_t i = 0; i < rates.size(); ++i)
-        values[i] *= metric.inverse_jacobian<dim>(i / n_components);
-      add_gravity(Simd(1.), conserved, values);
+        values[i] = rates[i] * metric.inverse_jacobian<dim>(i / n_components);
+      add_gravity(Simd(1.), state.conserved.batch(batch), values);
     });
   }
 
@@ -52,7 +55,7 @@ public:
 
   void complete(std::size_t batch, FluidState &state) override {
     completion.limit_and_indicate(batch, state);
-    completion.measure_wave_rate(batch, state);
+    measure_wave_rate(batch, state);
   }
 
   std::vector<Simd> blending(const FluidState &state) override {
@@ -64,8 +67,55 @@ public:
     return result;
   }
 
+  double artificial_viscosity(CellIndex, const Vector3 &) const override { return 0; }
+
+  WallLoad wall_load(const NodalField &state, double time, CellIndex cell, unsigned face) override {
+    const Simd *conserved = state.batch(cell / simd_width);
+    return sum_wall_flux<dim>(space, gas, is_solid[space.mesh().face(cell, face).boundary], cell, face,
+                              conserved,
+                              viscous_terms ? viscous_terms->boundary_fluxes(cell, face, conserved, time)
+                                            : std::span<const Diffused<dim>>());
+  }
+
 private:
   static constexpr std::size_t n_components = n_conserved(dim);
+
+  /// Calls `finish` for each batch once `rates` is set. Until then its part of `result` serves as scratch.
+  template <typename Finish>
+  void for_each_rate(const FluidState &state, double time, NodalField &result, const Finish &finish) {
+    boundaries.set_time(time);
+    if (source_terms)
+      source_terms->set_time(time);
+    if (viscous_terms)
+      viscous_terms->set_time(time);
+    const auto last_pass = [&](std::size_t batch) {
+      inviscid_terms.evaluate(batch, state.conserved.batch(batch), state.blending[batch], rates.data());
+      if (viscous_terms)
+        viscous_terms->add(batch, result.batch(batch), rates.data());
+      if (source_terms)
+        source_terms->add(batch, rates.data());
+      finish(batch);
+    };
+    traces.start_exchange(state.conserved, state.blending.data());
+    if (!viscous_terms)
+      return traces.for_each_batch(last_pass);
+
+    traces.for_each_batch([&](std::size_t batch) {
+      viscous_terms->prepare(batch, state.conserved.batch(batch), result.batch(batch));
+    });
+    viscous_terms->start_exchange();
+    for (const std::size_t batch : links.inner_batches())
+      last_pass(batch);
+    viscous_terms->finish_exchange();
+    for (const std::size_t batch : links.border_batches())
+      last_pass(batch);
+  }
+
+  void measure_wave_rate(std::size_t batch, FluidState &state) {
+    completion.measure_wave_rate(batch, state);
+    if (viscous_terms)
+      state.wave_rates[batch] += viscous_terms->wave_rate(batch, state.conserved.batch(batch));
+  }
 
   void update(const Stage &stage, std::size_t batch) const {
     const BatchMetric metric = space.metric(batch);
@@ -104,12 +154,17 @@ private:
     }
   }
 
+  const FaceLinks &links;
   const DgSpace &space;
+  EquationOfState gas;
+  std::vector<bool> is_solid; ///< by boundary
   Vector3 gravity;
   FaceTraces traces;
   BoundaryStates<dim> boundaries;
   StateCompletion<dim> completion;
   InviscidTerms<dim> inviscid_terms;
+  std::optional<ViscousTerms<dim>> viscous_terms;
+  std::optional<SourceTerms> source_terms;
   std::vector<Simd> rates; ///< J du/dt of one batch
 };
 
@@ -118,6 +173,10 @@ private:
 std::unique_ptr<FluidOperator> make_fluid_operator(const FaceLinks &links, const FluidSettings &settings,
                                                    const std::vector<FluidBoundary> &boundaries,
                                                    const Vector3 &gravity) {
+  for (const FluidBoundary &boundary : boundaries)
+    if (boundary.is_no_slip() && !settings.is_viscous)
+      boundary.type_origin.fail("a no-slip wall needs viscosity, which the Euler equations lack. Set "
+                                "Fluid/Equations = navier-stokes, or choose slip wall.");
   if (links.space().dim() == 2)
     return std::make_unique<DgOperator<2>>(links, settings, boundaries, gravity);
   return std::make_unique<DgOperator<3>>(links, settings, boundaries, gravity);

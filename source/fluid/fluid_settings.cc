@@ -6,7 +6,8 @@ namespace khamsin::internal {
 
 FluidSettings read_fluid_settings(const Section &fluid) {
   FluidSettings settings;
-  fluid.choice("Equations", "euler", {"euler"}, "The equations of the gas.");
+  settings.is_viscous = fluid.choice("Equations", "euler", {"euler", "navier-stokes"},
+                                     "The equations of the gas.") == "navier-stokes";
   settings.degree = static_cast<unsigned>(fluid.integer(
       "Degree", settings.degree, Range::between(1, highest_degree), "Of the polynomials in each cell."));
   settings.is_frozen = fluid.flag("Frozen", false, "Keep the fluid at its initial state.");
@@ -27,6 +28,13 @@ FluidSettings read_fluid_settings(const Section &fluid) {
   settings.largest_blending =
       fluid.number("Largest blending", settings.largest_blending, Range::between(0, 1),
                    "The largest share of finite volumes in a cell.");
+  settings.sources = {
+      fluid.formula("Mass source", "", 1, 1, "In kg/(m^3 s); a formula in x, y, z, t. None by default."),
+      fluid.formula(
+          "Momentum source", "", 2, 3,
+          "In N/m^3; a formula in x, y, z, t. Its work is not added to the energy. None by default."),
+      fluid.formula("Energy source", "", 1, 1,
+                    "Of total energy, in W/m^3; a formula in x, y, z, t. None by default.")};
   return settings;
 }
 

@@ -3,12 +3,6 @@
 #include <algorithm>
 
 namespace khamsin::internal {
-namespace {
-
-constexpr unsigned orientations_per_face = 8;
-constexpr unsigned ghost_face_number = 6; // a seventh face, whose nodes are 0, 1, 2, ...
-
-} // namespace
 
 FaceLinks::FaceLinks(const DgSpace &space) : dg_space(space), faces_per_cell(n_faces(space.dim())) {
   tabulate_node_orders();

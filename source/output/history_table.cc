@@ -103,22 +103,35 @@ std::string history_vector(const Vector3 &vector) {
 
 } // namespace
 
+void HistoryTable::add_wall(const std::string &name, const WallAverages &wall) {
+  const std::string stem = std::filesystem::path(file_names::wall_table(name)).stem(); // free of commas
+  wall_columns += fmt::format(",{0}_force_x,{0}_force_y,{0}_force_z,{0}_heat", stem);
+  walls.push_back(&wall);
+}
+
 void HistoryTable::write(unsigned number, double time, const NodalField &state,
                          const ParticleStore &particles, std::uint64_t collisions) const {
   constexpr std::string_view header =
       "time,fluid_mass,fluid_momentum_x,fluid_momentum_y,fluid_momentum_z,fluid_energy,parcels,particle_mass,"
       "particle_momentum_x,particle_momentum_y,particle_momentum_z,particle_kinetic_energy,"
       "particle_thermal_energy,particle_mean_x,particle_mean_y,particle_mean_z,collisions,min_density,"
-      "min_pressure\n";
+      "min_pressure";
   const FluidTotals fluid = sum_fluid(space, gas, state);
   const ParticleTotals cloud = sum_particles(particles, folder.communicator());
   const ParcelLedger ledger = sum_parcel_ledger(particles, folder.communicator());
-  folder.add_rows(file_names::history, number, header,
-                  fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{}\n", time, fluid.mass,
+  std::string wall_values;
+  for (const WallAverages *wall : walls) {
+    WallTotals totals = wall->totals();
+    folder.communicator().sum_each(totals);
+    for (const double total : totals)
+      wall_values += fmt::format(",{}", total);
+  }
+  folder.add_rows(file_names::history, number, fmt::format("{}{}\n", header, wall_columns),
+                  fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{}{}\n", time, fluid.mass,
                               history_vector(fluid.momentum), fluid.energy, ledger.present, cloud.mass,
                               history_vector(cloud.momentum), cloud.kinetic_energy, cloud.thermal_energy,
                               history_vector(cloud.mean_position), collisions, fluid.min_density,
-                              fluid.min_pressure));
+                              fluid.min_pressure, wall_values));
   check_ledger(ledger, time);
 }
 

@@ -48,11 +48,12 @@ Output::Output(const OutputSettings &settings, const OutputSchedule &schedule,
       names.push_back(file_names::line_table(line.name));
     }
   }
+  writers->walls.reserve(sources.walls.size()); // the history keeps their addresses
   for (const unsigned boundary : sources.walls) {
-    writers->walls.push_back(
-        {WallAverages(space, gas, boundary, settings.averaging_start, sources.viscous_loads),
-         WallFiles(writers->folder, mesh, boundary)});
+    writers->walls.push_back({WallAverages(mesh, boundary, settings.averaging_start, sources.wall_loads),
+                              WallFiles(writers->folder, mesh, boundary)});
     names.push_back(file_names::wall_table(mesh.coarse().boundary_names[boundary]));
+    writers->history.add_wall(mesh.coarse().boundary_names[boundary], writers->walls.back().averages);
   }
   if (settings.fluid_series)
     writers->fluid_series.emplace(writers->folder, space, gas, std::move(sources.extra_fields));

@@ -8,6 +8,9 @@ OutputSources output_sources(const OutputSettings &settings, const Solver &solve
   for (unsigned b = 0; b < solver.boundaries.size(); ++b)
     if (solver.boundaries[b].fluid.is_wall() || solver.boundaries[b].particles.takes_impacts())
       sources.walls.push_back(b);
+  sources.wall_loads = [&solver](const NodalField &conserved, double time, CellIndex cell, unsigned face) {
+    return solver.fluid->wall_load(conserved, time, cell, face);
+  };
 
   if (settings.shock_capturing_field)
     sources.extra_fields.push_back(

@@ -66,7 +66,8 @@ TEST(OutputFolderParallel, OddNamesStayInTheFolder) {
 
 TEST(OutputFolderParallel, ANewRunRemovesOnlyTheEarlierRun) {
   const OutputCase run(2, "set Cells = 1, 1"); // other ranks have no cells
-  run.run("set Particle tables = true\n" + diagonal_line("old"), {0, 0.5, 1}, {{0, 1}, {}, {}});
+  const auto no_load = [](const NodalField &, double, CellIndex, unsigned) { return WallLoad{}; };
+  run.run("set Particle tables = true\n" + diagonal_line("old"), {0, 0.5, 1}, {{0, 1}, no_load, {}});
   EXPECT_TRUE(files_under(run).contains("series/wall_left_0002_0.vtu"));
   for (const char *name : {"report.html", "plots/line_old.png", "series/fluid_0003_0.vtu.partial"})
     put_file(run, name, "stale");

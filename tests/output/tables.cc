@@ -163,16 +163,14 @@ TEST(WallTableParallel, AveragesFromTheStartTime) {
     OutputCase run(dim, quarter_ring(dim), 5);
     const std::vector<std::string> &names = run.mesh->coarse().boundary_names;
     const auto left = static_cast<unsigned>(std::find(names.begin(), names.end(), "left") - names.begin());
-    double now = 0;
-    const auto loads = [&now](CellIndex, unsigned) {
-      return ViscousWallLoad{{3 * now, 4 * now, 0}, -7 * now};
+    const auto loads = [&run](const NodalField &, double time, CellIndex cell, unsigned) {
+      const auto id = static_cast<double>(run.mesh->id(cell));
+      return WallLoad{time * (2 + id), {3 * time, 4 * time, 0}, -7 * time, {time, 0, 0}};
     };
     const auto output = run.make_output("set Averaging start time = 1", {{left}, loads, {}});
     output->start("", {});
     WallStatistics impacts(*run.mesh);
     for (const double time : {0.5, 1., 1.25, 3.}) {
-      now = time;
-      run.set_fluid([time](const Vector3 &x) { return FluidPoint{1, {}, time * (2 + x[1])}; });
       for (const WallFace &wall : impacts.faces())
         impacts.add(wall.cell, wall.face, {1, 2 * wall.area, 3 * wall.area, 4 * wall.area, 5 * wall.area});
       impacts.commit();
@@ -186,15 +184,18 @@ TEST(WallTableParallel, AveragesFromTheStartTime) {
       }
     }
 
+    auto history = read_columns(run.folder / "history.csv");
+    EXPECT_NEAR(history["wall_left_force_x"].at(1), 3 * std::numbers::pi, 1e-7);
+    EXPECT_NEAR(history["wall_left_heat"].at(1), -21 * std::numbers::pi, 1e-6);
     auto table = read_columns(run.folder / "wall_left.csv");
     ASSERT_EQ(table["area"].size(), 6U);
     constexpr double arc = std::numbers::pi / 12;
     for (unsigned row = 0; row < 6; ++row) {
-      const double angle = (row + 0.5) * arc, mean_y = std::sin(angle) * std::sin(arc / 2) / (arc / 2);
+      const double angle = (row + 0.5) * arc;
       EXPECT_NEAR(table["y"][row], std::sin(angle), 1e-8);
       EXPECT_NEAR(table["area"][row], 2 * arc, 1e-8);
       EXPECT_NEAR(table["normal_x"][row], -std::cos(angle), 1e-7);
-      EXPECT_NEAR(table["pressure"][row], 2 * (2 + mean_y), 1e-8);
+      EXPECT_NEAR(table["pressure"][row], 2 * (2 + 2 * row), 1e-13);
       EXPECT_NEAR(table["shear"][row], 10, 1e-14);
       EXPECT_NEAR(table["heat_flux"][row], -14, 1e-14);
       EXPECT_NEAR(table["impact_mass_flux"][row], 2, 1e-14); // two impacts in two seconds

@@ -4,7 +4,7 @@
 
 namespace khamsin::internal {
 
-enum class BoundaryType { inflow, outflow, far_field, symmetry, slip_wall };
+enum class BoundaryType { inflow, outflow, far_field, symmetry, slip_wall, no_slip_wall };
 
 /// The gas's part of a subsection "Boundary NAME".
 struct FluidBoundary {
@@ -12,8 +12,11 @@ struct FluidBoundary {
   StateFormulas formulas;
   EquationOfState gas;
   std::shared_ptr<const InitialState> initial_state;
+  Formula wall_temperature; ///< empty for an adiabatic wall
+  Origin type_origin;
 
-  bool is_wall() const { return type == BoundaryType::slip_wall; }
+  bool is_no_slip() const { return type == BoundaryType::no_slip_wall; }
+  bool is_wall() const { return type == BoundaryType::slip_wall || is_no_slip(); }
   bool is_solid() const { return is_wall() || type == BoundaryType::symmetry; }
   bool has_outer_state() const { return type == BoundaryType::inflow || type == BoundaryType::far_field; }
   bool is_pressure_outlet() const { return type == BoundaryType::outflow && formulas.pressure; }

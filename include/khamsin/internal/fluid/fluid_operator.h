@@ -3,6 +3,7 @@
 #include <khamsin/internal/fluid/fluid_boundary.h>
 #include <khamsin/internal/fluid/fluid_settings.h>
 #include <khamsin/internal/fluid/fluid_state.h>
+#include <khamsin/internal/fluid/wall_load.h>
 #include <khamsin/internal/mesh/face_links.h>
 
 namespace khamsin::internal {
@@ -45,6 +46,12 @@ public:
   /// The share of finite volumes that each owned cell uses in this state, by batch. Collective among
   /// neighbours.
   virtual std::vector<Simd> blending(const FluidState &state) = 0;
+
+  /// In m^2/s, across an owned cell at its thinnest, in the state last given to blending().
+  virtual double artificial_viscosity(CellIndex cell, const Vector3 &reference) const = 0;
+
+  /// On a boundary face of an owned cell. It does not communicate.
+  virtual WallLoad wall_load(const NodalField &conserved, double time, CellIndex cell, unsigned face) = 0;
 };
 
 /// One boundary for each of the mesh's boundary names. Collective.

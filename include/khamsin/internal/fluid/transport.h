@@ -18,12 +18,19 @@ public:
 struct Transport {
   std::shared_ptr<const ViscosityModel> viscosity;
   double prandtl = 0.71;
+  std::optional<double> constant_conductivity{};
+  double bulk_ratio = 0; ///< the bulk viscosity over the dynamic viscosity
 
   Simd conductivity(const EquationOfState &gas, const Simd &dynamic_viscosity) const {
-    return dynamic_viscosity * (gas.isobaric_heat() / prandtl);
+    return constant_conductivity ? Simd(*constant_conductivity)
+                                 : dynamic_viscosity * (gas.isobaric_heat() / prandtl);
   }
 };
 
 Transport read_transport(const Section &fluid);
+
+/// The keys that the viscosity models share.
+double read_reference_viscosity(const Section &fluid);
+double read_reference_temperature(const Section &fluid);
 
 } // namespace khamsin::internal

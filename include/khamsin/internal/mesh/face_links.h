@@ -35,6 +35,13 @@ public:
     return node_orders[group.node_order].data();
   }
 
+  /// The same nodes by their numbers within the neighbour's face, and that face if it is not a ghost.
+  const std::uint16_t *neighbour_face_nodes(const LaneGroup &group) const {
+    return node_orders[ghost_face_number * orientations_per_face + group.node_order % orientations_per_face]
+        .data();
+  }
+  static unsigned neighbour_face(const LaneGroup &group) { return group.node_order / orientations_per_face; }
+
   /// The batches that need no ghost faces, and those that do.
   const std::vector<std::uint32_t> &inner_batches() const { return inner; }
   const std::vector<std::uint32_t> &border_batches() const { return border; }
@@ -44,6 +51,9 @@ public:
   const std::vector<std::vector<CellFace>> &shared_faces() const { return faces_to_send; }
 
 private:
+  static constexpr unsigned orientations_per_face = 8;
+  static constexpr unsigned ghost_face_number = 6; // a seventh face, whose nodes are 0, 1, 2, ...
+
   using GhostNumbers = std::map<std::pair<CellIndex, unsigned>, std::uint32_t>;
   void tabulate_node_orders();
   GhostNumbers number_ghost_faces();

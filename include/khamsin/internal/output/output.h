@@ -1,11 +1,11 @@
 #pragma once
 
 #include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/fluid/wall_load.h>
 #include <khamsin/internal/mesh/nodal_field.h>
 #include <khamsin/internal/output/extra_field.h>
 #include <khamsin/internal/output/output_schedule.h>
 #include <khamsin/internal/output/summary.h>
-#include <khamsin/internal/output/viscous_wall_load.h>
 
 namespace khamsin::internal {
 
@@ -13,8 +13,8 @@ class WallStatistics;
 
 /// What a case adds to its fluid and particle output.
 struct OutputSources {
-  std::vector<unsigned> walls;    ///< the boundaries that get wall files, as indices into boundary_names
-  ViscousWallLoads viscous_loads; ///< empty for an inviscid fluid
+  std::vector<unsigned> walls; ///< the boundaries that get wall files, as indices into boundary_names
+  WallLoads wall_loads;
   std::vector<ExtraField> extra_fields;
 };
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/fluid/gas.h>
-#include <khamsin/internal/mesh/nodal_field.h>
-#include <khamsin/internal/output/viscous_wall_load.h>
+#include <khamsin/internal/fluid/wall_load.h>
 #include <khamsin/internal/particles/wall_statistics.h>
 
 #include <optional>
@@ -14,12 +12,14 @@ inline constexpr std::array<std::string_view, 7> wall_quantity_names{
     "impact_energy_flux", "impact_heating", "erosion_rate"};
 using WallQuantities = std::array<double, wall_quantity_names.size()>;
 
+/// The components of the force in N, then the heat in W, that the fluid gives to a wall.
+using WallTotals = std::array<double, 4>;
+
 /// Means over each of this rank's faces of one boundary, and over the time from the first record() at or
 /// after `start_time` to the last. Nothing here communicates.
 class WallAverages {
 public:
-  WallAverages(const DgSpace &space, const EquationOfState &gas, unsigned boundary, double start_time,
-               ViscousWallLoads viscous_loads);
+  WallAverages(const Mesh &mesh, unsigned boundary, double start_time, WallLoads loads);
 
   const std::vector<WallFace> &faces() const { return wall_faces; }
   bool has_started(double time) const { return time >= earliest_time; }
@@ -27,6 +27,8 @@ public:
   void record(double time, const NodalField &state, const WallStatistics *impacts);
   /// While no time has been averaged over: the fluid's last values, and no impacts.
   WallQuantities mean(std::size_t face) const;
+  /// Over this rank's faces, at the last record().
+  const WallTotals &totals() const { return last_totals; }
 
 private:
   /// Pressure, the three components of shear, and heat flux.
@@ -38,14 +40,10 @@ private:
     ImpactSums last_impacts;
   };
 
-  FluidLoad fluid_load(std::size_t face, const NodalField &state) const;
-
-  const DgSpace &space;
-  EquationOfState gas;
-  ViscousWallLoads viscous_loads;
+  WallLoads loads;
   double earliest_time;
   std::vector<WallFace> wall_faces;
-  std::vector<double> area_shares; ///< by face and its node
+  WallTotals last_totals{};
 
   // What a restart has to keep.
   std::optional<double> first_time;
