@@ -123,8 +123,16 @@ Conserved<dim> BoundaryStates<dim>::outflow_state(const BatchFace &face, unsigne
     const SimdMask leaves = face.is_pressure_outlet & (speed > Simd(0.));
     for (unsigned c = 0; c <= dim; ++c)
       outer[c] = select(leaves, own[c], outer[c]);
-    const Simd energy = pressure / (gas.ideal.gamma - 1) + 0.5 * dot<dim>(&outer[1], &outer[1]) / outer[0];
-    outer[dim + 1] = select(face.is_pressure_outlet, energy, outer[dim + 1]);
+    if (gas.liquid) { // its temperature and velocity stay, and its density gives way
+      outer[dim + 1] = select(leaves, own[dim + 1], outer[dim + 1]);
+      const Simd rise = pressure - Primitive<dim>::from(gas, outer.data()).pressure;
+      const Simd compression = rise * (gas.liquid->reference_density / gas.liquid->bulk_modulus) / outer[0];
+      for (Simd &value : outer)
+        value += select(face.is_pressure_outlet, compression * value, Simd(0.));
+    } else {
+      const Simd energy = pressure / (gas.ideal.gamma - 1) + 0.5 * dot<dim>(&outer[1], &outer[1]) / outer[0];
+      outer[dim + 1] = select(face.is_pressure_outlet, energy, outer[dim + 1]);
+    }
   }
 
   const SimdMask is_supersonic = speed * abs(speed) >= inner.sound_speed_squared(gas) * dot<dim>(area, area);

@@ -1,5 +1,6 @@
 #include <khamsin/internal/fluid/fluid_settings.h>
 
+#include <khamsin/internal/fluid/gas_settings.h>
 #include <khamsin/internal/mesh/dg_space.h>
 
 namespace khamsin::internal {
@@ -11,14 +12,13 @@ FluidSettings read_fluid_settings(const Section &fluid) {
   settings.degree = static_cast<unsigned>(fluid.integer(
       "Degree", settings.degree, Range::between(1, highest_degree), "Of the polynomials in each cell."));
   settings.is_frozen = fluid.flag("Frozen", false, "Keep the fluid at its initial state.");
-  settings.gas.ideal.gamma =
-      fluid.number("Gamma", settings.gas.ideal.gamma, Range::above(1), "The ratio of specific heats.");
-  settings.gas.ideal.gas_constant = fluid.number("Gas constant", settings.gas.ideal.gas_constant,
-                                                 Range::positive(), "Per unit mass, in J/(kg K).");
+  settings.gas = read_equation_of_state(fluid);
   settings.transport = read_transport(fluid);
 
   const std::string flux = fluid.choice("Face flux", "hllc", {"hllc", "roe", "lax-friedrichs"},
                                         "The Riemann solver between cells.");
+  if (flux == "roe" && settings.gas.liquid)
+    fluid.reject("Face flux", "roe needs an ideal gas. For a liquid, choose hllc or lax-friedrichs.");
   settings.face_flux = flux == "hllc"  ? FaceFlux::hllc
                        : flux == "roe" ? FaceFlux::roe
                                        : FaceFlux::lax_friedrichs;

@@ -14,6 +14,8 @@ InitialState::InitialState(const Section &section, unsigned dim, const EquationO
   if (formulas.n_thermodynamic() < 2)
     section.reject(formulas.density ? "Pressure" : "Density",
                    "is missing. Give two of Density, Pressure and Temperature.");
+  if (gas.liquid && shock_mach > 1)
+    section.reject("Shock Mach number", "needs an ideal gas. For a liquid, give both states by formulas.");
 }
 
 FluidPoint InitialState::at(const Vector3 &point, double time) const {
@@ -41,7 +43,7 @@ FluidPoint InitialState::behind_shock(const FluidPoint &ahead) const {
 FluidPoint InitialState::as_seen_from_cell(const Vector3 &node, const Vector3 &inside) const {
   const FluidPoint here = ahead_of_shock(node, 0), near = ahead_of_shock(node + 1e-9 * (inside - node), 0);
   const double change = std::abs(near.density / here.density - 1) +
-                        std::abs(near.pressure / here.pressure - 1) +
+                        std::abs(near.temperature / here.temperature - 1) +
                         norm(near.velocity - here.velocity) / gas.sound_speed(here.density, here.pressure);
   return change > 1e-7 ? near : here;
 }

@@ -41,9 +41,13 @@ FluidPoint StateFormulas::evaluate(const EquationOfState &gas, const Vector3 &po
   if (density)
     state.density = positive_value(density, point, time);
   if (pressure)
-    state.pressure = positive_value(pressure, point, time);
-  if (temperature) {
+    state.pressure = gas.liquid ? pressure.scalar(point, time) : positive_value(pressure, point, time);
+  if (gas.liquid && density && pressure)
+    pressure.origin().fail(
+        "and Density hardly fix a liquid's temperature. Give Temperature in place of one.");
+  if (temperature)
     state.temperature = positive_value(temperature, point, time);
+  if (temperature || gas.liquid) {
     if (density)
       state.pressure = gas.pressure_at(state.density, state.temperature);
     else
@@ -51,6 +55,8 @@ FluidPoint StateFormulas::evaluate(const EquationOfState &gas, const Vector3 &po
   } else {
     state.temperature = state.pressure / (gas.ideal.gas_constant * state.density);
   }
+  if (gas.liquid && pressure && !(state.density > 0 && std::isfinite(state.density)))
+    fail_at(pressure, fmt::format("gives the liquid a density of {:.6g}", state.density), point, time);
   return state;
 }
 

@@ -1,6 +1,7 @@
 #include <khamsin/internal/fluid/inviscid_terms.h>
 
 #include <khamsin/internal/fluid/face_fluxes.h>
+#include <khamsin/internal/fluid/volume_flux.h>
 
 namespace khamsin::internal {
 
@@ -8,34 +9,83 @@ template <unsigned dim>
 InviscidTerms<dim>::InviscidTerms(const DgSpace &space, const FluidSettings &settings,
                                   const FaceTraces &traces, const BoundaryStates<dim> &boundaries,
                                   const ShockIndicator &indicator)
-    : space(space), gas(settings.gas.ideal), face_flux(settings.face_flux),
+    : space(space), gas(settings.gas), face_flux(settings.face_flux),
       captures_shocks(settings.shock_capturing == ShockCapturing::subcell), traces(traces),
       boundaries(boundaries), indicator(indicator), volume_terms(space, gas),
-      primitives(space.nodes_per_cell()), outer_states(space.nodes_per_face() * n_conserved(dim), Simd(0.)) {}
+      primitives(space.nodes_per_cell()), outer_states(space.nodes_per_face() * n_conserved(dim), Simd(0.)),
+      upcoming(8 * space.nodes_per_cell()) {}
 
 template <unsigned dim>
 void InviscidTerms<dim>::evaluate(std::size_t batch, const Simd *conserved, const Simd &own_blending,
-                                  Simd *rate) {
-  const IdealGas local_gas = gas; // batches may alias anything, so members would be loaded again and again
-  const Simd *values = conserved;
-  for (Primitive<dim> &primitive : primitives) {
-    primitive = Primitive<dim>::from(local_gas, values);
-    values += n_conserved(dim);
-  }
-
+                                  Simd *rate, const Simd *destination) {
   const BatchMetric metric = space.metric(batch);
-  volume_terms.set_split_form(metric, primitives.data(), rate);
-  if (const Simd share = blending(batch, conserved, own_blending); any(share > Simd(0.)))
-    volume_terms.blend_subcells(metric, primitives.data(), share, rate);
-
-  switch (face_flux) {
-  case FaceFlux::hllc:
-    return add_face_fluxes<HllcFlux>(batch, conserved, rate);
-  case FaceFlux::roe:
-    return add_face_fluxes<RoeFlux>(batch, conserved, rate);
-  case FaceFlux::lax_friedrichs:
-    return add_face_fluxes<LaxFriedrichsFlux>(batch, conserved, rate);
+  if (gas.liquid) {
+    set_primitives(*gas.liquid, conserved, rate);
+    volume_terms.add_split_form(metric, {conserved, primitives.data()}, rate);
+    return add_subcells_and_faces(*gas.liquid, batch, conserved, own_blending, rate);
   }
+  if (set_primitives(gas.ideal, conserved, rate)) {
+    list_upcoming(batch, conserved, destination);
+    volume_terms.add_gentle_split_form(metric, primitives.data(), upcoming, rate);
+  } else {
+    volume_terms.add_split_form(metric, {conserved, primitives.data()}, rate);
+  }
+  add_subcells_and_faces(gas.ideal, batch, conserved, own_blending, rate);
+}
+
+// Clears the rate on the way, and tells whether the state is gentle. The fluid is a copy, here and below,
+// since batches may alias anything and members would be loaded again and again.
+template <unsigned dim>
+template <typename Fluid>
+bool InviscidTerms<dim>::set_primitives(Fluid fluid, const Simd *conserved, Simd *rate) {
+  Simd least_density(std::numeric_limits<double>::max()), least_theta = least_density;
+  Simd most_density(0.), most_theta(0.);
+  for (Primitive<dim> &stored : primitives) {
+    const auto primitive = Primitive<dim>::from(fluid, conserved);
+    stored = primitive;
+    least_density = min(least_density, primitive.density);
+    most_density = max(most_density, primitive.density);
+    least_theta = min(least_theta, primitive.pressure_over_density);
+    most_theta = max(most_theta, primitive.pressure_over_density);
+    for (unsigned c = 0; c < n_conserved(dim); ++c)
+      *rate++ = Simd(0.);
+    conserved += n_conserved(dim);
+  }
+  return all((most_density <= logarithmic_series_limit * least_density) &
+             (most_theta <= logarithmic_series_limit * least_theta));
+}
+
+template <unsigned dim>
+void InviscidTerms<dim>::list_upcoming(std::size_t batch, const Simd *conserved, const Simd *destination) {
+  constexpr std::size_t n_components = n_conserved(dim);
+  const std::size_t n_nodes = primitives.size();
+  const auto add_run = [&](const Simd *first, std::size_t n_pieces) {
+    upcoming.add(n_pieces, [first](std::size_t piece) { return first + piece * n_components; });
+  };
+  upcoming.clear();
+  for (unsigned face = 0; face < n_faces(dim); ++face)
+    traces.list_distant_sources(batch, face, upcoming);
+  if (destination != nullptr)
+    add_run(destination, n_nodes);
+  if (batch + 1 < space.n_batches()) {
+    add_run(conserved + n_nodes * n_components, n_nodes);
+    const BatchMetric next = space.metric(batch + 1);
+    add_run(next.values, (next.is_affine() ? 1 : n_nodes) * (dim * dim + 1) / n_components);
+  }
+}
+
+template <unsigned dim>
+template <typename Fluid>
+void InviscidTerms<dim>::add_subcells_and_faces(const Fluid &fluid, std::size_t batch, const Simd *conserved,
+                                                const Simd &own_blending, Simd *rate) {
+  if (const Simd share = blending(batch, conserved, own_blending); any(share > Simd(0.)))
+    volume_terms.blend_subcells(fluid, space.metric(batch), {conserved, primitives.data()}, share, rate);
+  if (face_flux == FaceFlux::hllc)
+    add_face_fluxes<HllcFlux>(fluid, batch, conserved, rate);
+  else if (face_flux == FaceFlux::lax_friedrichs)
+    add_face_fluxes<LaxFriedrichsFlux>(fluid, batch, conserved, rate);
+  else if constexpr (std::is_same_v<Fluid, IdealGas>)
+    add_face_fluxes<RoeFlux>(fluid, batch, conserved, rate);
 }
 
 template <unsigned dim>
@@ -68,24 +118,24 @@ void InviscidTerms<dim>::gather_outer_states(std::size_t batch, unsigned face, c
 }
 
 template <unsigned dim>
-template <typename Flux>
-void InviscidTerms<dim>::add_face_fluxes(std::size_t batch, const Simd *conserved, Simd *rate) {
+template <typename Flux, typename Fluid>
+void InviscidTerms<dim>::add_face_fluxes(const Fluid &fluid, std::size_t batch, const Simd *conserved,
+                                         Simd *rate) {
   const BatchMetric metric = space.metric(batch);
   for (unsigned face = 0; face < n_faces(dim); ++face) {
     gather_outer_states(batch, face, conserved);
     if (metric.is_affine())
-      add_face_flux<Flux, true>(metric, face, conserved, rate);
+      add_face_flux<Flux, true>(fluid, metric, face, conserved, rate);
     else
-      add_face_flux<Flux, false>(metric, face, conserved, rate);
+      add_face_flux<Flux, false>(fluid, metric, face, conserved, rate);
   }
 }
 
 template <unsigned dim>
-template <typename Flux, bool is_affine>
-void InviscidTerms<dim>::add_face_flux(const BatchMetric &metric, unsigned face, const Simd *conserved,
+template <typename Flux, bool is_affine, typename Fluid>
+void InviscidTerms<dim>::add_face_flux(Fluid fluid, BatchMetric metric, unsigned face, const Simd *conserved,
                                        Simd *rate) const {
   constexpr std::size_t n_components = n_conserved(dim);
-  const IdealGas local_gas = gas;
   const double lift = 1 / space.rule().weights.front();
   const Primitive<dim> *inner = primitives.data();
   const Simd *outer = outer_states.data();
@@ -94,8 +144,8 @@ void InviscidTerms<dim>::add_face_flux(const BatchMetric &metric, unsigned face,
     if constexpr (!is_affine)
       area = {metric.area<dim>(node, face_axis(face)), face_sign(face)};
     const Conserved<dim> flux =
-        Flux::template evaluate<dim>(local_gas, {conserved + node * n_components, inner[node]},
-                                     {outer, Primitive<dim>::from(local_gas, outer)}, area);
+        Flux::template evaluate<dim>(fluid, {conserved + node * n_components, inner[node]},
+                                     {outer, Primitive<dim>::from(fluid, outer)}, area);
     for (unsigned c = 0; c < n_components; ++c)
       rate[node * n_components + c] -= lift * flux[c];
     outer += n_components;

@@ -3,11 +3,6 @@
 
 namespace khamsin::internal {
 
-[[gnu::noinline]] Simd mean_ratio(const Simd &a, const Simd &b) {
-  const Simd difference = select(a == b, a, a - b); // lanes with equal values use the series
-  return select(a == b, Simd(1.), 0.5 * (a + b) * xsimd::log(a / b) / difference);
-}
-
 namespace {
 
 // Unrolling all pairs of a longer line only costs compile time.
@@ -19,24 +14,25 @@ template <unsigned dim, unsigned n, bool is_affine>
 struct SplitFormLine {
   double inverse_gamma_less_one;
   const double *derivative;
-  const BatchMetric &metric;
+  BatchMetric metric;
   const Primitive<dim> *nodes;
   unsigned axis, first, stride;
-  Simd speeds[n];
-  Conserved<dim> sums[n];
+  Simd *speeds;
+  Conserved<dim> *sums;
 
   KHAMSIN_INLINE void add_pair(unsigned i, unsigned j) {
     const unsigned node_i = first + i * stride, node_j = first + j * stride;
     const Primitive<dim> &a = nodes[node_i], &b = nodes[node_j];
+    const auto means = LogarithmicMeans::by_series(a, b);
     Conserved<dim> flux;
     if constexpr (is_affine) {
-      flux =
-          doubled_volume_flux(inverse_gamma_less_one, a, b, metric.area<dim>(0, axis), speeds[i], speeds[j]);
+      flux = doubled_volume_flux(inverse_gamma_less_one, a, b, means, metric.area<dim>(0, axis), speeds[i],
+                                 speeds[j]);
     } else {
       Simd area[dim];
       for (unsigned d = 0; d < dim; ++d)
         area[d] = 0.5 * (metric.area<dim>(node_i, axis)[d] + metric.area<dim>(node_j, axis)[d]);
-      flux = doubled_volume_flux(inverse_gamma_less_one, a, b, area, dot<dim>(a.velocity, area),
+      flux = doubled_volume_flux(inverse_gamma_less_one, a, b, means, area, dot<dim>(a.velocity, area),
                                  dot<dim>(b.velocity, area));
     }
     for (unsigned c = 0; c < n_conserved(dim); ++c) {
@@ -67,23 +63,26 @@ struct SplitFormLine {
 
 template <unsigned dim, unsigned n, bool is_affine>
 void split_form(const IdealGas &gas, const double *derivative, const BatchMetric &metric,
-                const Primitive<dim> *__restrict nodes, Simd *__restrict rate) {
+                const Primitive<dim> *__restrict nodes, const PrefetchList &upcoming, Simd *__restrict rate) {
   constexpr std::size_t n_components = n_conserved(dim);
   const double inverse_gamma_less_one = 1 / (gas.gamma - 1);
-  std::fill_n(rate, power(n, dim) * n_components, Simd(0.));
+  unsigned n_lines_done = 0;
 #pragma GCC unroll 1
   for (unsigned axis = 0, stride = 1; axis < dim; ++axis, stride *= n)
     for (unsigned slab = 0; slab < power(n, dim); slab += n * stride)
       for (unsigned first = slab; first < slab + stride; ++first) {
+        upcoming.fetch_share<n_components, dim * power(n, dim - 1)>(n_lines_done++);
+        Simd speeds[n];
+        Conserved<dim> sums[n];
         SplitFormLine<dim, n, is_affine> line{
-            inverse_gamma_less_one, derivative, metric, nodes, axis, first, stride, {}, {}};
+            inverse_gamma_less_one, derivative, metric, nodes, axis, first, stride, speeds, sums};
         for (unsigned i = 0; i < n; ++i)
           for (unsigned c = 0; c < n_components; ++c)
-            line.sums[i][c] = rate[(first + i * stride) * n_components + c];
+            sums[i][c] = rate[(first + i * stride) * n_components + c];
         line.add_pairs();
         for (unsigned i = 0; i < n; ++i)
           for (unsigned c = 0; c < n_components; ++c)
-            rate[(first + i * stride) * n_components + c] = line.sums[i][c];
+            rate[(first + i * stride) * n_components + c] = sums[i][c];
       }
 }
 

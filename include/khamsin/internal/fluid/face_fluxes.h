@@ -38,8 +38,8 @@ KHAMSIN_INLINE Conserved<dim> physical_flux(const FaceSide<dim> &side, const Sim
 }
 
 struct LaxFriedrichsFlux {
-  template <unsigned dim>
-  KHAMSIN_INLINE static Conserved<dim> evaluate(const IdealGas &gas, const FaceSide<dim> &left,
+  template <unsigned dim, typename Fluid>
+  KHAMSIN_INLINE static Conserved<dim> evaluate(const Fluid &gas, const FaceSide<dim> &left,
                                                 const FaceSide<dim> &right, const FaceArea<dim> &area) {
     const Simd speed_left = dot<dim>(left.primitive.velocity, area.vector);
     const Simd speed_right = dot<dim>(right.primitive.velocity, area.vector);
@@ -58,7 +58,8 @@ struct LaxFriedrichsFlux {
 /// between the waves into the upwind flux, so supersonic flow needs no case of its own.
 template <unsigned dim>
 struct OuterWaves {
-  KHAMSIN_INLINE OuterWaves(const IdealGas &gas, const Primitive<dim> &l, const Primitive<dim> &r,
+  template <typename Fluid>
+  KHAMSIN_INLINE OuterWaves(const Fluid &gas, const Primitive<dim> &l, const Primitive<dim> &r,
                             const FaceArea<dim> &area)
       : speed_left(dot<dim>(l.velocity, area.vector)), speed_right(dot<dim>(r.velocity, area.vector)) {
     const Simd sound_left = sqrt(area.squared * l.sound_speed_squared(gas));
@@ -71,8 +72,8 @@ struct OuterWaves {
 
 /// For the subcells: it damps shear along a shock, which would otherwise grow into a carbuncle.
 struct HllFlux {
-  template <unsigned dim>
-  KHAMSIN_INLINE static Conserved<dim> evaluate(const IdealGas &gas, const FaceSide<dim> &left,
+  template <unsigned dim, typename Fluid>
+  KHAMSIN_INLINE static Conserved<dim> evaluate(const Fluid &gas, const FaceSide<dim> &left,
                                                 const FaceSide<dim> &right, const FaceArea<dim> &area) {
     const auto [speed_left, speed_right, wave_left, wave_right] =
         OuterWaves(gas, left.primitive, right.primitive, area);
@@ -86,11 +87,16 @@ struct HllFlux {
 };
 
 struct HllcFlux {
-  template <unsigned dim>
-  KHAMSIN_INLINE static Conserved<dim> evaluate(const IdealGas &gas, const FaceSide<dim> &left,
+  template <unsigned dim, typename Fluid>
+  KHAMSIN_INLINE static Conserved<dim> evaluate(const Fluid &gas, const FaceSide<dim> &left,
                                                 const FaceSide<dim> &right, const FaceArea<dim> &area) {
     const Primitive<dim> &l = left.primitive, &r = right.primitive;
-    const auto [speed_left, speed_right, wave_left, wave_right] = OuterWaves(gas, l, r, area);
+    const Simd speed_left = dot<dim>(l.velocity, area.vector),
+               speed_right = dot<dim>(r.velocity, area.vector);
+    // The larger speed of sound bounds both waves, and saves a root.
+    const Simd sound = sqrt(area.squared * max(l.sound_speed_squared(gas), r.sound_speed_squared(gas)));
+    const Simd wave_left = min(min(speed_left, speed_right) - sound, Simd(0.));
+    const Simd wave_right = max(max(speed_left, speed_right) + sound, Simd(0.));
     const Simd mass_left = l.density * (wave_left - speed_left),
                mass_right = r.density * (wave_right - speed_right);
     const Simd contact =

@@ -17,21 +17,29 @@ public:
   InviscidTerms(const DgSpace &space, const FluidSettings &settings, const FaceTraces &traces,
                 const BoundaryStates<dim> &boundaries, const ShockIndicator &indicator);
 
-  /// Overwrites `rate`, which is laid out like `conserved`.
-  void evaluate(std::size_t batch, const Simd *conserved, const Simd &own_blending, Simd *rate);
+  /// Overwrites `rate`, which is laid out like `conserved`. So is `destination`, if any, where the caller
+  /// will write next; it is brought into the cache meanwhile.
+  void evaluate(std::size_t batch, const Simd *conserved, const Simd &own_blending, Simd *rate,
+                const Simd *destination = nullptr);
 
   /// The share of finite volumes that the batch's cells use.
   Simd blending(std::size_t batch, const Simd *conserved, const Simd &own_blending);
 
 private:
   void gather_outer_states(std::size_t batch, unsigned face, const Simd *conserved);
-  template <typename Flux, bool is_affine>
-  void add_face_flux(const BatchMetric &metric, unsigned face, const Simd *conserved, Simd *rate) const;
-  template <typename Flux>
-  void add_face_fluxes(std::size_t batch, const Simd *conserved, Simd *rate);
+  template <typename Fluid>
+  bool set_primitives(Fluid fluid, const Simd *conserved, Simd *rate);
+  void list_upcoming(std::size_t batch, const Simd *conserved, const Simd *destination);
+  template <typename Fluid>
+  void add_subcells_and_faces(const Fluid &fluid, std::size_t batch, const Simd *conserved,
+                              const Simd &own_blending, Simd *rate);
+  template <typename Flux, bool is_affine, typename Fluid>
+  void add_face_flux(Fluid fluid, BatchMetric metric, unsigned face, const Simd *conserved, Simd *rate) const;
+  template <typename Flux, typename Fluid>
+  void add_face_fluxes(const Fluid &fluid, std::size_t batch, const Simd *conserved, Simd *rate);
 
   const DgSpace &space;
-  IdealGas gas;
+  EquationOfState gas;
   FaceFlux face_flux;
   bool captures_shocks;
   const FaceTraces &traces;
@@ -40,6 +48,7 @@ private:
   VolumeTerms<dim> volume_terms;
   std::vector<Primitive<dim>> primitives;
   std::vector<Simd> outer_states;
+  PrefetchList upcoming;
 };
 
 } // namespace khamsin::internal

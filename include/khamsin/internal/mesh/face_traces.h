@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/neighbour_exchange.h>
+#include <khamsin/internal/base/prefetch_list.h>
 #include <khamsin/internal/mesh/face_links.h>
 #include <khamsin/internal/mesh/nodal_field.h>
 
@@ -47,6 +48,17 @@ public:
       if (group.transform != 0 && first_vector_component)
         turn_back(group, trace + *first_vector_component);
     }
+  }
+
+  /// Adds the nodes that gather() will read, unless a sweep through the batches has them in cache already.
+  void list_distant_sources(std::size_t batch, unsigned face, PrefetchList &list) const {
+    constexpr std::size_t recent_batches = 8;
+    for (const LaneGroup &group : links.groups(batch, face))
+      if (!group.is_ghost && (group.batch > batch + 1 || group.batch + recent_batches < batch))
+        list.add(
+            links.space().nodes_per_face(),
+            [source = field->batch(group.batch), nodes = links.neighbour_nodes(group),
+             stride = std::size_t{components}](std::size_t node) { return source + nodes[node] * stride; });
   }
 
   Simd gather_cell_value(std::size_t batch, unsigned face) const {

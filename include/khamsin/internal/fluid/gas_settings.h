@@ -1,0 +1,11 @@
+#pragma once
+
+#include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/input/section.h>
+
+namespace khamsin::internal {
+
+/// Reads the keys of the subsection "Fluid" that choose and describe the gas or liquid.
+EquationOfState read_equation_of_state(const Section &fluid);
+
+} // namespace khamsin::internal
