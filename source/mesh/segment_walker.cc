@@ -9,7 +9,7 @@ namespace {
 /// One segment's way through one cell.
 class CellPassage {
 public:
-  static constexpr unsigned no_face = 6;
+  static constexpr unsigned no_face = SegmentWalker::no_face;
 
   CellPassage(const CellGeometry &geometry, unsigned dim, Segment &segment, double round_off,
               double final_step)
@@ -175,8 +175,16 @@ double bound_on_nonlinearity(const CellGeometry &geometry) {
 SegmentWalker::SegmentWalker(const Mesh &mesh) : mesh(mesh), tolerance(coordinate_round_off(mesh.coarse())) {
   final_steps.reserve(mesh.n_owned_cells());
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    final_steps.push_back(
-        std::sqrt(tolerance / (16 * bound_on_nonlinearity(mesh.geometry(cell)) + tolerance)));
+    final_steps.push_back(final_newton_step(mesh.geometry(cell)));
+}
+
+double SegmentWalker::final_newton_step(const CellGeometry &geometry) const {
+  return std::sqrt(tolerance / (16 * bound_on_nonlinearity(geometry) + tolerance));
+}
+
+std::optional<unsigned> SegmentWalker::pass(Segment &segment, const CellGeometry &geometry,
+                                            double final_step) const {
+  return CellPassage(geometry, mesh.dim(), segment, tolerance, final_step).run();
 }
 
 WalkEnd SegmentWalker::walk(Segment &segment) const {

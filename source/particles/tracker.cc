@@ -36,9 +36,11 @@ public:
         break;
     }
     throw_any_error();
-    parcels.regroup(ParticleStore::Lifetime::step);
   }
 
+  const Mesh &mesh;
+  std::vector<ParticleBoundary> boundaries;
+  Vector3 gravity;
   std::uint64_t n_cut_short = 0;
 
 private:
@@ -183,9 +185,6 @@ private:
     parcels.move_to_cell(parcel, flight.segment.cell);
   }
 
-  const Mesh &mesh;
-  std::vector<ParticleBoundary> boundaries;
-  Vector3 gravity;
   SegmentWalker walker;
   NeighbourExchange exchange;
   std::vector<std::size_t> leavers;
@@ -199,7 +198,20 @@ Tracker::Tracker(const Mesh &mesh, std::vector<ParticleBoundary> boundaries, con
 Tracker::~Tracker() = default;
 
 void Tracker::move(ParticleStore &parcels, WallStatistics &walls) {
+  fly(parcels, walls);
+  parcels.regroup(ParticleStore::Lifetime::step);
+}
+
+void Tracker::fly(ParticleStore &parcels, WallStatistics &walls) {
   implementation->move(parcels, walls);
+}
+
+const std::vector<ParticleBoundary> &Tracker::boundaries() const {
+  return implementation->boundaries;
+}
+
+const Vector3 &Tracker::gravity() const {
+  return implementation->gravity;
 }
 
 std::uint64_t Tracker::n_flights_cut_short() const {

@@ -48,6 +48,7 @@ CaseSettings read_case_settings(const Section &root) {
   settings.forces = read_force_settings(root.subsection("Particles"));
   settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
   settings.projection = read_projection_settings(root.subsection("Coupling"), dim);
+  settings.collisions = read_collision_settings(root);
   settings.time = read_time_settings(root.subsection("Time"));
   settings.output = read_output_settings(root.subsection("Output"), dim);
   return settings;

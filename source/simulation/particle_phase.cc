@@ -49,18 +49,22 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
 }
 
 ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
-                             const FaceLinks &links, ParticleStore &parcels)
+                             const FaceLinks &links, ParticleStore &parcels, const std::uint64_t &step_number,
+                             Timers &timers)
     : integrator(parcels, links, settings.fluid.gas, settings.fluid.transport, settings.forces,
                  settings.gravity),
       walls(links.space().mesh()),
       tracker(links.space().mesh(), particle_boundaries(boundaries, settings.seed), settings.gravity),
-      flight(links.space().mesh().communicator(), parcels, injectors, integrator, tracker, walls) {
+      pairs(settings.collisions, links.space().mesh(), parcels, tracker, settings.seed, step_number, timers),
+      flight(links.space().mesh().communicator(), parcels, injectors, integrator, tracker, walls, pairs) {
   const Mesh &mesh = links.space().mesh();
   const auto initial_state = [&settings](const Vector3 &point, double time) {
     return settings.initial_state->at(point, time);
   };
   SeededClouds seeded = seed_clouds(settings.clouds, mesh, initial_state, settings.seed, parcels);
   warnings = std::move(seeded.warnings);
+  for (const std::string &warning : pairs.start())
+    warnings.push_back(warning);
   if (parcels.rebound_count() && !has_rigid_rebounds(settings))
     warnings.emplace_back("'Shape' has no effect, since no wall has 'Rebound model = tsirkunov'.");
 

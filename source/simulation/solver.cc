@@ -50,9 +50,9 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
       fluid(make_fluid_operator(links, settings.fluid, fluid_boundaries(boundaries), settings.gravity)),
       state(make_initial_state(*settings.initial_state, space, *fluid)),
       parcels(make_particle_store(settings, mesh)),
-      particles(settings.has_particles()
-                    ? std::make_unique<ParticlePhase>(settings, boundaries, links, parcels)
-                    : nullptr),
+      particles(settings.has_particles() ? std::make_unique<ParticlePhase>(settings, boundaries, links,
+                                                                           parcels, clock.steps, timers)
+                                         : nullptr),
       projector(make_projector(settings, boundaries, space)),
       feedback(has_feedback(settings) ? std::make_unique<Feedback>(space, *projector) : nullptr),
       integrator(make_integrator(settings,

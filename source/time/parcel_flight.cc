@@ -6,12 +6,12 @@ namespace khamsin::internal {
 
 ParcelFlight::ParcelFlight(const Communicator &ranks, ParticleStore &parcels,
                            std::vector<Injector> &injectors, ParcelIntegrator &integrator, Tracker &tracker,
-                           WallStatistics &walls)
+                           WallStatistics &walls, PairPhysics &pairs)
     : ranks(ranks), store(parcels), injectors(injectors), integrator(integrator), tracker(tracker),
-      walls(walls) {}
+      walls(walls), pairs(pairs) {}
 
 void ParcelFlight::list_state(StateList &list) {
-  list.add_share("collisions", collisions);
+  pairs.list_state(list);
   walls.list_state(list);
   tracker.list_state(list);
 }
@@ -26,9 +26,16 @@ void ParcelFlight::roll_back() {
   if (saved)
     store.copy_from(*saved);
   walls.discard();
+  pairs.discard();
+}
+
+void ParcelFlight::commit() {
+  walls.commit();
+  pairs.commit();
 }
 
 void ParcelFlight::inject(double time, double step) {
+  pairs.begin_step(step);
   std::fill_n(store[columns::duration], store.size(), step);
   if (injectors.empty())
     return;
@@ -38,6 +45,18 @@ void ParcelFlight::inject(double time, double step) {
   };
   ranks.collectively(std::cref(inject_all));
   store.regroup(ParticleStore::Lifetime::step);
+}
+
+double ParcelFlight::predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts) {
+  pairs.kick_by_near_field();
+  return integrator.predict(fluid_at_start, amounts);
+}
+
+void ParcelFlight::correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts) {
+  integrator.correct(fluid_at_end, amounts);
+  pairs.update_near_field();
+  pairs.kick_by_near_field();
+  sample_collisions();
 }
 
 } // namespace khamsin::internal

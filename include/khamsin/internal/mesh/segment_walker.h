@@ -2,6 +2,8 @@
 
 #include <khamsin/internal/mesh/mesh.h>
 
+#include <optional>
+
 namespace khamsin::internal {
 
 /// A straight path, and how far along it a walk has come.
@@ -41,10 +43,16 @@ public:
   /// Steps over the face on which the segment rests, without a periodic face's transform.
   void cross(Segment &segment, unsigned face) const;
 
+  /// Advances the segment through one cell, which may be any rank's: to the face that is returned, or with
+  /// `no_face` to its end. Empty on failure.
+  std::optional<unsigned> pass(Segment &segment, const CellGeometry &geometry, double final_step) const;
+  static constexpr unsigned no_face = 6;
+
   double round_off() const { return tolerance; }
   /// The largest change of reference coordinates after which Newton's method needs no further step in an
   /// owned cell.
   double final_newton_step(CellIndex cell) const { return final_steps[cell]; }
+  double final_newton_step(const CellGeometry &geometry) const;
 
 private:
   const Mesh &mesh;

@@ -19,6 +19,12 @@ public:
   /// impacts pending in `walls`. If a wall model throws InputError, so do all ranks.
   void move(ParticleStore &parcels, WallStatistics &walls);
 
+  /// The same without the regrouping: the parcels that stay on this rank keep their indices.
+  void fly(ParticleStore &parcels, WallStatistics &walls);
+
+  const std::vector<ParticleBoundary> &boundaries() const;
+  const Vector3 &gravity() const;
+
   /// The flights on this rank that could not be followed to their end. Their parcels stopped short, inside
   /// the mesh, and flew on in the next step.
   std::uint64_t n_flights_cut_short() const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/collisions/collision_settings.h>
 #include <khamsin/internal/coupling/projection_settings.h>
 #include <khamsin/internal/fluid/fluid_boundary.h>
 #include <khamsin/internal/mesh/mesh_source.h>
@@ -34,6 +35,7 @@ struct CaseSettings {
   ForceSettings forces;
   bool is_two_way = true;
   ProjectionSettings projection;
+  CollisionSettings collisions;
   TimeSettings time;
   OutputSettings output;
 

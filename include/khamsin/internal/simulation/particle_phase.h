@@ -13,11 +13,13 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
 struct ParticlePhase {
   /// Seeds the clouds into `parcels`. `boundaries` follow the mesh's boundary names. Collective.
   ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
-                const FaceLinks &links, ParticleStore &parcels);
+                const FaceLinks &links, ParticleStore &parcels, const std::uint64_t &step_number,
+                Timers &timers);
 
   ParcelIntegrator integrator;
   WallStatistics walls;
   Tracker tracker;
+  PairPhysics pairs;
   std::vector<Injector> injectors;
   ParcelFlight flight;
   std::vector<std::string> warnings;

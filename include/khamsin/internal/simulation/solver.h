@@ -11,6 +11,7 @@ struct Solver {
   /// Collective. Throws InputError on all ranks alike.
   Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers);
 
+  Clock clock;
   Mesh mesh;
   std::vector<BoundarySettings> boundaries; ///< by the mesh's boundary names
   DgSpace space;
@@ -22,7 +23,6 @@ struct Solver {
   std::unique_ptr<Projector> projector;     ///< null unless the feedback or the output needs it
   std::unique_ptr<Feedback> feedback;
   std::unique_ptr<Integrator> integrator;
-  Clock clock;
 };
 
 } // namespace khamsin::internal

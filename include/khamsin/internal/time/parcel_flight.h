@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/collisions/pair_physics.h>
 #include <khamsin/internal/particles/injector.h>
 #include <khamsin/internal/particles/tracker.h>
 #include <khamsin/internal/time/parcel_integrator.h>
@@ -10,29 +11,32 @@ namespace khamsin::internal {
 class ParcelFlight {
 public:
   ParcelFlight(const Communicator &ranks, ParticleStore &parcels, std::vector<Injector> &injectors,
-               ParcelIntegrator &integrator, Tracker &tracker, WallStatistics &walls);
+               ParcelIntegrator &integrator, Tracker &tracker, WallStatistics &walls, PairPhysics &pairs);
 
   const ParticleStore &parcels() const { return store; }
 
   /// This rank's share of the collisions in accepted steps.
-  std::uint64_t n_collisions() const { return collisions; }
+  const CollisionTally &tally() const { return pairs.tally(); }
+  std::uint64_t n_collisions() const { return tally().collisions; }
+  /// Null if there is none.
+  NearField *near_field() const { return pairs.near_field(); }
 
   void list_state(StateList &list);
 
   /// Makes the step that follows one that roll_back() can undo.
   void save();
   void roll_back();
-  void commit() { walls.commit(); }
+  void commit();
 
   void inject(double time, double step);
-  /// Returns the largest rate times step on this rank.
-  double predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts) {
-    return integrator.predict(fluid_at_start, amounts);
-  }
-  void move() { tracker.move(store, walls); }
-  void correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts) {
-    integrator.correct(fluid_at_end, amounts);
-  }
+  /// Starts with half of the near field's impulse. Returns the largest rate times step on this rank.
+  double predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts);
+  /// Tracks the parcels, with the contacts of hard spheres on the way.
+  void move() { pairs.move(walls); }
+  /// Ends with the other half of the near field's impulse, and with sample_collisions().
+  void correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts);
+  /// Those of DSMC.
+  void sample_collisions() { pairs.sample_collisions(); }
 
 private:
   Communicator ranks;
@@ -41,8 +45,8 @@ private:
   ParcelIntegrator &integrator;
   Tracker &tracker;
   WallStatistics &walls;
+  PairPhysics &pairs;
   std::optional<ParticleStore> saved;
-  std::uint64_t collisions = 0;
 };
 
 } // namespace khamsin::internal
