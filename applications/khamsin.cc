@@ -1,3 +1,5 @@
+#include "rebound_command.h"
+
 #include <khamsin/mpi_session.h>
 #include <khamsin/simulation.h>
 #include <khamsin/version.h>
@@ -61,8 +63,16 @@ int run_command(int argc, char **argv) {
   try {
     Request request;
     declare_options(app, request);
+    khamsin::internal::ReboundStudy study;
+    const CLI::App *rebound = declare_rebound_command(app, study);
     app.parse(argc, argv);
-    serve(request, out);
+    if (!rebound->parsed())
+      serve(request, out);
+    else if (app.parse_order().empty())
+      khamsin::internal::run_rebound_study(study, out);
+    else
+      throw khamsin::InputError(
+          "'rebound' takes no case, and its options follow it. See khamsin rebound --help.");
     return 0;
   } catch (const CLI::Success &request_for_text) {
     return app.exit(request_for_text, out, out);

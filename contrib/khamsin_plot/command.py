@@ -11,7 +11,8 @@ from xml.etree.ElementTree import ParseError
 from .fields import field_pictures
 from .history import history_pictures
 from .lines import line_pictures, read_reference
-from .report import SavedPicture, write_report
+from .rebounds import is_rebound_study, rebound_pictures
+from .report import SavedPicture, facts, write_report
 from .slicing import Plane
 from .style import apply_style
 from .tables import PlotError
@@ -30,7 +31,8 @@ def parse_plane(text: str) -> Plane:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="khamsin-plot", description="Draws a Khamsin run as DIR/plots/*.png and DIR/report.html.")
-    parser.add_argument("folder", type=Path, metavar="DIR", help="the run's output folder")
+    parser.add_argument("folder", type=Path, metavar="DIR",
+                        help="the output folder of a run or of khamsin rebound")
     parser.add_argument("--reference", type=Path, metavar="CSV",
                         help="profiles to draw over the lines: columns time (optional); x, y, z or distance; "
                              "and any of density, velocity, pressure, temperature")
@@ -43,7 +45,8 @@ def parse_arguments() -> argparse.Namespace:
 
 def plot_run(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.folder
-    if not (folder / "history.csv").is_file():
+    is_run = (folder / "history.csv").is_file()
+    if not is_run and not is_rebound_study(folder):
         raise PlotError(f"{folder} has no history.csv. Name the output folder of a run.")
     reference = read_reference(arguments.reference) if arguments.reference else {}
     summary_file = folder / "summary.json"
@@ -51,15 +54,17 @@ def plot_run(arguments: argparse.Namespace) -> None:
 
     apply_style()
     (folder / "plots").mkdir(exist_ok=True)
+    groups = [rebound_pictures(folder)] if is_rebound_study(folder) else []
+    if is_run:
+        groups += [field_pictures(folder, arguments.time, arguments.slice), line_pictures(folder, reference),
+                   wall_pictures(folder), history_pictures(folder), timing_pictures(summary)]
     saved = []
-    for picture in chain(field_pictures(folder, arguments.time, arguments.slice),
-                         line_pictures(folder, reference), wall_pictures(folder), history_pictures(folder),
-                         timing_pictures(summary)):
+    for picture in chain(*groups):
         path = folder / "plots" / f"{picture.name}.png"
         picture.figure.savefig(path)
         saved.append(SavedPicture(path, picture.figure.get_figwidth(), picture.section, picture.caption))
         print(path, flush=True)
-    print(write_report(folder, summary, saved))
+    print(write_report(folder, facts(summary) if is_run else {}, saved))
 
 
 def main() -> int:

@@ -55,7 +55,7 @@ def figure_element(picture: SavedPicture) -> str:
             f"<figcaption>{escape(picture.caption)}</figcaption></figure>\n")
 
 
-def write_report(folder: Path, summary: dict[str, Any], pictures: list[SavedPicture]) -> Path:
+def write_report(folder: Path, headline: dict[str, str], pictures: list[SavedPicture]) -> Path:
     sections = {name: "".join(map(figure_element, members))
                 for name, members in groupby(pictures, lambda picture: picture.section)}
     if (parameters := folder / "parameters.prm").exists():
@@ -64,7 +64,7 @@ def write_report(folder: Path, summary: dict[str, Any], pictures: list[SavedPict
     title = escape(folder.resolve().name)
     links = "".join(f'<a href="#{name}">{name}</a>' for name in sections)
     cards = "".join(f"<div><dt>{escape(name)}</dt><dd>{escape(value)}</dd></div>"
-                    for name, value in facts(summary).items())
+                    for name, value in headline.items())
     body = "".join(f'<h2 id="{name}">{name}</h2>\n<section>{content}</section>\n'
                    for name, content in sections.items())
     report = folder / "report.html"

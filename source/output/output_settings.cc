@@ -44,15 +44,18 @@ void read_extra_fields(const Section &output, OutputSettings &settings) {
   const std::string list = output.text(
       key, "none",
       "More fields for fluid.pvd, separated by commas: kernel (the rescaling factor K and the mesh "
-      "metric H of the coupling), shock capturing (the blending factor), or none.");
+      "metric H of the coupling), shock capturing (the blending factor), particles (their number density, "
+      "volume fraction, mean velocity and energy of chaotic motion), or none.");
   for (const std::string &field : listed_choices(list))
     if (field == "kernel")
       settings.kernel_fields = true;
     else if (field == "shock capturing")
       settings.shock_capturing_field = true;
+    else if (field == "particles")
+      settings.particle_fields = true;
     else if (field != "none")
       output.reject(key, "There is no field '" + field + "'. " +
-                             suggest(field, {"kernel", "shock capturing", "none"}));
+                             suggest(field, {"kernel", "shock capturing", "particles", "none"}));
 }
 
 } // namespace

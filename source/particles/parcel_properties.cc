@@ -73,7 +73,7 @@ Material read_material(const Section &section) {
   material.density = section.required_number("Material density", Range::positive(),
                                              "Of the particles' material, in kg/m^3.");
   material.specific_heat = read_specific_heat(section);
-  material.shape = read_shape(section);
+  material.shape = make_shape(read_shape_settings(section));
   return material;
 }
 

@@ -27,9 +27,8 @@ RigidRebound rebound_rigid_body(const Impact &impact) {
   RandomStream random(impact.seed, "orientation at a wall", impact.parcel_id, impact.n_earlier_rebounds);
   TumblingBody body(*impact.shape, Quaternion::random(random), -impact.normal, impact.velocity,
                     impact.diameter * impact.spin);
-  constexpr unsigned most_contacts = 1000; // a face that lands flat can rattle without end
   unsigned n_contacts = 0;
-  for (; n_contacts < most_contacts; ++n_contacts) {
+  for (; n_contacts < RigidRebound::most_contacts; ++n_contacts) {
     const std::optional<Vector3> vertex = body.fly_to_contact();
     if (!vertex)
       break;

@@ -29,26 +29,33 @@ RigidShape::RigidShape(const Vector3 &edges, double cut) {
   }
 }
 
-std::shared_ptr<const RigidShape> read_shape(const Section &section) {
-  const std::string shape =
-      section.choice("Shape", "sphere", {"sphere", "prism", "cut prism"},
+ShapeSettings read_shape_settings(const Section &section) {
+  constexpr double largest_ratio = ShapeSettings::largest_ratio;
+  ShapeSettings settings;
+  settings.name =
+      section.choice("Shape", "sphere", ShapeSettings::names(),
                      "Of the particles, as they rebound from a wall whose model is tsirkunov. Elsewhere they "
                      "are spheres of the same volume, whose diameter gives their size.");
-  const bool is_cut = shape == "cut prism";
-  std::vector<double> ratios =
-      section.numbers("Edge ratios", {}, 2, 2, Range::between(0.05, 20),
+  settings.edge_ratios =
+      section.numbers("Edge ratios", {}, 2, 2, Range::between(1 / largest_ratio, largest_ratio),
                       "A prism's second and third edges over its first. By default 0.8, 0.8 for a prism and "
                       "0.6, 0.8 for a cut prism.");
-  const double cut = section.number("Corner cut", 0.31, Range::between(0, 0.5),
-                                    "The share of each edge that a cut prism lacks at each corner.");
-  if (shape == "sphere") {
-    if (!ratios.empty())
-      section.reject("Edge ratios", "A sphere has no edges. Remove this key, or set 'Shape = prism'.");
+  settings.corner_cut =
+      section.number("Corner cut", settings.corner_cut, Range::between(0, ShapeSettings::largest_cut),
+                     "The share of each edge that a cut prism lacks at each corner.");
+  if (settings.name == "sphere" && !settings.edge_ratios.empty())
+    section.reject("Edge ratios", "A sphere has no edges. Remove this key, or set 'Shape = prism'.");
+  return settings;
+}
+
+std::shared_ptr<const RigidShape> make_shape(const ShapeSettings &settings) {
+  if (settings.name == "sphere")
     return nullptr;
-  }
-  if (ratios.empty())
-    ratios = {is_cut ? 0.6 : 0.8, 0.8};
-  return std::make_shared<RigidShape>(Vector3{1, ratios[0], ratios[1]}, is_cut ? cut : 0);
+  const bool is_cut = settings.name == "cut prism";
+  const std::vector<double> &ratios = settings.edge_ratios;
+  const Vector3 edges =
+      ratios.empty() ? Vector3{1, is_cut ? 0.6 : 0.8, 0.8} : Vector3{1, ratios[0], ratios[1]};
+  return std::make_shared<RigidShape>(edges, is_cut ? settings.corner_cut : 0);
 }
 
 } // namespace khamsin::internal

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include <cctype>
 #include <functional>
 
 namespace khamsin::internal {
@@ -104,7 +105,13 @@ SpecificHeat read_specific_heat(const Section &section) {
     for (const ShomateFit &fit : shomate_fits)
       if (folded(text) == fit.name)
         return SpecificHeat(sample_specific_heat(fit, fit.lowest, fit.highest));
-    return read_specific_heat_formula(section, range);
+    const auto is_letter = [](unsigned char c) { return std::isalpha(c) != 0; };
+    if (text.size() <= 2 || !std::all_of(text.begin(), text.end(), is_letter)) // "T" and "pi" are formulas
+      return read_specific_heat_formula(section, range);
+    section.reject(heat_key, fmt::format("There is no material {}. Give silica, hematite, a number in "
+                                         "J/(kg K) or a formula in T.",
+                                         in_quotes(text)));
+    return 1;
   }
   if (text.empty())
     section.reject(heat_key, "The key is required. Add 'set Specific heat = ...' with a number in J/(kg K), "

@@ -80,7 +80,7 @@ Vector3 TumblingBody::sphere_spin() const {
 }
 
 std::optional<Vector3> TumblingBody::fly_to_contact() {
-  constexpr unsigned most_steps = 10'000; // only a top that hovers on its axis takes so many
+  constexpr unsigned most_steps = 1'000'000; // a slender top can hover on its axis for thousands of turns
   const bool rises = dot(centre_velocity, upwards) >= 0;
   for (unsigned step = 0; step < most_steps; ++step) {
     const Outlook now = outlook();

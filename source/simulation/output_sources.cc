@@ -1,5 +1,7 @@
 #include <khamsin/internal/simulation/output_sources.h>
 
+#include <khamsin/internal/output/particle_fields.h>
+
 namespace khamsin::internal {
 
 OutputSources output_sources(const OutputSettings &settings, const Solver &solver,
@@ -31,6 +33,9 @@ OutputSources output_sources(const OutputSettings &settings, const Solver &solve
              values[entry] = axes[entry / 3][entry % 3];
          }});
   }
+  if (settings.particle_fields)
+    for (ExtraField &field : particle_fields(solver.space, solver.parcels, solver.clock.time))
+      sources.extra_fields.push_back(std::move(field));
   return sources;
 }
 

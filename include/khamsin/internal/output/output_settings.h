@@ -22,6 +22,7 @@ struct OutputSettings {
   double averaging_start = 0;
   bool kernel_fields = false;         ///< the user asks for K and H as ExtraFields
   bool shock_capturing_field = false; ///< the user asks for the blending factor as an ExtraField
+  bool particle_fields = false;       ///< the user asks for the parcels' cell means as ExtraFields
   std::vector<LineSettings> lines;
 };
 

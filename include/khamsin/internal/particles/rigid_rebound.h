@@ -5,6 +5,9 @@
 namespace khamsin::internal {
 
 struct RigidRebound {
+  /// A face that lands flat could rattle without end.
+  static constexpr unsigned most_contacts = 1000;
+
   Rebound rebound;
   unsigned n_contacts;
 };

@@ -4,6 +4,7 @@
 #include <khamsin/internal/base/vector3.h>
 
 #include <memory>
+#include <string>
 
 namespace khamsin::internal {
 
@@ -33,7 +34,20 @@ private:
   Vector3 moments{};
 };
 
-/// Reads the keys of a cloud or injector. Null for a sphere.
-std::shared_ptr<const RigidShape> read_shape(const Section &section);
+struct ShapeSettings {
+  static std::vector<std::string> names() { return {"sphere", "prism", "cut prism"}; }
+  static constexpr double largest_ratio = 20, largest_cut = 0.5;
+
+  std::string name;
+  std::vector<double> edge_ratios; ///< two, or none for the shape's default
+  /// This reproduces the contact counts of Tsirkunov, Romanyuk and Panfilov (2019), who do not state it.
+  double corner_cut = 0.31;
+};
+
+/// Reads the keys of a cloud or injector.
+ShapeSettings read_shape_settings(const Section &section);
+
+/// Null for a sphere.
+std::shared_ptr<const RigidShape> make_shape(const ShapeSettings &settings);
 
 } // namespace khamsin::internal
