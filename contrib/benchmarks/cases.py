@@ -34,17 +34,18 @@ def flow(cells: Sequence[int], steps: int, changes: Sequence[str] = ()) -> list[
 
 
 def dust(n_parcels: int, mode: str) -> list[str]:
-    return [f"Cloud dust/Parcels = {n_parcels}", "Cloud dust/Mass loading = 0.1", "Cloud dust/Velocity spread = 20",
-            "Cloud dust/Diameter = 20e-6", "Cloud dust/Material density = 2500", "Cloud dust/Specific heat = 800",
-            f"Coupling/Mode = {mode}"]
+    return [f"Cloud dust/Parcels = {n_parcels}", "Cloud dust/Mass loading = 0.1",
+            "Cloud dust/Velocity spread = 20", "Cloud dust/Diameter = 20e-6",
+            "Cloud dust/Material density = 2500", "Cloud dust/Specific heat = 800", f"Coupling/Mode = {mode}"]
 
 
 def hard_spheres(cells: Sequence[int]) -> list[str]:
     """One per cent by volume."""
     diameter = CELL_WIDTH * (0.01 * 6 / (math.pi * PARCELS_PER_CELL)) ** (1 / 3)
     return [*dust(PARCELS_PER_CELL * math.prod(cells), "one-way"), "Cloud dust/Parcels =",
-            "Cloud dust/Mass loading =", "Cloud dust/Volume fraction = 0.01", f"Cloud dust/Diameter = {diameter}",
-            "Cloud dust/Placement = non-overlapping", "Collisions/Model = hard sphere"]
+            "Cloud dust/Mass loading =", "Cloud dust/Volume fraction = 0.01",
+            f"Cloud dust/Diameter = {diameter}", "Cloud dust/Placement = non-overlapping",
+            "Collisions/Model = hard sphere"]
 
 
 def command(build: Path, settings: Sequence[str], folder: Path) -> list[str]:
@@ -61,5 +62,6 @@ def summary_in(folder: Path) -> dict[str, Any]:
 def run(build: Path, settings: Sequence[str], launcher: Sequence[str] = ()) -> dict[str, Any]:
     """Returns the run's summary."""
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([*launcher, *command(build, settings, Path(folder))], check=True, stdout=subprocess.DEVNULL)
+        subprocess.run([*launcher, *command(build, settings, Path(folder))], check=True,
+                       stdout=subprocess.DEVNULL)
         return summary_in(Path(folder))

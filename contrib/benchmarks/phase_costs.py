@@ -47,10 +47,12 @@ def rows() -> list[Row]:
         Row("Navier-Stokes node-stage, 3D straight cells",
             cases.flow(box, 20, ["Fluid/Equations = navier-stokes"]), node_stage, 1 / 2.5),
         Row("particle-stage, one-way, 3D straight cells", dusty(box, "one-way"), particle_stage, 1 / 2),
-        Row("particle-stage, one-way, 3D curved cells", dusty(box, "one-way", *cases.CURVED), particle_stage, 1),
+        Row("particle-stage, one-way, 3D curved cells", dusty(box, "one-way", *cases.CURVED),
+            particle_stage, 1),
         Row("particle-stage, two-way, 2D", dusty(plane, "two-way"), particle_stage, 1),
         Row("particle-stage, two-way, 3D", dusty(box, "two-way"), particle_stage, 3),
-        Row("hard spheres, per particle and step", cases.flow(box, 20, cases.hard_spheres(box)), collision_step, 2),
+        Row("hard spheres, per particle and step", cases.flow(box, 20, cases.hard_spheres(box)),
+            collision_step, 2),
     ]
 
 
@@ -60,7 +62,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="the best of these counts, for both programs")
     parser.add_argument("words", nargs="*")
     arguments = parser.parse_args()
-    chosen = [row for row in rows() if not arguments.words or any(word in row.name for word in arguments.words)]
+    chosen = [row for row in rows()
+              if not arguments.words or any(word in row.name for word in arguments.words)]
 
     folder = arguments.build.resolve() / "step-67"
     print("Building step-67, which takes a few minutes the first time.", flush=True)

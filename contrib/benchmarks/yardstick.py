@@ -49,7 +49,8 @@ def adapted_source(dim: int) -> str:
 
 def build(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, text in [("CMakeLists.txt", PROJECT), *((f"step_67_{d}d.cc", adapted_source(d)) for d in CELLS)]:
+    sources = [(f"step_67_{dim}d.cc", adapted_source(dim)) for dim in CELLS]
+    for name, text in [("CMakeLists.txt", PROJECT), *sources]:
         if not (folder / name).exists() or (folder / name).read_text() != text:
             (folder / name).write_text(text)
     for command in (["cmake", "-G", "Ninja", "."], ["cmake", "--build", "."]):
@@ -58,8 +59,8 @@ def build(folder: Path) -> None:
 
 def seconds_per_node_stage(folder: Path, dim: int) -> float:
     """The time of its Runge-Kutta steps alone."""
-    printed = subprocess.run([folder / f"step_67_{dim}d"], cwd=folder, check=True, capture_output=True, text=True,
-                             env={**os.environ, "LC_ALL": "C"}).stdout
+    printed = subprocess.run([folder / f"step_67_{dim}d"], cwd=folder, check=True, capture_output=True,
+                             text=True, env={**os.environ, "LC_ALL": "C"}).stdout
     row = re.search(r"rk time stepping total\s*\|\s*(\d+)\s*\|\s*([-+.e\d]+)s", printed)
     if row is None:
         raise SystemExit("step-67 printed no time:\n" + printed)

@@ -51,9 +51,10 @@ def pressure_of(density, temperature):
 
 @pytest.mark.parametrize("ranks, settings", [
     (1, ["Fluid/Face flux = lax-friedrichs", "Mesh/Cells = 8, 1"]),
-    (2, ["Dimension = 3", "Mesh/Lower corner = 0, 0, 0", "Mesh/Upper corner = 1, 0.1, 0.1", "Mesh/Cells = 8, 2, 1",
-         "Mesh/Mapping = x + 0.02*sin(pi*x)*sin(10*pi*y), y, z", "Output/Line axis/From = 0, 0.05, 0.05",
-         "Output/Line axis/To = 1, 0.05, 0.05", "Initial state/Velocity = 1e-4*sin(pi*x), 0, 0"]),
+    (2, ["Dimension = 3", "Mesh/Lower corner = 0, 0, 0", "Mesh/Upper corner = 1, 0.1, 0.1",
+         "Mesh/Cells = 8, 2, 1", "Mesh/Mapping = x + 0.02*sin(pi*x)*sin(10*pi*y), y, z",
+         "Output/Line axis/From = 0, 0.05, 0.05", "Output/Line axis/To = 1, 0.05, 0.05",
+         "Initial state/Velocity = 1e-4*sin(pi*x), 0, 0"]),
 ])
 def test_a_standing_wave_has_the_speed_of_sound(run, ranks, settings):
     start = [] if ranks > 1 else ["Initial state/Velocity = 1e-4*sin(pi*x), 0"]

@@ -5,10 +5,12 @@ from running import PRM, REFERENCE, read_table, relative_l1
 
 CASE = PRM / "shock_cloud.prm"
 # Time, and the cloud's mean position, velocity and temperature, from the finite-volume reference.
-CLOUD = [(50e-6, 0.009234, 57.30, 294.16), (100e-6, 0.013136, 97.49, 298.64), (150e-6, 0.018923, 133.54, 302.76)]
+CLOUD = [(50e-6, 0.009234, 57.30, 294.16), (100e-6, 0.013136, 97.49, 298.64),
+         (150e-6, 0.018923, 133.54, 302.76)]
 AS_HEXAHEDRA = ["Dimension = 3", "Mesh/Lower corner = -0.04, 0, 0", "Mesh/Upper corner = 0.18, 0.01, 0.01",
-                "Mesh/Cells = 141, 1, 1", "Initial state/Velocity = 0, 0, 0", "Cloud acrylic/Lower corner = 0, 0, 0",
-                "Cloud acrylic/Upper corner = 0.0156, 0.01, 0.01", "Cloud acrylic/Parcels = 12000",
+                "Mesh/Cells = 141, 1, 1", "Initial state/Velocity = 0, 0, 0",
+                "Cloud acrylic/Lower corner = 0, 0, 0", "Cloud acrylic/Upper corner = 0.0156, 0.01, 0.01",
+                "Cloud acrylic/Parcels = 12000",
                 "Output/Line centre/From = -0.04, 0.005, 0.005", "Output/Line centre/To = 0.18, 0.005, 0.005"]
 
 
@@ -67,21 +69,22 @@ def steepest(line, within):
 
 def test_two_dimensional_cloud(run):
     results = run(PRM / "shock_cloud_2d.prm")
-    for time, bow_shock, leading_shock, velocity in [(0.75e-3, 0.199, 0.923, 21.7), (1.5e-3, 0.144, 1.737, 40.3)]:
+    expected = [(0.75e-3, 0.199, 0.923, 21.7), (1.5e-3, 0.144, 1.737, 40.3)]
+    for time, bow_shock, leading_shock, velocity in expected:
         assert pressure_error(results, "axis", "shock_cloud_2d.csv", time) < 0.04
         line = results.line("axis", time)
         assert steepest(line, (0, 0.3)) == pytest.approx(bow_shock, abs=0.01)
-        assert line["x"][line["pressure"] > 2e5].max() == pytest.approx(leading_shock, abs=0.01)
+        assert steepest(line, (0.8, 2.2)) == pytest.approx(leading_shock, abs=0.01)
         row = row_at(results, time)
         assert row["particle_momentum_x"] / row["particle_mass"] == pytest.approx(velocity, rel=0.02)
 
 
 def test_smooth_kernel_is_quieter_than_the_delta(run):
     def noise(kernel):
-        results = run(PRM / "shock_cloud_2d.prm", f"Coupling/Kernel = {kernel}", "Mesh/Upper corner = 1.1, 0.55",
-                      "Mesh/Cells = 80, 40", "Time/End time = 0.75e-3")
+        results = run(PRM / "shock_cloud_2d.prm", f"Coupling/Kernel = {kernel}",
+                      "Mesh/Upper corner = 1.1, 0.55", "Mesh/Cells = 80, 40", "Time/End time = 0.75e-3")
         line = results.line("axis", 0.75e-3)
-        inside = line[(line["x"] > 0.4) & (line["x"] < 0.6)]
+        inside = line[(line["x"] > 0.39) & (line["x"] < 0.53)]  # the flow itself has a kink at 0.56
         smooth = np.polynomial.Polynomial.fit(inside["x"], inside["velocity_x"], 6)(inside["x"])
         return np.std(inside["velocity_x"] - smooth)
 
