@@ -2,36 +2,85 @@
 
 #include <khamsin/internal/base/timers.h>
 #include <khamsin/internal/collisions/dsmc.h>
+#include <khamsin/internal/collisions/hard_spheres.h>
+#include <khamsin/internal/collisions/near_field.h>
 #include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/particles/tracker.h>
+
+#include <fmt/core.h>
+
+#include <numbers>
 
 namespace khamsin::internal {
 
 PairPhysics::PairPhysics(const CollisionSettings &settings, const Mesh &mesh, ParticleStore &parcels,
                          Tracker &tracker, std::uint64_t seed, const std::uint64_t &step_number,
                          Timers &timers)
-    : settings(settings), parcels(parcels), tracker(tracker), step_number(step_number), timers(timers) {
+    : settings(settings), mesh(mesh), parcels(parcels), tracker(tracker), step_number(step_number),
+      timers(timers) {
   using Model = CollisionSettings::Model;
   if (settings.model != Model::none && settings.contact->changes_spin())
     parcels.require_spin();
   if (settings.model == Model::dsmc)
     dsmc = std::make_unique<Dsmc>(mesh, parcels, *settings.contact, seed);
-  if (settings.model == Model::hard_sphere || settings.near_field.is_on())
-    settings.model_origin.fail("Hard spheres and near fields are not available yet.");
+  if (settings.model == Model::hard_sphere)
+    hard_spheres =
+        std::make_unique<HardSpheres>(mesh, parcels, tracker, *settings.contact, settings.model_origin);
+  if (settings.near_field.is_on())
+    field = std::make_unique<NearField>(settings.near_field, mesh, parcels);
 }
 
 PairPhysics::~PairPhysics() = default;
 
 std::vector<std::string> PairPhysics::start() {
-  return {};
+  if (field)
+    field->update(parcels);
+  if (!hard_spheres)
+    return {};
+  hard_spheres->require_equal_weights();
+
+  std::array<double, 3> volumes{}; // of the particles, of their hard spheres, and of the cells that hold any
+  for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel) {
+    const double diameter = parcels[columns::diameter][parcel], weight = parcels[columns::weight][parcel];
+    volumes[0] += std::numbers::pi / 6 * weight * std::pow(diameter, 3);
+    volumes[1] += std::numbers::pi / 6 * std::pow(contact_diameter(diameter, weight), 3);
+    if (parcel == parcels.begin(parcels.cell(parcel)))
+      volumes[2] += mesh.geometry(parcels.cell(parcel)).volume() * mesh.depth();
+  }
+  mesh.communicator().sum_each(volumes);
+  if (volumes[1] <= 1.06 * volumes[0] || volumes[1] <= 0.1 * volumes[2])
+    return {};
+  return {settings.model_origin.message(fmt::format(
+      "A parcel of k particles is a hard sphere sqrt(k) times as wide as they are. These fill {:.3g} % of "
+      "the "
+      "cells that they are in, where the particles fill {:.3g} %, and collide too often. Raise 'Parcels', or "
+      "set 'Model = dsmc'.",
+      100 * volumes[1] / volumes[2], 100 * volumes[0] / volumes[2]))};
 }
 
 void PairPhysics::begin_step(double step) {
   step_size = step;
+  has_kicked = false;
+  // The last corrector's change of position would pass for a great speed on the path of a sliver of a step.
+  if (hard_spheres && step < last_step_size / 4)
+    for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
+      parcels.set(columns::displacement, parcel,
+                  (step / last_step_size) * parcels.get(columns::displacement, parcel));
 }
 
 void PairPhysics::move(WallStatistics &walls) {
-  tracker.move(parcels, walls);
+  if (!hard_spheres)
+    return tracker.move(parcels, walls);
+  {
+    const auto scope = timers.measure(Phase::collisions);
+    hard_spheres->find_contacts(step_size, has_kicked ? std::optional(field->acceleration()) : std::nullopt);
+  }
+  tracker.fly(parcels, walls);
+  {
+    const auto scope = timers.measure(Phase::collisions);
+    hard_spheres->land(walls, pending);
+  }
+  parcels.regroup(ParticleStore::Lifetime::step);
 }
 
 void PairPhysics::sample_collisions() {
@@ -41,9 +90,25 @@ void PairPhysics::sample_collisions() {
   dsmc->collide(step_size, step_number, pending);
 }
 
-void PairPhysics::kick_by_near_field() {}
+void PairPhysics::kick_by_near_field() {
+  if (!field)
+    return;
+  has_kicked = true;
+  for (std::size_t first = 0; first < parcels.size(); first += simd_width) {
+    const Simd time =
+        select(first_lanes(parcels.size() - first), 0.5 * load(parcels[columns::duration] + first), Simd(0.));
+    parcels.set_batch(columns::velocity, first,
+                      parcels.get_batch(columns::velocity, first) +
+                          time * parcels.get_batch(field->acceleration(), first));
+  }
+}
 
-void PairPhysics::update_near_field() {}
+void PairPhysics::update_near_field() {
+  if (!field)
+    return;
+  const auto scope = timers.measure(Phase::collisions);
+  field->update(parcels);
+}
 
 void PairPhysics::commit() {
   committed += pending;

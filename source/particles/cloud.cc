@@ -1,42 +1,14 @@
 #include <khamsin/internal/particles/cloud.h>
 
+#include <khamsin/internal/base/random_order.h>
 #include <khamsin/internal/base/reproducible_sum.h>
 #include <khamsin/internal/particles/particle_file.h>
 #include <khamsin/internal/particles/placement.h>
 
 #include <fmt/core.h>
 
-#include <bit>
-
 namespace khamsin::internal {
 namespace {
-
-/// A random order of the numbers below `count` that needs no table: rounds of bijections on the next power of
-/// two, repeated until the result is in range.
-class RandomOrder {
-public:
-  RandomOrder(std::uint64_t count, RandomStream random)
-      : count(count), mask(std::bit_ceil(count) - 1), shift(std::bit_width(mask) / 2 + 1) {
-    for (std::uint64_t &key : keys)
-      key = random.bits();
-  }
-
-  std::uint64_t place_of(std::uint64_t number) const {
-    do
-      for (const std::uint64_t key : keys) {
-        number = (number * (key | 1U) + (key >> 32U)) & mask;
-        number ^= number >> shift;
-      }
-    while (number >= count);
-    return number;
-  }
-
-private:
-  std::uint64_t count;
-  std::uint64_t mask;
-  std::uint64_t shift;
-  std::array<std::uint64_t, 4> keys{};
-};
 
 class CloudSeeder {
 public:
@@ -72,8 +44,10 @@ public:
     };
     const std::uint64_t n_parcels = count_parcels(
         cloud, region, mass / (cloud.material.particle_mass(1.) * sizes->mean_cubed_diameter()));
-    const std::uint64_t n_numbers =
-        placements().at(cloud.placement)({region, locator, n_parcels, seed, index, add});
+    PlacementTask task{region, locator, n_parcels, seed, index, add};
+    if (cloud.placement == non_overlapping)
+      task.sizes = falling_sizes(cloud, *sizes, n_parcels, mass);
+    const std::uint64_t n_numbers = placements().at(cloud.placement)(task);
     if (!communicator.any(store.size() > first))
       cloud.parcels_origin.fail(
           "No point of the lattice lies in the mesh. Raise 'Parcels', or set 'Placement = random'.");
@@ -126,13 +100,33 @@ private:
     return static_cast<std::uint64_t>(n_parcels);
   }
 
+  /// What set_properties() and scale_weights() are going to give the parcels.
+  PlacementSizes falling_sizes(const CloudSettings &cloud, const SizeDistribution &sizes, std::uint64_t count,
+                               double mass) const {
+    const auto size_of = [&sizes, count](std::uint64_t number, double scale) {
+      const double diameter =
+          sizes.quantile((static_cast<double>(count - number) - 0.5) / static_cast<double>(count));
+      return ParcelSize{diameter, scale * sizes.relative_weight(diameter)};
+    };
+    const std::uint64_t first = count * communicator.rank() / communicator.size();
+    const std::uint64_t end = count * (communicator.rank() + 1) / communicator.size();
+    const double scale = mass / reproducible_sum(communicator, end - first, [&](std::size_t i) {
+                           const ParcelSize size = size_of(first + i, 1);
+                           return size.weight * cloud.material.particle_mass(size.diameter);
+                         });
+    return {[size_of, scale](std::uint64_t number) { return size_of(number, scale); }, &store,
+            cloud.are_hard_spheres, cloud.amount_origin};
+  }
+
   /// The sizes are evenly spaced quantiles in a random order, which match the distribution far better than
   /// independent draws.
   void set_properties(const CloudSettings &cloud, const SizeDistribution &sizes, std::uint64_t n_numbers,
                       unsigned index, std::size_t first) {
     const RandomOrder order(n_numbers, RandomStream(seed, "cloud sizes", index));
     for (std::size_t parcel = first; parcel < store.size(); ++parcel) {
-      const auto place = static_cast<double>(order.place_of(store.id(parcel) - result.first_free_id));
+      const std::uint64_t number = store.id(parcel) - result.first_free_id;
+      const auto place = static_cast<double>(cloud.placement == non_overlapping ? n_numbers - 1 - number
+                                                                                : order.place_of(number));
       const double diameter = sizes.quantile((place + 0.5) / static_cast<double>(n_numbers));
       store[columns::diameter][parcel] = diameter;
       store[columns::weight][parcel] = sizes.relative_weight(diameter);

@@ -71,7 +71,8 @@ CloudSettings read_cloud_settings(const Section &cloud, unsigned dim) {
     names.push_back(entry.first);
   settings.placement = cloud.choice(
       "Placement", "random", names,
-      "How the parcels are spread. A lattice takes the count nearest to 'Parcels' that fits its box.");
+      "How the parcels are spread. A lattice takes the count nearest to 'Parcels' that fits its box. "
+      "Non-overlapping spheres also keep clear of the clouds before them.");
 
   settings.sizes = read_size_settings(cloud.active_if(settings.file.empty()));
   settings.material = read_material(cloud);

@@ -49,6 +49,8 @@ CaseSettings read_case_settings(const Section &root) {
   settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
   settings.projection = read_projection_settings(root.subsection("Coupling"), dim);
   settings.collisions = read_collision_settings(root);
+  for (CloudSettings &cloud : settings.clouds)
+    cloud.are_hard_spheres = settings.collisions.model == CollisionSettings::Model::hard_sphere;
   settings.time = read_time_settings(root.subsection("Time"));
   settings.output = read_output_settings(root.subsection("Output"), dim);
   return settings;

@@ -56,6 +56,12 @@ void Run::run() {
           "{} times a parcel's path could not be followed to its end, and the parcel stopped short "
           "for that step.",
           count)});
+  if (modules->particles)
+    if (const std::uint64_t count = ranks.sum(modules->particles->flight.tally().skipped); count > 0)
+      warn(
+          {fmt::format("{} times a parcel or cell had more collisions in one step than are followed, and the "
+                       "rest were left out. Set a shorter time step.",
+                       count)});
   say(timing_table(summary.seconds) + fmt::format("Results are in {}\n", folder.string()));
 }
 

@@ -30,7 +30,7 @@ public:
   /// Once the clouds are seeded. Returns warnings; throws InputError.
   std::vector<std::string> start();
 
-  /// Before the forces of a step are evaluated.
+  /// Before the forces of a step are evaluated, and before its parcels are injected.
   void begin_step(double step);
   /// The tracker's move(), with the contacts of hard spheres on the way.
   void move(WallStatistics &walls);
@@ -52,15 +52,17 @@ public:
 
 private:
   CollisionSettings settings;
+  const Mesh &mesh;
   ParticleStore &parcels;
   Tracker &tracker;
   const std::uint64_t &step_number;
   Timers &timers;
   std::unique_ptr<Dsmc> dsmc;
-  std::shared_ptr<HardSpheres> hard_spheres;
-  std::shared_ptr<NearField> field;
+  std::unique_ptr<HardSpheres> hard_spheres;
+  std::unique_ptr<NearField> field;
   double step_size = 0;
   double last_step_size = 0;
+  bool has_kicked = false; ///< in this step
   CollisionTally committed;
   CollisionTally pending;
 };

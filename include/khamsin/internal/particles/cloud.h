@@ -27,6 +27,7 @@ struct CloudSettings {
   std::optional<std::int64_t> parcels;
   Origin parcels_origin;
   std::string placement;
+  bool are_hard_spheres = false; ///< which a parcel of many particles widens
   SizeSettings sizes;
   StartingState state;
 };

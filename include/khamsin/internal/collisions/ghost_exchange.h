@@ -1,0 +1,86 @@
+#pragma once
+
+#include <khamsin/internal/base/neighbour_exchange.h>
+#include <khamsin/internal/collisions/periodic_images.h>
+#include <khamsin/internal/collisions/rank_regions.h>
+#include <khamsin/internal/mesh/mesh.h>
+#include <khamsin/internal/particles/particle_store.h>
+
+#include <cstring>
+
+namespace khamsin::internal {
+
+/// Tells which parcels other ranks need, under which periodic image, for all to see every parcel within a
+/// reach of their cells. The reach may span any number of cells, ranks and periods.
+class GhostExchange {
+public:
+  /// A parcel, which `image` takes to where it is needed.
+  struct Export {
+    std::uint32_t parcel;
+    std::uint32_t image;
+  };
+
+  /// Collective.
+  explicit GhostExchange(const Mesh &mesh);
+
+  /// With the same reach on all ranks. It communicates, and renumbers the images and partners, only when the
+  /// reach has outgrown the last plan or fallen far below it. False if it spans too many periods.
+  [[nodiscard]] bool set_reach(double new_reach);
+  /// Fills the exports from the grouped store.
+  void select(const ParticleStore &parcels);
+
+  const PeriodicImage &image(std::uint32_t index) const { return images[index]; }
+  /// Whether a boundary, on any rank, may lie within half the reach of an owned cell.
+  bool is_near_boundary(CellIndex cell) const { return near_boundary[cell]; }
+
+  /// With the other ranks within reach.
+  NeighbourExchange &messages() { return *exchange; }
+  std::size_t n_partners() const { return exchange->ranks().size(); }
+  const std::vector<Export> &exports(std::size_t partner) const { return selected[partner]; }
+  /// The images that this rank needs of its own parcels. Of two images that undo each other it gets one, so
+  /// that a pair across a periodic face is met once, unless the image undoes itself.
+  const std::vector<Export> &own_images() const { return selected.back(); }
+
+private:
+  /// A cell whose image is near the `target` part of a rank.
+  struct Source {
+    CellIndex cell;
+    std::uint32_t image;
+    AlignedBox target;
+  };
+  std::vector<Source> find_sources(int rank) const;
+  void find_partners();
+  void find_cells_near_boundary();
+
+  const Mesh &mesh;
+  std::vector<AlignedBox> cell_boxes;
+  RankRegions cell_regions;
+  RankRegions boundary_regions;
+  double reach = 0;
+  double planned_reach = 0;
+  std::vector<PeriodicImage> images;
+  std::vector<bool> near_boundary;
+  std::optional<NeighbourExchange> exchange;
+  /// By partner, and last for this rank.
+  std::vector<std::vector<Source>> sources;
+  std::vector<std::vector<Export>> selected;
+};
+
+/// Appends plain data to a message.
+template <typename T>
+void write_record(const T &record, std::vector<double> &message) {
+  static_assert(std::is_trivially_copyable_v<T> && sizeof(T) % sizeof(double) == 0);
+  message.resize(message.size() + sizeof(T) / sizeof(double));
+  std::memcpy(&message[message.size() - sizeof(T) / sizeof(double)], &record, sizeof(T));
+}
+
+/// Reads it back, and advances `at`.
+template <typename T>
+T read_record(const std::vector<double> &message, std::size_t &at) {
+  T record{};
+  std::memcpy(static_cast<void *>(&record), &message[at], sizeof(T));
+  at += sizeof(T) / sizeof(double);
+  return record;
+}
+
+} // namespace khamsin::internal

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <khamsin/internal/collisions/collision_settings.h>
+#include <khamsin/internal/particles/particle_store.h>
+
+namespace khamsin::internal {
+
+class ClosePairs;
+class Mesh;
+struct SpherePair;
+
+/// Attraction and repulsion between all parcels within a cut-off.
+class NearField {
+public:
+  /// Adds its column to the empty store. Collective.
+  NearField(const NearFieldSettings &settings, const Mesh &mesh, ParticleStore &parcels);
+  ~NearField();
+
+  /// Fills acceleration() for the grouped store, at its positions or at those plus `shift`. Collective.
+  /// Throws InputError on all ranks if the cut-off spans too many periods of the mesh.
+  void update(ParticleStore &parcels, std::optional<VectorColumn> shift = {});
+
+  /// A lasting column.
+  VectorColumn acceleration() const { return acceleration_column; }
+  /// This rank's share at the last update, in J. A pair at the cut-off has none.
+  double potential_energy() const { return potential; }
+
+private:
+  void add_forces(std::span<const SpherePair> pairs);
+
+  NearFieldSettings settings;
+  const Mesh &mesh;
+  VectorColumn acceleration_column;
+  std::unique_ptr<ClosePairs> neighbours;
+  std::vector<Vector3> sums;
+  double potential = 0;
+};
+
+} // namespace khamsin::internal

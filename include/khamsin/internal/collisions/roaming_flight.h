@@ -1,0 +1,70 @@
+#pragma once
+
+#include <khamsin/internal/collisions/sphere_paths.h>
+#include <khamsin/internal/particles/flight.h>
+#include <khamsin/internal/particles/tracker.h>
+
+namespace khamsin::internal {
+
+/// Flies one parcel through its kicks and off the boundaries, by the tracker's rules. Unlike the tracker it
+/// follows the parcel through other ranks' cells without communicating, and it can do so on trial.
+class RoamingFlight {
+public:
+  struct WallImpact {
+    CellId cell;
+    std::uint64_t face;
+    ImpactSums sums;
+  };
+
+  RoamingFlight(const Mesh &mesh, ParticleStore &parcels, const Tracker &tracker);
+
+  /// Whether the parcel's straight path in columns::displacement meets a boundary.
+  bool meets_boundary(std::size_t parcel);
+  /// Appends the legs that boundaries cause after the path's last one, which starts at its last kick or at
+  /// its beginning. Leaves the store as it was.
+  void plan(SpherePath &path, double step);
+  /// Writes the end of the flight to the store, all but its cell, which is returned unless the parcel has
+  /// been removed. Fills wall_impacts().
+  std::optional<CellId> finish(const SpherePath &path, double step);
+
+  const std::vector<WallImpact> &wall_impacts() const { return impacts; }
+  /// Whether the last flight could not be followed, and stopped short.
+  bool is_stuck() const { return passes_left == 0; }
+
+private:
+  void begin(std::size_t new_parcel);
+  void enter(CellId new_cell);
+  /// Returns the boundary face on which the flight then rests, or SegmentWalker::no_face at its end.
+  unsigned walk();
+  void meet_boundary(unsigned face);
+  void fly_through_kicks(const SpherePath &path, double step);
+  void fly_to(const Kick &kick, double step);
+  void apply(const Kick &kick, const Leg &leg);
+  void append_legs(SpherePath &path, double step);
+  void take_motion_from_flight(Leg &leg, const Vector3 &free_acceleration) const;
+  /// Before the first change to the store.
+  void keep_columns();
+  void restore_columns();
+  bool is_removed() const { return parcels.cell(parcel) == no_cell; }
+
+  const Mesh &mesh;
+  ParticleStore &parcels;
+  const Tracker &tracker;
+  SegmentWalker walker;
+  std::unordered_map<CellId, CellGeometry> distant_cells;
+
+  std::size_t parcel = 0;
+  Flight flight{};
+  CellId cell = 0;
+  const CellGeometry *geometry = nullptr;
+  double final_newton_step = 0;
+  Matrix3 to_start_frame{};
+  unsigned passes_left = 0;
+  std::vector<WallImpact> impacts;
+
+  std::vector<double> kept_columns;
+  CellIndex kept_cell = no_cell;
+  ParcelCounts kept_counts;
+};
+
+} // namespace khamsin::internal

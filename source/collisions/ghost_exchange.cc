@@ -1,0 +1,143 @@
+#include <khamsin/internal/collisions/ghost_exchange.h>
+
+#include <khamsin/internal/mesh/mapping_inverse.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace khamsin::internal {
+namespace {
+
+/// In 2D, of the slab over that part of the cell.
+AlignedBox spatial_bounds(const Mesh &mesh, CellIndex cell, const AlignedBox &part) {
+  AlignedBox box = image_bounds(mesh.geometry(cell), part);
+  box.dim = 3;
+  if (mesh.dim() == 2) {
+    box.lower[2] = 0;
+    box.upper[2] = mesh.depth();
+  }
+  return box;
+}
+
+std::vector<AlignedBox> owned_cell_boxes(const Mesh &mesh) {
+  const double margin = 100 * coordinate_round_off(mesh.coarse());
+  std::vector<AlignedBox> boxes;
+  boxes.reserve(mesh.n_owned_cells());
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    boxes.push_back(spatial_bounds(mesh, cell, AlignedBox::reference_cell(mesh.dim())).grown(margin));
+  return boxes;
+}
+
+std::vector<AlignedBox> owned_boundary_boxes(const Mesh &mesh) {
+  std::vector<AlignedBox> boxes;
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    for (unsigned face = 0; face < n_faces(mesh.dim()); ++face)
+      if (mesh.face(cell, face).at_boundary())
+        boxes.push_back(spatial_bounds(mesh, cell, AlignedBox::reference_face(mesh.dim(), face)));
+  return boxes;
+}
+
+} // namespace
+
+GhostExchange::GhostExchange(const Mesh &mesh)
+    : mesh(mesh), cell_boxes(owned_cell_boxes(mesh)), cell_regions(mesh.communicator(), cell_boxes),
+      boundary_regions(mesh.communicator(), owned_boundary_boxes(mesh)) {}
+
+bool GhostExchange::set_reach(double new_reach) {
+  reach = new_reach;
+  if (!images.empty() && reach <= planned_reach && 8 * reach >= planned_reach)
+    return true;
+  planned_reach = 1.5 * reach;
+  AlignedBox extent = AlignedBox::empty(3);
+  for (int rank = 0; rank < mesh.communicator().size(); ++rank)
+    extend_to_box(extent, cell_regions.bounds(rank));
+  images = periodic_images(mesh.coarse(), extent, planned_reach);
+  if (images.empty())
+    return false;
+  find_partners();
+  find_cells_near_boundary();
+  return true;
+}
+
+std::vector<GhostExchange::Source> GhostExchange::find_sources(int rank) const {
+  const int own = mesh.communicator().rank();
+  std::vector<Source> found;
+  for (std::uint32_t index = rank == own ? 1 : 0; index < images.size() && !cell_boxes.empty(); ++index) {
+    const Isometry &map = images[index].map;
+    if ((rank == own && images[index].inverse < index) ||
+        !map_box(map, cell_regions.bounds(own)).grown(planned_reach).touches(cell_regions.bounds(rank)))
+      continue;
+    for (CellIndex cell = 0; cell < cell_boxes.size(); ++cell) {
+      const AlignedBox target =
+          cell_regions.part_touching(rank, map_box(map, cell_boxes[cell]).grown(planned_reach));
+      if (!is_empty_box(target))
+        found.push_back({cell, index, target});
+    }
+  }
+  return found;
+}
+
+void GhostExchange::find_partners() {
+  const Communicator &ranks = mesh.communicator();
+  std::vector<std::vector<Source>> by_rank(ranks.size());
+  std::vector<std::array<int, 2>> own_routes;
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    by_rank[rank] = find_sources(rank);
+    if (rank != ranks.rank() && !by_rank[rank].empty())
+      own_routes.push_back({ranks.rank(), rank});
+  }
+  // The outlines are rough, so a rank may send to one that has nothing for it.
+  std::vector<int> partners;
+  for (const auto &[from, to] : ranks.all_gather(own_routes))
+    if (from == ranks.rank() || to == ranks.rank())
+      partners.push_back(from + to - ranks.rank());
+  std::sort(partners.begin(), partners.end());
+  partners.erase(std::unique(partners.begin(), partners.end()), partners.end());
+
+  sources.clear();
+  for (const int rank : partners)
+    sources.push_back(std::move(by_rank[rank]));
+  sources.push_back(std::move(by_rank[ranks.rank()]));
+  selected.resize(sources.size());
+  exchange.emplace(ranks, std::move(partners));
+}
+
+void GhostExchange::find_cells_near_boundary() {
+  near_boundary.assign(cell_boxes.size(), false);
+  if (cell_boxes.empty())
+    return;
+  const AlignedBox &own = cell_regions.bounds(mesh.communicator().rank());
+  for (const PeriodicImage &image : images)
+    for (int rank = 0; rank < mesh.communicator().size(); ++rank) {
+      if (!map_box(image.map, own).grown(planned_reach / 2).touches(boundary_regions.bounds(rank)))
+        continue;
+      for (CellIndex cell = 0; cell < cell_boxes.size(); ++cell)
+        near_boundary[cell] =
+            near_boundary[cell] || !is_empty_box(boundary_regions.part_touching(
+                                       rank, map_box(image.map, cell_boxes[cell]).grown(planned_reach / 2)));
+    }
+}
+
+void GhostExchange::select(const ParticleStore &parcels) {
+  for (std::size_t partner = 0; partner < sources.size(); ++partner) {
+    selected[partner].clear();
+    for (const Source &source : sources[partner]) {
+      const Isometry &map = images[source.image].map;
+      const std::size_t end = parcels.end(source.cell);
+      for (std::size_t first = parcels.begin(source.cell); first < end; first += simd_width) {
+        const auto point = broadcast<Simd>(map.linear) * parcels.get_batch(columns::position, first) +
+                           broadcast<Simd>(map.shift);
+        Simd gap(0.);
+        for (unsigned axis = 0; axis < 3; ++axis)
+          gap =
+              max(gap, max(source.target.lower[axis] - point[axis], point[axis] - source.target.upper[axis]));
+        for (unsigned near = lane_bits(first_lanes(end - first) && gap <= Simd(reach)); near != 0;
+             near &= near - 1)
+          selected[partner].push_back(
+              {static_cast<std::uint32_t>(first + std::countr_zero(near)), source.image});
+      }
+    }
+  }
+}
+
+} // namespace khamsin::internal
