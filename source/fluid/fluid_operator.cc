@@ -1,5 +1,7 @@
 #include <khamsin/internal/fluid/fluid_operator.h>
 
+#include <khamsin/internal/fluid/artificial_viscosity.h>
+#include <khamsin/internal/fluid/compression_sensor.h>
 #include <khamsin/internal/fluid/inviscid_terms.h>
 #include <khamsin/internal/fluid/source_terms.h>
 #include <khamsin/internal/fluid/state_completion.h>
@@ -14,7 +16,7 @@ class DgOperator final : public FluidOperator {
 public:
   DgOperator(const FaceLinks &links, const FluidSettings &settings,
              const std::vector<FluidBoundary> &conditions, const Vector3 &gravity)
-      : links(links), space(links.space()), gas(settings.gas), gravity(gravity),
+      : links(links), space(links.space()), settings(settings), gravity(gravity),
         traces(links, n_components, 1), boundaries(space, conditions, settings.gas),
         completion(space, settings),
         inviscid_terms(space, settings, traces, boundaries, completion.indicator()),
@@ -23,6 +25,8 @@ public:
       is_solid.push_back(condition.is_solid());
     if (settings.is_viscous)
       viscous_terms.emplace(links, settings, conditions, traces, boundaries);
+    if (settings.shock_capturing == ShockCapturing::artificial_viscosity)
+      shock_viscosity.emplace(links, settings.gas, conditions, traces);
     if (settings.sources.has_any())
       source_terms.emplace(space, settings.sources);
   }
@@ -31,7 +35,7 @@ public:
     stage.output.failed_cell = stage.input.failed_cell;
     for_each_rate(stage.input, stage.time, stage.output.conserved, [&](std::size_t batch) {
       update(stage, batch);
-      completion.limit_and_indicate(batch, stage.output);
+      limit_and_indicate(batch, stage.output);
       if (stage.measures_wave_rates)
         measure_wave_rate(batch, stage.output);
     });
@@ -50,16 +54,22 @@ public:
   void complete_all(FluidState &state) override {
     state.failed_cell = no_cell;
     for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
-      complete(batch, state);
+      limit_and_indicate(batch, state);
+    if (shock_viscosity)
+      shock_viscosity->set_diffusivities(state.blending.data());
+    for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
+      measure_wave_rate(batch, state);
   }
 
   void complete(std::size_t batch, FluidState &state) override {
-    completion.limit_and_indicate(batch, state);
+    limit_and_indicate(batch, state);
     measure_wave_rate(batch, state);
   }
 
   std::vector<Simd> blending(const FluidState &state) override {
     std::vector<Simd> result(space.n_batches());
+    if (shock_viscosity)
+      shock_viscosity->set_diffusivities(state.blending.data());
     traces.start_exchange(state.conserved, state.blending.data());
     traces.for_each_batch([&](std::size_t batch) {
       result[batch] = inviscid_terms.blending(batch, state.conserved.batch(batch), state.blending[batch]);
@@ -67,12 +77,14 @@ public:
     return result;
   }
 
-  double artificial_viscosity(CellIndex, const Vector3 &) const override { return 0; }
+  double artificial_viscosity(CellIndex cell, const Vector3 &reference) const override {
+    return shock_viscosity ? shock_viscosity->diffusivity(cell, reference) : 0;
+  }
 
   WallLoad wall_load(const NodalField &state, double time, CellIndex cell, unsigned face) override {
     const Simd *conserved = state.batch(cell / simd_width);
-    return sum_wall_flux<dim>(space, gas, is_solid[space.mesh().face(cell, face).boundary], cell, face,
-                              conserved,
+    return sum_wall_flux<dim>(space, settings.gas, is_solid[space.mesh().face(cell, face).boundary], cell,
+                              face, conserved,
                               viscous_terms ? viscous_terms->boundary_fluxes(cell, face, conserved, time)
                                             : std::span<const Diffused<dim>>());
   }
@@ -88,33 +100,57 @@ private:
       source_terms->set_time(time);
     if (viscous_terms)
       viscous_terms->set_time(time);
+    if (shock_viscosity)
+      shock_viscosity->set_diffusivities(state.blending.data());
     const auto last_pass = [&](std::size_t batch) {
       inviscid_terms.evaluate(batch, state.conserved.batch(batch), state.blending[batch], rates.data());
       if (viscous_terms)
         viscous_terms->add(batch, result.batch(batch), rates.data());
+      if (shock_viscosity)
+        shock_viscosity->add(batch, rates.data());
       if (source_terms)
         source_terms->add(batch, rates.data());
       finish(batch);
     };
     traces.start_exchange(state.conserved, state.blending.data());
-    if (!viscous_terms)
+    if (!viscous_terms && !shock_viscosity)
       return traces.for_each_batch(last_pass);
 
     traces.for_each_batch([&](std::size_t batch) {
-      viscous_terms->prepare(batch, state.conserved.batch(batch), result.batch(batch));
+      if (viscous_terms)
+        viscous_terms->prepare(batch, state.conserved.batch(batch), result.batch(batch));
+      if (shock_viscosity)
+        shock_viscosity->prepare(batch, state.conserved.batch(batch));
     });
-    viscous_terms->start_exchange();
+    for_each_diffusion([](auto &terms) { terms.start_exchange(); });
     for (const std::size_t batch : links.inner_batches())
       last_pass(batch);
-    viscous_terms->finish_exchange();
+    for_each_diffusion([](auto &terms) { terms.finish_exchange(); });
     for (const std::size_t batch : links.border_batches())
       last_pass(batch);
   }
 
+  template <typename Work>
+  void for_each_diffusion(const Work &work) {
+    if (viscous_terms)
+      work(*viscous_terms);
+    if (shock_viscosity)
+      work(*shock_viscosity);
+  }
+
+  void limit_and_indicate(std::size_t batch, FluidState &state) {
+    completion.limit_and_indicate(batch, state);
+    if (shock_viscosity)
+      state.blending[batch] = sense_compression<dim>(space, settings, batch, state.conserved.batch(batch));
+  }
+
+  /// The artificial viscosity needs the neighbours, so that it is that of the last evaluation: a stage old.
   void measure_wave_rate(std::size_t batch, FluidState &state) {
     completion.measure_wave_rate(batch, state);
     if (viscous_terms)
       state.wave_rates[batch] += viscous_terms->wave_rate(batch, state.conserved.batch(batch));
+    if (shock_viscosity)
+      state.wave_rates[batch] += shock_viscosity->wave_rate(batch, state.conserved.batch(batch));
   }
 
   void update(const Stage &stage, std::size_t batch) const {
@@ -156,7 +192,7 @@ private:
 
   const FaceLinks &links;
   const DgSpace &space;
-  EquationOfState gas;
+  FluidSettings settings;
   std::vector<bool> is_solid; ///< by boundary
   Vector3 gravity;
   FaceTraces traces;
@@ -164,6 +200,7 @@ private:
   StateCompletion<dim> completion;
   InviscidTerms<dim> inviscid_terms;
   std::optional<ViscousTerms<dim>> viscous_terms;
+  std::optional<ArtificialViscosity<dim>> shock_viscosity;
   std::optional<SourceTerms> source_terms;
   std::vector<Simd> rates; ///< J du/dt of one batch
 };

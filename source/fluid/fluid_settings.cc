@@ -22,9 +22,20 @@ FluidSettings read_fluid_settings(const Section &fluid) {
   settings.face_flux = flux == "hllc"  ? FaceFlux::hllc
                        : flux == "roe" ? FaceFlux::roe
                                        : FaceFlux::lax_friedrichs;
-  const std::string capturing = fluid.choice("Shock capturing", "subcell", {"subcell", "none"},
-                                             "subcell blends in finite volumes where the solution is rough.");
-  settings.shock_capturing = capturing == "subcell" ? ShockCapturing::subcell : ShockCapturing::none;
+  const std::string capturing =
+      fluid.choice("Shock capturing", "subcell", {"subcell", "artificial viscosity", "none"},
+                   "subcell blends in finite volumes where the solution is rough. artificial viscosity gives "
+                   "wider shocks, but smooth heat fluxes behind them, and suits implicit steps.");
+  settings.shock_capturing = capturing == "subcell" ? ShockCapturing::subcell
+                             : capturing == "none"  ? ShockCapturing::none
+                                                    : ShockCapturing::artificial_viscosity;
+  settings.artificial_viscosity_factor =
+      fluid.number("Artificial viscosity factor", settings.artificial_viscosity_factor, Range::positive(),
+                   "Scales the artificial viscosity. More gives wider and quieter shocks.");
+  settings.artificial_viscosity_threshold = fluid.number(
+      "Artificial viscosity threshold", settings.artificial_viscosity_threshold, Range::at_least(0),
+      "Artificial viscosity sets in where the fluid loses more than this fraction of the speed "
+      "of sound within one cell.");
   settings.largest_blending =
       fluid.number("Largest blending", settings.largest_blending, Range::between(0, 1),
                    "The largest share of finite volumes in a cell.");

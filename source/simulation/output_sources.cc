@@ -19,6 +19,12 @@ OutputSources output_sources(const OutputSettings &settings, const Solver &solve
         {"blending", 1, [&blending](CellIndex cell, const Vector3 &, std::span<double> values) {
            values[0] = lanes(blending.data())[cell];
          }});
+  if (settings.shock_capturing_field)
+    sources.extra_fields.push_back(
+        {"artificial_viscosity", 1,
+         [&solver](CellIndex cell, const Vector3 &reference, std::span<double> values) {
+           values[0] = solver.fluid->artificial_viscosity(cell, reference);
+         }});
   if (settings.kernel_fields) {
     const Projector &projector = *solver.projector;
     sources.extra_fields.push_back(
