@@ -1,5 +1,6 @@
 # Each folder of GoogleTest files is one program, test_FOLDER, run on one rank. Its suites with "Parallel" in
-# their name run on 2 and 3 ranks too.
+# their name run on 2 and 3 ranks too. Tests named DISABLED_... in suites with "Long" in their name are labelled
+# long: FOLDER.long, and FOLDER.long_on_3_ranks for those that are also "Parallel".
 find_package(GTest REQUIRED)
 
 # Open MPI refuses root, and more ranks than cores, unless told otherwise.
@@ -16,6 +17,11 @@ khamsin_use_unity(test_support)
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC khamsin GTest::gtest ${KHAMSIN_GMSH_LIBRARY})
 
+function(khamsin_add_long_test name)
+  add_test(NAME ${name} COMMAND ${ARGN} --gtest_also_run_disabled_tests)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment}" LABELS long PROCESSORS 2 TIMEOUT 14400)
+endfunction()
+
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM folders support)
 foreach(folder ${folders})
@@ -30,7 +36,10 @@ foreach(folder ${folders})
   set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${mpi_environment}" TIMEOUT 900)
 
   set(parallel_suites "")
+  set(long_suites "")
   foreach(source ${sources})
+    file(STRINGS ${source} matches REGEX "^TEST(_F|_P)?\\([A-Za-z0-9]*Long[A-Za-z0-9]*, DISABLED_")
+    list(APPEND long_suites ${matches})
     file(STRINGS ${source} matches REGEX "^TEST(_F|_P)?\\([A-Za-z0-9]*Parallel")
     list(APPEND parallel_suites ${matches})
   endforeach()
@@ -42,6 +51,16 @@ foreach(folder ${folders})
         ENVIRONMENT "${mpi_environment}" PROCESSORS 2 TIMEOUT 900)
     endforeach()
   endif()
+
+  if(long_suites)
+    khamsin_add_long_test(${folder}.long test_${folder} --gtest_filter=*Long*.DISABLED_*)
+  endif()
+  if(long_suites MATCHES "Parallel[A-Za-z0-9]*, ")
+    khamsin_add_long_test(${folder}.long_on_3_ranks ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3
+      $<TARGET_FILE:test_${folder}> --gtest_filter=*Long*Parallel*.DISABLED_*:*Parallel*Long*.DISABLED_*)
+  endif()
 endforeach()
+
+target_compile_definitions(test_fuzz PRIVATE KHAMSIN_FUZZ_CORPUS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/corpus")
 
 include(${PROJECT_SOURCE_DIR}/cmake/case_tests.cmake)

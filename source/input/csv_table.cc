@@ -1,5 +1,6 @@
 #include <khamsin/internal/input/csv_table.h>
 
+#include <khamsin/errors.h>
 #include <khamsin/internal/input/spelling.h>
 
 #include <fmt/core.h>
@@ -38,18 +39,37 @@ std::size_t count_up_to_last_filled(const std::vector<std::string> &cells) {
          std::find_if(cells.rbegin(), cells.rend(), [](const auto &cell) { return !cell.empty(); });
 }
 
-std::size_t count_named(const std::vector<std::string> &cells, const std::string &name) {
-  return std::count_if(cells.begin(), cells.end(),
-                       [&](const auto &cell) { return folded(cell) == folded(name); });
+/// "Specific heat" names the column specific_heat.
+std::string as_column_name(std::string_view cell) {
+  std::string name = folded(cell);
+  std::replace(name.begin(), name.end(), ' ', '_');
+  return name;
 }
 
-/// Such as 1,234, which a spreadsheet in English writes for 1234.
+std::size_t count_named(const std::vector<std::string> &cells, const std::string &name) {
+  return std::count_if(cells.begin(), cells.end(),
+                       [&](const auto &cell) { return as_column_name(cell) == as_column_name(name); });
+}
+
+bool is_label_of_totals(const std::string &cell) {
+  if (cell.empty() || cell[0] < 'A') // nearly every cell is a number
+    return false;
+  const std::string word = folded(cell.substr(0, cell.find(':')));
+  return word == "total" || word == "totals" || word == "grand total" || word == "sum" || word == "average";
+}
+
+/// Such as 1,234 or 1.234, which a spreadsheet in English or German writes for 1234.
 bool may_group_thousands(std::string_view cell) {
   if (cell.starts_with('-') || cell.starts_with('+'))
     cell.remove_prefix(1);
-  const std::size_t comma = cell.find(',');
-  return comma >= 1 && comma <= 3 && cell[0] != '0' && cell.size() == comma + 4 &&
-         std::all_of(cell.begin() + comma + 1, cell.end(), is_digit);
+  const std::size_t mark = cell.find_first_of(".,");
+  return mark >= 1 && mark <= 3 && cell[0] != '0' && cell.size() == mark + 4 &&
+         std::all_of(cell.begin() + mark + 1, cell.end(), is_digit);
+}
+
+bool shows_decimal_point(const std::string &cell) {
+  return cell.find('.') != std::string::npos && parse_number(cell) &&
+         !may_group_thousands(with_plain_signs(cell));
 }
 
 } // namespace
@@ -108,12 +128,12 @@ unsigned CsvTable::column(const std::string &name) const {
 std::optional<unsigned> CsvTable::optional_column(const std::string &name) const {
   if (count_named(header, name) > 1)
     header_origin.fail(fmt::format("The column '{}' appears twice. Remove one.", name));
-  const std::string wanted = folded(name);
+  const std::string wanted = as_column_name(name);
   for (unsigned i = 0; i < header.size(); ++i)
-    if (folded(header[i]) == wanted)
+    if (as_column_name(header[i]) == wanted)
       return i;
   for (const std::string &cell : header)
-    if (folded(cell.substr(0, cell.find_first_of("([/"))) == wanted)
+    if (as_column_name(cell.substr(0, cell.find_first_of("([/"))) == wanted)
       header_origin.fail(
           fmt::format("The column {} carries a unit. Call it '{}' and give its values in SI units.",
                       in_quotes(cell), name));
@@ -142,9 +162,15 @@ bool CsvTable::next_row() {
                                 separator == ',' && n_filled > header.size()
                                     ? " With decimal commas, separate the cells by semicolons."
                                     : ""));
+    if (std::any_of(cells.begin(), cells.end(), is_label_of_totals))
+      origin().fail("This looks like a row of totals. Remove it.");
+    if (separator == ';' && !has_clear_point)
+      has_clear_point = std::any_of(cells.begin(), cells.end(), shows_decimal_point);
     ++n_rows;
     return true;
   }
+  if (!has_clear_point && !doubt_about_point.empty())
+    throw InputError(doubt_about_point);
   return false;
 }
 
@@ -155,7 +181,13 @@ std::string_view CsvTable::cell_with_decimal_point(unsigned column) const {
   const std::size_t mark = cell.find_first_of(".,");
   if (mark == std::string::npos)
     return cell;
-  if (decimal_mark == 0 && separator != ';' && may_group_thousands(with_plain_signs(cell)))
+  if (decimal_mark == 0 && separator == ';' && cell[mark] == '.' && !has_clear_point)
+    doubt_about_point = origin(column).message(
+        fmt::format("The point in {} may mark decimals or thousands, and no other cell shows which. Remove "
+                    "thousands separators, or separate the cells by commas.",
+                    in_quotes(cell)));
+  if (decimal_mark == 0 && separator != ';' && cell[mark] == ',' &&
+      may_group_thousands(with_plain_signs(cell)))
     origin(column).fail(
         fmt::format("The comma in {} may mark decimals or thousands. Write decimals with a point, "
                     "and no thousands separators.",
@@ -175,14 +207,24 @@ std::string_view CsvTable::cell_with_decimal_point(unsigned column) const {
 double CsvTable::number(unsigned column) const {
   if (const auto value = parse_number(cell_with_decimal_point(column)))
     return *value;
-  origin(column).fail(fmt::format("{} is not a finite number.", in_quotes(cells[column])));
+  origin(column).fail(
+      fmt::format("{} is not a finite number. {}", in_quotes(cells[column]), remedy_for_cell()));
 }
 
 std::int64_t CsvTable::integer(unsigned column) const {
   if (const auto value = parse_integer(cell_with_decimal_point(column)))
     return *value;
-  origin(column).fail(fmt::format("{} is not a whole number that fits 64 bits. Write all its digits.",
-                                  in_quotes(cells[column])));
+  origin(column).fail(fmt::format("{} is not a whole number that fits 64 bits. {}", in_quotes(cells[column]),
+                                  parse_number(cells[column]) ? "Write all its digits." : remedy_for_cell()));
+}
+
+const char *CsvTable::remedy_for_cell() const {
+  const bool has_digits = std::any_of(cells.begin(), cells.end(), [](const std::string &cell) {
+    return !cell.empty() && is_digit(cell.back()) && is_digit(cell.front());
+  });
+  return n_rows == 1 && !has_digits
+             ? "If this row gives units, remove it: all values are in SI units."
+             : "Write it like -1234.5 or 1e-3, without a unit or thousands separators.";
 }
 
 Origin CsvTable::origin() const {

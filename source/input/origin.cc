@@ -45,7 +45,11 @@ std::string Origin::message(const std::string &problem) const {
     text += ": ";
   if (!key.empty())
     text += key + ": ";
-  return text + problem;
+  text += problem;
+  // Names come from the user's files, and must neither break the line nor steer the terminal.
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, '?');
+  return text;
 }
 
 void Origin::fail(const std::string &problem) const {

@@ -64,11 +64,17 @@ SectionNode &open_subsection(SectionNode &parent, const std::string &name, const
   return node;
 }
 
+/// What the parsers of a file and of all that it includes share.
+struct PrmIncludes {
+  const IncludeOpener &open;
+  unsigned count = 0;
+};
+
 /// Reads one file, and through further instances those that it includes.
 class PrmParser {
 public:
-  PrmParser(TextReader reader, SectionNode &section, const PrmParser *includer, unsigned &n_included)
-      : reader(std::move(reader)), n_included(n_included), current(&section),
+  PrmParser(TextReader reader, SectionNode &section, const PrmParser *includer, PrmIncludes &includes)
+      : reader(std::move(reader)), includes(includes), current(&section),
         include_depth(includer != nullptr ? includer->include_depth + 1 : 0),
         outer_depth(includer != nullptr ? includer->outer_depth + includer->open.size() : 0),
         folder((std::filesystem::current_path() / this->reader.origin().file).parent_path()) {}
@@ -154,14 +160,13 @@ private:
     if (include_depth == max_include_depth)
       start.fail(fmt::format("Includes nest deeper than the limit of {}. Does a file include itself?",
                              max_include_depth));
-    if (++n_included > max_included_files)
+    if (++includes.count > max_included_files)
       start.fail(fmt::format("The case includes more than the limit of {} files.", max_included_files));
-    PrmParser(TextReader::open(resolve_path(unescape_prm(name), folder), start), *current, this, n_included)
-        .parse();
+    PrmParser(includes.open(unescape_prm(name), folder, start), *current, this, includes).parse();
   }
 
   TextReader reader;
-  unsigned &n_included;
+  PrmIncludes &includes;
   SectionNode *current;
   unsigned include_depth;
   std::size_t outer_depth; ///< of the subsections open in the including files
@@ -173,9 +178,14 @@ private:
 
 } // namespace
 
-void parse_prm(TextReader reader, SectionNode &section) {
-  unsigned n_included = 0;
-  PrmParser(std::move(reader), section, nullptr, n_included).parse();
+TextReader open_included_file(const std::string &name, const std::filesystem::path &folder,
+                              const Origin &named_by) {
+  return TextReader::open(resolve_path(name, folder), named_by);
+}
+
+void parse_prm(TextReader reader, SectionNode &section, const IncludeOpener &open) {
+  PrmIncludes includes{open};
+  PrmParser(std::move(reader), section, nullptr, includes).parse();
 }
 
 void parse_override(const std::string &assignment, SectionNode &root) {

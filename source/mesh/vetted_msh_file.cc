@@ -24,6 +24,10 @@ constexpr std::string_view msh_blanks = " \t\r\n";
 std::string read_msh_bytes(const std::filesystem::path &file, const Origin &origin) {
   std::error_code error;
   const std::size_t size = std::filesystem::file_size(file, error); // fails for folders, pipes and devices
+  if (const auto geometry = std::filesystem::path(file).replace_extension(".geo");
+      error == std::errc::no_such_file_or_directory && std::ifstream(geometry))
+    origin.fail(fmt::format("There is no '{}' yet. Make it by running 'gmsh -3' ('gmsh -2' in 2D) on '{}'.",
+                            file.string(), geometry.string()));
   if (error)
     origin.fail(
         fmt::format("Cannot read '{}': {}. Give the path of a .msh file, relative to the parameter file.",
@@ -92,17 +96,15 @@ void check_msh_element_count(std::string_view elements, const std::string &file,
 
 } // namespace
 
-VettedMshFile::VettedMshFile(const std::filesystem::path &file, const Origin &origin) {
-  const std::string bytes = read_msh_bytes(file, origin);
-  const MshSections sections = split_msh_sections(bytes, file.string(), origin);
+VettedMsh vet_msh_bytes(std::string_view bytes, const std::string &file, const Origin &origin) {
+  const MshSections sections = split_msh_sections(bytes, file, origin);
   std::string_view format = sections.at("MeshFormat");
-  version = take_msh_number(format);
+  const double version = take_msh_number(format);
   if (!(version >= 2 && version <= 2.2) && version != 4 && version != 4.1)
-    origin.fail(fmt::format("'{}' is in an unknown version of the MSH format. Save it as 4.1 or 2.2.",
-                            file.string()));
+    origin.fail(fmt::format("'{}' is in an unknown version of the MSH format. Save it as 4.1 or 2.2.", file));
   const bool is_text = take_msh_number(format) == 0;
-  if (is_text && is_version_2())
-    check_msh_element_count(sections.at("Elements"), file.string(), origin);
+  if (is_text && version < 3)
+    check_msh_element_count(sections.at("Elements"), file, origin);
 
   std::string copy;
   for (const char *name : kept_msh_sections)
@@ -110,6 +112,13 @@ VettedMshFile::VettedMshFile(const std::filesystem::path &file, const Origin &or
       copy += fmt::format("${0}\n{1}$End{0}\n", name, section->second);
   if (is_text)
     std::erase(copy, '\r');
+  return {std::move(copy), version};
+}
+
+VettedMshFile::VettedMshFile(const std::filesystem::path &file, const Origin &origin) {
+  const VettedMsh vetted = vet_msh_bytes(read_msh_bytes(file, origin), file.string(), origin);
+  const std::string &copy = vetted.bytes;
+  version = vetted.version;
   n_bytes = copy.size();
 
   std::error_code error;

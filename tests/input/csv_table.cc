@@ -29,6 +29,10 @@ TEST(CsvTable, DialectsGiveTheSameRows) {
     EXPECT_EQ(read_rows(bytes), (SampleRows{{0, -1.5, 1e-3}, {1, 2, 0.25}})) << bytes;
 }
 
+TEST(CsvTable, ALaterCellMayShowThatPointsMarkDecimals) {
+  EXPECT_EQ(read_rows("x;diameter\n1.250;2\n3;0.5\n"), (SampleRows{{0, 1.25, 2}, {1, 3, 0.5}}));
+}
+
 TEST(CsvTable, IdsAreExact) {
   EXPECT_EQ(read_rows("x,diameter,ID\n0,0,9223372036854775807\n0,0,1.2e1"),
             (SampleRows{{9223372036854775807, 0, 0}, {12, 0, 0}}));
@@ -43,6 +47,9 @@ TEST(CsvTable, ErrorsNameLineColumnAndCause) {
       {"x,diameter\n1\n", {"table.csv:2:", "header has 2"}},
       {"x,diameter\n\"1,234\",1\n", {"thousands"}},
       {"x;diameter\n1.234;0,5\n", {"table.csv:2: diameter:", "mixes"}},
+      {"x;diameter\n1.250;2\n3;4.500\n", {"table.csv:2: x:", "decimals or thousands"}},
+      {"name,x,diameter\na,1,2\nTotal,1,2\n", {"table.csv:3:", "totals"}},
+      {"x,diameter\nm,um\n1,2\n", {"table.csv:2: x:", "gives units"}},
       {"x,diameter\n1,\"2\n3,4\n", {"table.csv:2:", "never closed"}},
       {"x,diameter,id\n1,2,1.2e17\n", {"table.csv:2: id:", "all its digits"}},
       {"Title\nx,diametre\n1,2\n", {"table.csv:2:", "'diameter' is missing", "diametre"}},

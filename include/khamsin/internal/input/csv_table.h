@@ -22,7 +22,7 @@ public:
            const std::vector<std::string> &required_columns);
   CsvTable(TextReader reader, const std::vector<std::string> &required_columns);
 
-  /// Names are compared without regard to case.
+  /// Names are compared without regard to case, and a space counts as an underscore.
   unsigned column(const std::string &name) const;
   std::optional<unsigned> optional_column(const std::string &name) const;
 
@@ -42,6 +42,7 @@ private:
   void find_header(const std::vector<std::string> &required_columns);
   void split_row();
   std::string_view cell_with_decimal_point(unsigned column) const;
+  const char *remedy_for_cell() const;
 
   TextReader reader;
   char separator = ',';
@@ -53,6 +54,9 @@ private:
   std::int64_t n_rows = 0;
   mutable char decimal_mark = 0; ///< zero until a cell has shown it
   mutable std::string converted_cell;
+  // Beside semicolons, 1.250 is an error unless some cell of the table shows that points mark decimals.
+  bool has_clear_point = false;
+  mutable std::string doubt_about_point;
 };
 
 } // namespace khamsin::internal

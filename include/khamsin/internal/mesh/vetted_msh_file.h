@@ -6,6 +6,14 @@
 
 namespace khamsin::internal {
 
+struct VettedMsh {
+  std::string bytes;
+  double version = 0;
+};
+
+/// The part of an MSH file's `bytes` that VettedMshFile keeps. Throws InputError, which names `file`.
+VettedMsh vet_msh_bytes(std::string_view bytes, const std::string &file, const Origin &origin);
+
 /// A copy of a user's mesh that is safe to open with Gmsh. Gmsh chooses a reader by a file's name and first
 /// line, falls back on running it as a script, and also runs NAME.opt. The copy has a fixed name in a private
 /// folder, starts with $MeshFormat, and holds only the sections that describe nodes, elements and groups.
