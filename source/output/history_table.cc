@@ -104,7 +104,9 @@ std::string history_vector(const Vector3 &vector) {
 } // namespace
 
 void HistoryTable::add_wall(const std::string &name, const WallAverages &wall) {
-  const std::string stem = std::filesystem::path(file_names::wall_table(name)).stem(); // free of commas
+  std::string stem; // without what a reader of the table would take for a separator or a comment
+  for (const char c : file_names::wall_stem(name))
+    stem += c == ',' || c == ';' || c == '#' ? fmt::format("%{:02X}", unsigned(c)) : std::string(1, c);
   wall_columns += fmt::format(",{0}_force_x,{0}_force_y,{0}_force_z,{0}_heat", stem);
   walls.push_back(&wall);
 }
