@@ -87,7 +87,7 @@ Vector3 mapped_box_point(const Formula &mapping, const Vector3 &point, unsigned 
 }
 
 // Every rank holds all coarse cells, so a large uniform box is cheaper as a small one refined.
-void trade_cells_for_refinements(BoxSettings &box, CoarseMesh &mesh) {
+void trade_cells_for_refinements(BoxSettings &box, MeshSettings &mesh) {
   constexpr double few_cells = 4096;
   if (box.mapping || box.perturbation > 0 || norm(box.grading - Vector3{1, 1, 1}) > 0)
     return;
@@ -99,11 +99,13 @@ void trade_cells_for_refinements(BoxSettings &box, CoarseMesh &mesh) {
   }
 }
 
-CoarseMesh make_box(BoxSettings box, const MeshSettings &settings, unsigned fluid_degree) {
+CoarseMesh make_box(BoxSettings box, MeshSettings settings, const Communicator &communicator,
+                    unsigned fluid_degree) {
+  trade_cells_for_refinements(box, settings);
+  settings.check_size(box.n_cells(), communicator);
   CoarseMesh mesh = settings.empty_mesh(fluid_degree);
   if (!box.mapping)
     mesh.order = 1;
-  trade_cells_for_refinements(box, mesh);
 
   const auto lattice = std::make_shared<const BoxLattice>(box, mesh.dim);
   mesh.vertices = lattice->vertices;
@@ -160,8 +162,7 @@ BoxSettings read_box_settings(const Section &section, const MeshSettings &settin
 MeshSource read_box_source(const Section &section, const MeshSettings &settings) {
   return [box = read_box_settings(section, settings), settings](const Communicator &communicator,
                                                                 unsigned fluid_degree) {
-    settings.check_size(box.n_cells(), communicator);
-    return make_box(box, settings, fluid_degree);
+    return make_box(box, settings, communicator, fluid_degree);
   };
 }
 

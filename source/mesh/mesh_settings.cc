@@ -1,6 +1,8 @@
 #include <khamsin/internal/mesh/mesh_settings.h>
 
 #include <khamsin/internal/base/communicator.h>
+#include <khamsin/internal/input/memory_room.h>
+#include <khamsin/internal/mesh/mesh_memory.h>
 
 #include <fmt/core.h>
 
@@ -92,6 +94,11 @@ void MeshSettings::check_size(double n_coarse_cells, const Communicator &communi
     origin.fail(fmt::format("The mesh would have {:.4g} cells; the limit is {:.0f} a rank and {:.0f} in all. "
                             "Lower Cells or Refinements, or use more ranks.",
                             n_cells, most_cells_per_rank, most_cells));
+  const double bytes = n_coarse_cells * bytes_per_coarse_cell(dim, communicator.size()) +
+                       n_cells * bytes_per_refined_cell(dim) / communicator.size();
+  MemoryRoom(communicator)
+      .require(bytes, fmt::format("The mesh alone, with {:.0f} cells, needs", n_cells),
+               "Use fewer cells or more machines. Every rank holds all cells before refinement.", origin);
 }
 
 } // namespace khamsin::internal

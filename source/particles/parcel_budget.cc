@@ -1,29 +1,22 @@
 #include <khamsin/internal/particles/parcel_budget.h>
 
+#include <khamsin/internal/input/memory_room.h>
 #include <khamsin/internal/particles/particle_store.h>
 
 #include <fmt/core.h>
-#include <unistd.h>
-
-#include <fstream>
 
 namespace khamsin::internal {
 namespace {
 
-double memory_of_machine() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const char *container_limit :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(container_limit) >> limit)
-      bytes = std::min(bytes, limit);
-  return bytes;
+double bytes_of_parcels(double n_parcels, const ParticleStore &store) {
+  constexpr double with_copy = 1.6; // a step keeps a copy of the lasting columns, to fall back on
+  return n_parcels * with_copy * static_cast<double>(store.record_size() * sizeof(double));
 }
 
 void require_parcel_memory(double n_parcels, const ParticleStore &store, double available, const char *place,
                            const Origin &origin) {
-  // A step keeps a copy of the lasting columns, to fall back on.
-  constexpr double with_copy = 1.6, gigabyte = 1e9;
-  const double needed = n_parcels * with_copy * static_cast<double>(store.record_size() * sizeof(double));
+  constexpr double gigabyte = 1e9;
+  const double needed = bytes_of_parcels(n_parcels, store);
   if (!(needed <= available))
     origin.fail(
         fmt::format("{:.3g} parcels {} need {:.3g} GB of memory, and there are {:.3g} GB. Ask for fewer "
@@ -33,11 +26,14 @@ void require_parcel_memory(double n_parcels, const ParticleStore &store, double 
 
 } // namespace
 
-ParcelBudget::ParcelBudget(const Communicator &communicator) : machine_bytes(memory_of_machine()) {
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(communicator.handle(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  total_bytes = communicator.sum(Communicator(machine).is_root() ? machine_bytes : 0.);
-  MPI_Comm_free(&machine);
+ParcelBudget::ParcelBudget(const Communicator &communicator) {
+  const MemoryRoom room(communicator);
+  machine_bytes = room.alone();
+  total_bytes = room.per_rank() * communicator.size();
+}
+
+bool ParcelBudget::has_room_in_total(double n_parcels, const ParticleStore &store) const {
+  return bytes_of_parcels(n_parcels, store) <= total_bytes;
 }
 
 void ParcelBudget::require_in_total(double n_parcels, const ParticleStore &store,

@@ -68,6 +68,22 @@ private:
   std::optional<unsigned> temperature_column;
 };
 
+/// Counts the rows of a file that is large enough to matter, so that it is refused before it fills the
+/// memory.
+void require_room_for_rows(const CloudSettings &cloud, double n_earlier, const ParcelBudget &budget,
+                           const ParticleStore &store) {
+  constexpr double shortest_row_bytes = 10;
+  std::error_code error;
+  const auto bytes = static_cast<double>(std::filesystem::file_size(cloud.file, error));
+  if (error || budget.has_room_in_total(n_earlier + bytes / shortest_row_bytes, store))
+    return;
+  ParticleRows rows(cloud);
+  double n_rows = 0;
+  while (rows.table.next_row())
+    ++n_rows;
+  budget.require_in_total(n_earlier + n_rows, store, cloud.amount_origin);
+}
+
 } // namespace
 
 ParticleFileReader::ParticleFileReader(const Mesh &mesh, const PointLocator &locator,
@@ -87,10 +103,12 @@ std::uint64_t ParticleFileReader::read(const CloudSettings &cloud, unsigned mate
   files.push_back(cloud.file.string());
   std::vector<std::int64_t> own_rows;
   std::int64_t n_rows = 0;
+  const double n_earlier = communicator.sum(static_cast<double>(store.size()));
   communicator.collectively([&] {
     ParticleRows rows(cloud);
     if (rows.has_spin())
       store.require_spin();
+    require_room_for_rows(cloud, n_earlier, budget, store);
     for (; rows.table.next_row(); ++n_rows) {
       const std::uint64_t id = rows.id_column ? rows.id() : first_free_id;
       first_free_id = std::max(first_free_id, id + 1);

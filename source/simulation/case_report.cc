@@ -1,8 +1,58 @@
 #include <khamsin/internal/simulation/case_report.h>
 
+#include <khamsin/internal/input/memory_room.h>
+#include <khamsin/internal/particles/crowding.h>
+#include <khamsin/internal/simulation/memory_estimate.h>
+
 #include <fmt/core.h>
 
 namespace khamsin::internal {
+namespace {
+
+/// Of one rank, in bytes.
+struct MemoryOutlook {
+  double at_start;
+  double if_no_parcel_leaves;
+  double available;
+};
+
+MemoryOutlook memory_outlook(const CaseSettings &settings, const Solver &solver) {
+  const Communicator &ranks = solver.mesh.communicator();
+  const MemoryEstimate estimate(settings, solver.mesh.coarse(), ranks.size());
+  const double n_parcels = ranks.sum(static_cast<double>(solver.parcels.size()));
+  return {estimate.with_parcels(n_parcels), estimate.with_parcels(n_parcels + n_parcels_to_inject(settings)),
+          MemoryRoom(ranks).per_rank()};
+}
+
+std::string describe_memory(const CaseSettings &settings, const Solver &solver) {
+  const MemoryOutlook memory = memory_outlook(settings, solver);
+  return fmt::format(
+      "Memory:    about {} of {}{}{}\n", describe_bytes(memory.at_start), describe_bytes(memory.available),
+      solver.mesh.communicator().size() > 1 ? " on each rank" : "",
+      memory.if_no_parcel_leaves > 1.05 * memory.at_start
+          ? fmt::format("; {} if no injected parcel leaves", describe_bytes(memory.if_no_parcel_leaves))
+          : "");
+}
+
+double count_steps_left(const CaseSettings &settings, const Solver &solver) {
+  return std::ceil((settings.time.end_time - solver.clock.time) / solver.integrator->nominal_step());
+}
+
+void warn_of_size(const CaseSettings &settings, const Solver &solver, std::vector<std::string> &warnings) {
+  const MemoryOutlook memory = memory_outlook(settings, solver);
+  if (!settings.injectors.empty() && memory.if_no_parcel_leaves > memory.available)
+    warnings.push_back(settings.injectors.front().rate_origin.message(fmt::format(
+        "The injectors make {:.3g} parcels. Unless enough of them leave, a rank needs {} and has {}.",
+        n_parcels_to_inject(settings), describe_bytes(memory.if_no_parcel_leaves),
+        describe_bytes(memory.available))));
+  if (const double n_steps = count_steps_left(settings, solver); n_steps > 1e9)
+    warnings.push_back(
+        fmt::format("At the present step, the run takes {:.3g} steps. Check Time/End time, and "
+                    "the units of the mesh.",
+                    n_steps));
+}
+
+} // namespace
 
 std::string describe_case(const CaseSettings &settings, const Solver &solver) {
   const Communicator &ranks = solver.mesh.communicator();
@@ -23,19 +73,23 @@ std::string describe_case(const CaseSettings &settings, const Solver &solver) {
       text += fmt::format("Kernels:   rescaled by a polynomial in {} cells, exactly in {}\n",
                           counts.polynomial, counts.exact);
   }
-  if (settings.time.steady.method != SteadyMethod::none)
-    return text + fmt::format("Time:      the steady gas, in at most {} iterations, then to {:.6g} s\n",
-                              settings.time.steady.iteration_limit, settings.time.end_time);
-  const double step = solver.integrator->nominal_step();
-  return text + fmt::format("Time:      to {:.6g} s, about {:.0f} steps at the present {:.3g} s\n",
-                            settings.time.end_time,
-                            std::ceil((settings.time.end_time - solver.clock.time) / step), step);
+  text += describe_memory(settings, solver);
+  const std::string steady = settings.time.steady.method == SteadyMethod::none
+                                 ? ""
+                                 : fmt::format("the steady gas, in at most {} iterations, then ",
+                                               settings.time.steady.iteration_limit);
+  return text + fmt::format("Time:      {}to {:.6g} s, about {:.0f} steps at the present {:.3g} s\n", steady,
+                            settings.time.end_time, count_steps_left(settings, solver),
+                            solver.integrator->nominal_step());
 }
 
 std::vector<std::string> case_warnings(const CaseSettings &settings, const Solver &solver) {
   std::vector<std::string> warnings;
   if (solver.particles)
     warnings = solver.particles->warnings;
+  for (std::string &warning : crowding_warnings(settings.clouds, solver.mesh, solver.parcels))
+    warnings.push_back(std::move(warning));
+  warn_of_size(settings, solver, warnings);
   const double stable_step = solver.integrator->stable_step();
   if (!settings.fluid.is_frozen &&
       settings.time.fixed_step.value_or(settings.time.cfl * stable_step) > stable_step)

@@ -39,12 +39,17 @@ CaseSettings read_case_settings(const Section &root) {
   settings.fluid = read_fluid_settings(root.subsection("Fluid"));
   settings.initial_state =
       std::make_shared<InitialState>(root.subsection("Initial state"), dim, settings.fluid.gas);
+  settings.initial_state_origin = root.subsection("Initial state").origin();
   for (const Section &boundary : root.labelled_subsections("Boundary"))
     settings.boundaries.push_back(read_boundary(boundary, settings));
   for (const Section &cloud : root.labelled_subsections("Cloud"))
     settings.clouds.push_back(read_cloud_settings(cloud, dim));
   for (const Section &injector : root.labelled_subsections("Injector"))
     settings.injectors.push_back(read_injector_settings(injector, dim));
+  constexpr std::size_t most_materials = 1000;
+  if (settings.clouds.size() + settings.injectors.size() > most_materials)
+    root.reject("", "The case has more clouds and injectors than the limit of 1000. Merge some, with a size "
+                    "table or a particle file.");
   settings.forces = read_force_settings(root.subsection("Particles"));
   settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
   settings.projection = read_projection_settings(root.subsection("Coupling"), dim);

@@ -3,6 +3,7 @@
 #include <khamsin/internal/output/progress.h>
 #include <khamsin/internal/simulation/case_report.h>
 #include <khamsin/internal/simulation/output_sources.h>
+#include <khamsin/internal/simulation/start_checks.h>
 #include <khamsin/internal/simulation/steady_start.h>
 
 #include <fmt/core.h>
@@ -24,6 +25,7 @@ Run::Run(const std::filesystem::path &case_file, const SimulationOptions &option
     schedule = std::make_unique<OutputSchedule>(settings.output, settings.time.end_time);
   });
   modules = std::make_unique<Solver>(settings, ranks, timers);
+  refuse_unfit_case(settings, *modules);
   output = std::make_unique<Output>(settings.output, *schedule, folder, modules->space, settings.fluid.gas,
                                     output_sources(settings.output, *modules, blending));
   warn(case_warnings(settings, *modules));

@@ -1,5 +1,7 @@
 #include <khamsin/internal/simulation/solver.h>
 
+#include <khamsin/internal/simulation/memory_estimate.h>
+#include <khamsin/internal/simulation/start_checks.h>
 #include <khamsin/internal/time/explicit_integrator.h>
 
 namespace khamsin::internal {
@@ -13,9 +15,10 @@ std::vector<FluidBoundary> fluid_boundaries(const std::vector<BoundarySettings> 
   return result;
 }
 
-FluidState make_initial_state(const InitialState &initial_state, const DgSpace &space, FluidOperator &fluid) {
+FluidState make_initial_state(const CaseSettings &settings, const DgSpace &space, FluidOperator &fluid) {
+  refuse_unphysical_fluid(settings, space);
   FluidState state(space);
-  initial_state.interpolate(space, state.conserved);
+  settings.initial_state->interpolate(space, state.conserved);
   fluid.complete_all(state);
   return state;
 }
@@ -44,12 +47,11 @@ std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const 
 } // namespace
 
 Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers)
-    : mesh(settings.mesh(ranks, settings.fluid.degree), ranks),
+    : mesh(if_case_fits(settings.mesh(ranks, settings.fluid.degree), settings, ranks), ranks),
       boundaries(match_boundaries(settings.boundaries, mesh.coarse())), space(mesh, settings.fluid.degree),
       links(space),
       fluid(make_fluid_operator(links, settings.fluid, fluid_boundaries(boundaries), settings.gravity)),
-      state(make_initial_state(*settings.initial_state, space, *fluid)),
-      parcels(make_particle_store(settings, mesh)),
+      state(make_initial_state(settings, space, *fluid)), parcels(make_particle_store(settings, mesh)),
       particles(settings.has_particles() ? std::make_unique<ParticlePhase>(settings, boundaries, links,
                                                                            parcels, clock.steps, timers)
                                          : nullptr),

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <numbers>
 
 namespace khamsin::internal {
 namespace {
@@ -23,10 +24,14 @@ public:
             read_restitution_formula(section, "Normal restitution formula", "the speed normal to the wall")),
         tangential(read_restitution_formula(section, "Tangential restitution formula",
                                             "the velocity along the wall")) {
-    for (const auto &[formula, key, lowest] : {std::tuple(normal, "Normal restitution formula", 0.),
-                                               std::tuple(tangential, "Tangential restitution formula", -1.)})
+    for (const auto &[formula, key, lowest] :
+         {std::tuple(normal, "Normal restitution formula", 0.),
+          std::tuple(tangential, "Tangential restitution formula", -1.)}) {
       if (formula.is_constant() && !is_in_range(formula.evaluate(std::array{1., 1., 1.}), lowest))
         section.reject(key, fmt::format("The value is out of range. Keep it from {} to 1.", lowest));
+      else if (!formula.depends_on("speed") && !formula.depends_on("diameter"))
+        reject_at_any_angle(section, key, formula, lowest);
+    }
   }
 
   Rebound rebound(const Impact &impact) const override {
@@ -37,6 +42,21 @@ public:
 
 private:
   static bool is_in_range(double value, double lowest) { return value >= lowest && value <= 1; }
+
+  /// Any angle may occur, whereas the speeds are not known before the run.
+  static void reject_at_any_angle(const Section &section, const char *key, const Formula &formula,
+                                  double lowest) {
+    for (unsigned degrees = 0; degrees < 90; ++degrees) {
+      const double angle = (degrees + 0.5) * std::numbers::pi / 180;
+      if (const double value = formula.evaluate(std::array{1., angle, 1.}); !is_in_range(value, lowest)) {
+        section.reject(
+            key, fmt::format("The formula gives {:.6g} at angle {:.6g}. Keep it from {} to 1, with min() "
+                             "and max() if need be.",
+                             value, angle, lowest));
+        return;
+      }
+    }
+  }
 
   static double coefficient(const Formula &formula, const std::array<double, 3> &arguments, double lowest) {
     const double value = formula.evaluate(arguments);

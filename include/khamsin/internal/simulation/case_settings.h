@@ -29,6 +29,7 @@ struct CaseSettings {
   MeshSource mesh;
   FluidSettings fluid;
   std::shared_ptr<const InitialState> initial_state;
+  Origin initial_state_origin;
   std::vector<BoundarySettings> boundaries;
   std::vector<CloudSettings> clouds;
   std::vector<InjectorSettings> injectors;

@@ -1,0 +1,187 @@
+#include <khamsin/internal/simulation/start_checks.h>
+
+#include <khamsin/internal/output/face_points.h>
+#include <khamsin/internal/simulation/memory_estimate.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace khamsin::internal {
+namespace {
+
+// Values beyond these come from a slip in an exponent, and would overflow further on.
+constexpr double speed_of_light = 299792458, hottest_state = 1e12;
+// The pressure is the small difference of two energies, and has no digits left at Mach 1e8.
+constexpr double highest_mach_number = 1e6;
+
+/// What is wrong with a state; empty if nothing is.
+std::string fault_of_state(const EquationOfState &gas, const FluidPoint &state) {
+  const double sound = gas.sound_speed(state.density, state.pressure), speed = norm(state.velocity);
+  if (!(state.density > 1e-100 && state.density < 1e100))
+    return fmt::format("a density of {:.6g} kg/m^3", state.density);
+  if (!(state.temperature > 0 && state.temperature < hottest_state))
+    return fmt::format("a temperature of {:.6g} K", state.temperature);
+  if (!(sound > 0 && sound < speed_of_light))
+    return fmt::format("a speed of sound of {:.6g} m/s", sound);
+  if (!(speed < speed_of_light && speed < highest_mach_number * sound))
+    return fmt::format("a speed of {:.6g} m/s, or Mach {:.3g},", speed, speed / sound);
+  return {};
+}
+
+void refuse_fault(const std::string &fault, const Vector3 &point, unsigned dim, double time,
+                  const Origin &origin) {
+  if (!fault.empty())
+    origin.fail(fmt::format("This gives {} at {} and t = {:.6g}. Check the values and their units.", fault,
+                            describe_point(point, dim), time));
+}
+
+std::string fault_of_particle(const Vector3 &velocity, double temperature, double surface_speed) {
+  if (!(norm(velocity) < speed_of_light))
+    return fmt::format("a particle a speed of {:.6g} m/s", norm(velocity));
+  if (!(surface_speed < speed_of_light))
+    return fmt::format("a particle's surface a speed of {:.6g} m/s by its spin", surface_speed);
+  if (!(temperature < hottest_state))
+    return fmt::format("a particle a temperature of {:.6g} K", temperature);
+  return {};
+}
+
+/// The start, and for what depends on time one moment in each of 64 equal spans. These are uneven, so that a
+/// periodic formula cannot hide between them.
+std::vector<double> sample_times(double start, double end, bool depends_on_time) {
+  constexpr unsigned n_spans = 64;
+  std::vector<double> times{start};
+  for (unsigned span = 1; depends_on_time && end > start && span <= n_spans; ++span)
+    times.push_back(
+        std::lerp(end, start, (n_spans - span + std::fmod(0.618034 * (n_spans - span), 1)) / n_spans));
+  return times;
+}
+
+/// The tensor grid of `points` on each of this rank's faces of a boundary.
+std::vector<Vector3> points_on_boundary(const Mesh &mesh, unsigned boundary,
+                                        const std::vector<double> &points) {
+  std::vector<Vector3> positions;
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    for (unsigned face = 0; face < n_faces(mesh.dim()); ++face)
+      if (const Face &link = mesh.face(cell, face); link.at_boundary() && link.boundary == boundary)
+        for (const Vector3 &reference : face_points(mesh.dim(), face, points))
+          positions.push_back(mesh.geometry(cell).position(reference));
+  return positions;
+}
+
+/// Their owners check such formulas at t = 0.
+void check_at_later_times(const Formula &formula, const std::vector<Vector3> &points, double end_time,
+                          bool must_be_positive) {
+  if (!formula.depends_on("t"))
+    return;
+  for (const double time : sample_times(0, end_time, true))
+    for (const Vector3 &point : points) {
+      const Vector3 value = formula.vector(point, time);
+      if (!std::isfinite(norm(value)))
+        refuse_formula_value(formula.origin(), value[0] + value[1] + value[2], point, time, "finite");
+      if (must_be_positive && value[0] <= 0)
+        refuse_formula_value(formula.origin(), value[0], point, time, "positive");
+    }
+}
+
+void check_fluid_sources(const CaseSettings &settings, const Mesh &mesh) {
+  const SourceFormulas &sources = settings.fluid.sources;
+  if (!sources.has_any())
+    return;
+  std::vector<Vector3> centres(mesh.n_owned_cells());
+  for (CellIndex cell = 0; cell < centres.size(); ++cell)
+    centres[cell] = mesh.geometry(cell).centre();
+  for (const Formula *formula : {&sources.mass, &sources.momentum, &sources.energy})
+    check_at_later_times(*formula, centres, settings.time.end_time, false);
+}
+
+void check_boundary_fluid(const CaseSettings &settings, const Solver &solver, unsigned index) {
+  const BoundarySettings &boundary = solver.boundaries[index];
+  const std::vector<Vector3> points = points_on_boundary(solver.mesh, index, solver.space.rule().points);
+  if (boundary.fluid.is_no_slip()) {
+    check_at_later_times(boundary.fluid.formulas.velocity, points, settings.time.end_time, false);
+    check_at_later_times(boundary.fluid.wall_temperature, points, settings.time.end_time, true);
+  }
+  if (!boundary.fluid.has_outer_state() && !boundary.fluid.is_pressure_outlet())
+    return;
+  const bool varies = boundary.fluid.depends_on_time() && !settings.fluid.is_frozen;
+  for (const double time : sample_times(0, settings.time.end_time, varies))
+    for (const Vector3 &point : points)
+      refuse_fault(fault_of_state(settings.fluid.gas, boundary.fluid.prescribed(point, time)), point,
+                   settings.dim, time, boundary.origin);
+}
+
+void check_injected_state(const CaseSettings &settings, const Solver &solver,
+                          const InjectorSettings &injector) {
+  const StartingState &state = injector.state;
+  const unsigned boundary = find_injector_boundary(injector, solver.mesh);
+  const PrescribedFluid fluid = [&](const Vector3 &point, double time) {
+    return solver.boundaries[boundary].fluid.prescribed(point, time);
+  };
+  const bool varies = injector.mass_flux.depends_on("t") || state.velocity.depends_on("t") ||
+                      state.temperature.depends_on("t") || state.spin.depends_on("t");
+  // No parcel is born on the edge of a face or at either end of the time, so a formula may be singular there.
+  const double start = injector.start_time + 0.5 / injector.parcels_per_second,
+               end = std::min(settings.time.end_time, injector.end_time.value_or(Range::unbounded) -
+                                                          0.5 / injector.parcels_per_second);
+  if (start > end)
+    return;
+  const std::vector<Vector3> points = points_on_boundary(solver.mesh, boundary, {-0.75, 0, 0.75});
+  for (const double time : sample_times(start, end, varies))
+    for (const Vector3 &point : points) {
+      const double flux = injector.mass_flux ? injector.mass_flux.scalar(point, time) : 1.;
+      if (!std::isfinite(flux) || flux < 0)
+        refuse_formula_value(injector.amount_origin, flux, point, time, "finite and not negative");
+      if (flux == 0)
+        continue;
+      const Vector3 velocity = state.mean_velocity(fluid, point, time) + Vector3{state.velocity_spread, 0, 0};
+      const double surface_speed = 0.5 * injector.sizes.smallest * norm(state.spin_at(point, time));
+      refuse_fault(fault_of_particle(velocity, state.temperature_at(fluid, point, time), surface_speed),
+                   point, settings.dim, time,
+                   {injector.boundary_origin.file, injector.boundary_origin.line,
+                    "Injector " + injector.material.name});
+    }
+}
+
+void check_seeded_parcels(const CaseSettings &settings, const ParticleStore &parcels) {
+  const std::optional<VectorColumn> spin = parcels.spin();
+  for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel) {
+    const unsigned cloud = parcels.material_index(parcel);
+    if (cloud >= settings.clouds.size())
+      continue;
+    const double surface_speed =
+        spin ? 0.5 * parcels[columns::diameter][parcel] * norm(parcels.get(*spin, parcel)) : 0.;
+    refuse_fault(fault_of_particle(parcels.get(columns::velocity, parcel),
+                                   parcels[columns::temperature][parcel], surface_speed),
+                 parcels.get(columns::position, parcel), settings.dim, 0, settings.clouds[cloud].origin);
+  }
+}
+
+} // namespace
+
+void refuse_unphysical_fluid(const CaseSettings &settings, const DgSpace &space) {
+  space.mesh().communicator().collectively([&] {
+    for (CellIndex cell = 0; cell < space.mesh().n_owned_cells(); ++cell)
+      for (const Vector3 &point : space.node_positions(cell))
+        refuse_fault(fault_of_state(settings.fluid.gas, settings.initial_state->at(point, 0)), point,
+                     settings.dim, 0, settings.initial_state_origin);
+  });
+}
+
+void refuse_unfit_case(const CaseSettings &settings, const Solver &solver) {
+  const Communicator &ranks = solver.mesh.communicator();
+  ranks.collectively([&] {
+    for (unsigned boundary = 0; boundary < solver.boundaries.size(); ++boundary)
+      check_boundary_fluid(settings, solver, boundary);
+    check_fluid_sources(settings, solver.mesh);
+    for (const InjectorSettings &injector : settings.injectors)
+      check_injected_state(settings, solver, injector);
+    check_seeded_parcels(settings, solver.parcels);
+  });
+  if (!settings.clouds.empty())
+    require_room_for_parcels(ranks.sum(static_cast<double>(solver.parcels.size())), settings,
+                             solver.mesh.coarse(), ranks, settings.clouds.back().origin);
+}
+
+} // namespace khamsin::internal
