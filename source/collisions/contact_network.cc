@@ -25,6 +25,16 @@ bool is_collapsing(const Leg &leg, double time, double step) {
   return leg.n_contacts >= free_contacts && time - leg.start.time < 1e-3 * step;
 }
 
+/// The fastest approach that other forces may have caused within a step.
+double pressing_speed(const Leg &first, const Leg &second, double step) {
+  const Vector3 drift = first.velocity - second.velocity;
+  Vector3 push = first.acceleration - second.acceleration;
+  if (dot(push, drift) < 0) // such as drag, which only slows the pair
+    push -= (dot(push, drift) / dot(drift, drift)) * drift;
+  // In a pile, the push comes through other contacts.
+  return std::max({2 * step * norm(push), first.pressing, second.pressing});
+}
+
 } // namespace
 
 void ContactNetwork::clear(double new_step) {
@@ -155,9 +165,7 @@ void ContactNetwork::schedule(std::uint32_t link, const Moment &from) {
   };
   const Vector3 gap = second.position_at(time) - first.position_at(time);
   Contact contact{partner(a, first), partner(b, second), gap / norm(gap), step, false};
-  // In a pile, the push comes through other contacts.
-  const double pressing =
-      std::max({2 * step * norm(first.acceleration - second.acceleration), first.pressing, second.pressing});
+  const double pressing = pressing_speed(first, second, step);
   contact.is_lasting = pressing > 0 && contact.approach_speed() <= pressing;
 
   const ContactResult result =

@@ -56,6 +56,7 @@ void HardSpheres::require_equal_weights(const Survey &found) const {
 void HardSpheres::find_contacts(double new_step, std::optional<VectorColumn> extra_acceleration) {
   step = new_step;
   deflected.clear();
+  n_parcel_steps += parcels.size();
   const Survey found = survey(true);
   require_equal_weights(found);
   if (found.greatest_weight == 0) // no rank has parcels
@@ -82,6 +83,12 @@ void HardSpheres::find_contacts(double new_step, std::optional<VectorColumn> ext
   // The order of the nodes depends on `likely_reach`, which a restart does not keep.
   std::sort(deflected.begin(), deflected.end(),
             [](const Deflected &a, const Deflected &b) { return a.parcel < b.parcel; });
+}
+
+double HardSpheres::pairs_tested_per_parcel() const {
+  const Communicator &ranks = mesh.communicator();
+  return static_cast<double>(ranks.sum(rounds.n_pairs_tested())) /
+         std::max(static_cast<double>(ranks.sum(n_parcel_steps)), 1.);
 }
 
 void HardSpheres::land(WallStatistics &walls, CollisionTally &tally) {

@@ -110,6 +110,12 @@ void PairPhysics::update_near_field() {
   field->update(parcels);
 }
 
+std::string PairPhysics::describe_search() const {
+  return hard_spheres ? fmt::format("The neighbour search tested {:.1f} pairs per parcel and step.\n",
+                                    hard_spheres->pairs_tested_per_parcel())
+                      : "";
+}
+
 void PairPhysics::commit() {
   committed += pending;
   last_step_size = step_size;

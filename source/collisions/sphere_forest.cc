@@ -52,23 +52,41 @@ SphereForest::Tree SphereForest::plant(const Matrix3 *frame) {
   return tree;
 }
 
-void SphereForest::halve(std::span<Place> part, std::size_t most_together) {
-  if (part.size() <= most_together)
-    return;
-  Vector3 lower = part.front().point, upper = lower;
-  const std::size_t stride = 1 + part.size() / 64; // a sample tells the longest side well enough
-  for (std::size_t i = 0; i < part.size(); i += stride)
+std::size_t SphereForest::halve(std::span<Place> part) {
+  // A sample tells the longest side and its middle well enough.
+  Vector3 lower = part.front().point, upper = lower, sum{};
+  double n_samples = 0;
+  for (std::size_t i = 0; i < part.size(); i += 1 + part.size() / 32, ++n_samples)
     for (unsigned axis = 0; axis < 3; ++axis) {
       lower[axis] = std::min(lower[axis], part[i].point[axis]);
       upper[axis] = std::max(upper[axis], part[i].point[axis]);
+      sum[axis] += part[i].point[axis];
     }
   const Vector3 sides = upper - lower;
   const auto axis = static_cast<unsigned>(std::max_element(sides.entries, sides.entries + 3) - sides.entries);
+  const double middle = sum[axis] / n_samples;
+
+  std::size_t n_below = 0;
+  for (Place &place : part) { // without a branch, which could not be predicted
+    const bool is_below = place.point[axis] < middle;
+    std::swap(place, part[n_below]);
+    n_below += is_below ? 1 : 0;
+  }
+  if (8 * std::min(n_below, part.size() - n_below) >= part.size())
+    return n_below;
   const std::size_t half = part.size() / 2;
   std::nth_element(part.begin(), part.begin() + static_cast<std::ptrdiff_t>(half), part.end(),
                    [axis](const Place &a, const Place &b) { return a.point[axis] < b.point[axis]; });
-  halve(part.first(half), most_together);
-  halve(part.subspan(half), most_together);
+  return half;
+}
+
+void SphereForest::divide(std::span<Place> part) {
+  if (part.size() <= most_spheres_in_leaf)
+    return;
+  const std::size_t n_below = halve(part);
+  splits.push_back(static_cast<std::uint32_t>(n_below));
+  divide(part.first(n_below));
+  divide(part.subspan(n_below));
 }
 
 void SphereForest::sort_spheres(const Matrix3 *frame) {
@@ -77,7 +95,9 @@ void SphereForest::sort_spheres(const Matrix3 *frame) {
     const Vector3 start{values[0][sphere], values[1][sphere], values[2][sphere]};
     places.push_back({frame != nullptr ? *frame * start : start, sphere});
   }
-  halve(places, most_spheres_in_leaf);
+  splits.clear();
+  divide(places);
+  std::reverse(splits.begin(), splits.end());
   spare.resize(places.size());
   for (std::vector<double> &array : values) {
     for (std::size_t i = 0; i < places.size(); ++i)
@@ -92,7 +112,8 @@ void SphereForest::sort_spheres(const Matrix3 *frame) {
 
 SphereForest::Tree SphereForest::add_subtree(std::uint32_t first, std::uint32_t end, const Matrix3 *frame) {
   if (end - first > most_spheres_in_leaf) {
-    const std::uint32_t middle = first + (end - first) / 2;
+    const std::uint32_t middle = first + splits.back();
+    splits.pop_back();
     const Tree lower = add_subtree(first, middle, frame);
     return add_parent(lower, add_subtree(middle, end, frame));
   }
@@ -141,23 +162,21 @@ SphereForest::Tree SphereForest::add_parent(Tree first, Tree second) {
   return static_cast<Tree>(nodes.size() - 1);
 }
 
-SphereForest::Tree SphereForest::join(std::span<Tree> trees, unsigned dim) {
+SphereForest::Tree SphereForest::join(std::span<const Tree> trees, unsigned dim) {
   places.clear();
   for (const Tree tree : trees) {
     const Vector3 sum = nodes[tree].box.lower[0] + nodes[tree].box.upper[0];
     places.push_back({{sum[0], sum[1], dim == 3 ? sum[2] : 0.}, tree});
   }
-  halve(places, 2);
-  for (std::size_t i = 0; i < trees.size(); ++i)
-    trees[i] = places[i].index;
-  return trees.empty() ? no_tree : join_in_order(trees);
+  return trees.empty() ? no_tree : join_places(places);
 }
 
-SphereForest::Tree SphereForest::join_in_order(std::span<const Tree> trees) {
-  if (trees.size() == 1)
-    return trees.front();
-  const Tree lower = join_in_order(trees.first(trees.size() / 2));
-  return add_parent(lower, join_in_order(trees.subspan(trees.size() / 2)));
+SphereForest::Tree SphereForest::join_places(std::span<Place> part) {
+  if (part.size() == 1)
+    return part.front().index;
+  const std::size_t n_below = part.size() > 3 ? halve(part) : 1;
+  const Tree lower = join_places(part.first(n_below));
+  return add_parent(lower, join_places(part.subspan(n_below)));
 }
 
 KHAMSIN_INLINE void SphereForest::test(std::uint32_t sphere, std::uint32_t first, std::uint32_t end,

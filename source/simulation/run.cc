@@ -64,6 +64,8 @@ void Run::run() {
           {fmt::format("{} times a parcel or cell had more collisions in one step than are followed, and the "
                        "rest were left out. Set a shorter time step.",
                        count)});
+  if (modules->particles)
+    say(modules->particles->pairs.describe_search());
   say(timing_table(summary.seconds) + fmt::format("Results are in {}\n", folder.string()));
 }
 

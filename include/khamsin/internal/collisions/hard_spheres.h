@@ -22,7 +22,8 @@ public:
   /// After Tracker::fly(). The store is left to be regrouped.
   void land(WallStatistics &walls, CollisionTally &tally);
 
-  std::uint64_t n_pairs_tested() const { return rounds.n_pairs_tested(); }
+  /// The pairs whose distance the search has computed, per parcel and step, since construction.
+  double pairs_tested_per_parcel() const;
 
 private:
   struct Deflected {
@@ -50,6 +51,7 @@ private:
   ContactNetwork network;
   ContactRounds rounds;
   double step = 0;
+  std::uint64_t n_parcel_steps = 0;
   double likely_reach = 0; ///< from the steps before; it saves work, and changes no result
   std::vector<Deflected> deflected;
 };

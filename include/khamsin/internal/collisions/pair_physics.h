@@ -41,6 +41,9 @@ public:
   /// Takes the near field to the parcels' present positions.
   void update_near_field();
 
+  /// A line on the work of the hard spheres' search, or nothing. Collective.
+  std::string describe_search() const;
+
   /// Null if there is none.
   NearField *near_field() const { return field.get(); }
 

@@ -68,8 +68,8 @@ public:
   /// Makes a tree of the spheres added since the last call. `frame`, if not null, has rows of unit length
   /// along which the spheres are bounded more tightly than along the axes; it must outlive the tree.
   Tree plant(const Matrix3 *frame = nullptr);
-  /// One tree over several, whose order changes. They are sorted along the first `dim` axes.
-  Tree join(std::span<Tree> trees, unsigned dim);
+  /// One tree over several, which are sorted along the first `dim` axes.
+  Tree join(std::span<const Tree> trees, unsigned dim);
 
   // These leave `pairs` to be flushed.
   void find_within(Tree tree, PairSink &pairs);
@@ -105,12 +105,14 @@ private:
   };
 
   void grow();
-  /// Orders the places so that each half of each half lies apart from the other, down to `most_together`.
-  static void halve(std::span<Place> part, std::size_t most_together);
+  /// Puts the places on one side of a plane first, and returns their number, which is neither none nor all.
+  static std::size_t halve(std::span<Place> part);
+  /// Halves down to leaves, and notes the splits depth first.
+  void divide(std::span<Place> part);
   void sort_spheres(const Matrix3 *frame);
   Tree add_subtree(std::uint32_t first, std::uint32_t end, const Matrix3 *frame);
   Tree add_parent(Tree first, Tree second);
-  Tree join_in_order(std::span<const Tree> trees);
+  Tree join_places(std::span<Place> part);
   MovingBox bound(std::uint32_t first, std::uint32_t end, const Matrix3 *frame) const;
   void find_between_leaves(const Node &first, const Node &second, PairSink &pairs);
   void test(std::uint32_t sphere, std::uint32_t first, std::uint32_t end, PairSink &pairs);
@@ -128,6 +130,7 @@ private:
   std::uint64_t tested = 0;
 
   std::vector<Place> places;
+  std::vector<std::uint32_t> splits;
   std::vector<double> spare;
 };
 
