@@ -6,6 +6,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include <csignal>
 #include <iostream>
 
 namespace {
@@ -28,6 +29,10 @@ void declare_options(CLI::App &app, Request &request) {
                  "Overrides a setting: \"Time/End time = 1e-4\"; may be repeated")
       ->type_name("SETTING")
       ->allow_extra_args(false);
+  CLI::Option *resume =
+      app.add_flag("--resume", request.options.resume, "Goes on from the newest checkpoint in the folder");
+  app.add_flag("--overwrite", request.options.overwrite, "Replaces the results of an earlier run")
+      ->excludes(resume);
   app.add_flag("--check", request.checks_only, "Reads the case and its mesh, reports, and stops");
   app.add_flag("--print-parameters", request.prints_parameters, "Prints every key with its help and default");
   app.add_flag("--list-models", request.lists_models, "Prints the models that a case can choose");
@@ -62,6 +67,7 @@ int run_command(int argc, char **argv) {
   CLI::App app("Simulates compressible flow that carries particles.", "khamsin");
   try {
     Request request;
+    request.options.stops_on_signals = true;
     declare_options(app, request);
     khamsin::internal::ReboundStudy study;
     const CLI::App *rebound = declare_rebound_command(app, study);
@@ -89,10 +95,13 @@ int run_command(int argc, char **argv) {
 
 int main(int argc, char **argv) {
   const khamsin::MpiSession session(argc, argv);
+  std::signal(SIGXFSZ, SIG_IGN); // a limit on file sizes is then an error like a full disk
   try {
     return run_command(argc, argv);
-  } catch (const std::exception &error) { // on this rank alone, so the others must be stopped
-    std::cerr << "Error: " << error.what() << '\n';
+  } catch (const std::exception &error) { // perhaps on this rank alone, so the others must be stopped
+    const bool lacks_memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
+    std::cerr << "Error: "
+              << (lacks_memory ? "Out of memory. Use more ranks or a smaller case." : error.what()) << '\n';
     MPI_Abort(MPI_COMM_WORLD, run_failed);
     return run_failed;
   }

@@ -24,10 +24,17 @@ struct SimulationOptions {
   std::vector<std::string> overrides;
   /// Prints nothing but warnings.
   bool quiet = false;
+  /// Goes on from the newest checkpoint in the output folder, or from the start if there is none.
+  bool resume = false;
+  /// Lets a run that begins at the start replace the results of an earlier one.
+  bool overwrite = false;
+  /// SIGTERM and SIGUSR1 then make run() write a checkpoint and return.
+  bool stops_on_signals = false;
 };
 
 /// One case. The constructor, description() and run() are collective, and throw the same InputError or
-/// RunError on every rank. MPI must have been started, for example by an MpiSession.
+/// RunError on every rank; an error that strikes only some ranks aborts them all. MPI must have been started,
+/// for example by an MpiSession.
 class Simulation {
 public:
   /// Reads the case and sets it up. Writes nothing.
@@ -41,7 +48,7 @@ public:
   /// A few lines on the size of the case, for people to read.
   std::string description() const;
 
-  /// Runs to the end time and writes the output folder.
+  /// Runs to the end time, or until it is asked to stop, and writes the output folder.
   void run();
 
 private:

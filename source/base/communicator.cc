@@ -1,6 +1,7 @@
 #include <khamsin/internal/base/communicator.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/base/traffic.h>
 
 #include <numeric>
 
@@ -9,11 +10,18 @@ namespace {
 
 void reduce(const Communicator &communicator, void *values, std::size_t count, MPI_Datatype type,
             MPI_Op operation) {
-  if (communicator.size() > 1)
-    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), type, operation, communicator.handle());
+  if (communicator.size() == 1)
+    return;
+  ++traffic_so_far().reductions;
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), type, operation, communicator.handle());
 }
 
 } // namespace
+
+Traffic &traffic_so_far() {
+  static Traffic traffic;
+  return traffic;
+}
 
 Communicator::Communicator(MPI_Comm handle) : mpi_handle(handle) {
   MPI_Comm_rank(handle, &own_rank);
@@ -58,6 +66,7 @@ void Communicator::max_each(std::span<double> values) const {
 
 std::uint64_t Communicator::sum_before(std::uint64_t value) const {
   std::uint64_t inclusive = 0;
+  ++traffic_so_far().reductions;
   MPI_Scan(&value, &inclusive, 1, MPI_UINT64_T, MPI_SUM, mpi_handle);
   return inclusive - value;
 }
@@ -74,6 +83,7 @@ void Communicator::broadcast(std::string &text, int root) const {
 
 void Communicator::gather_bytes(const void *items, std::size_t count, std::size_t item_size, bool on_all,
                                 const std::function<void *(std::size_t)> &allocate) const {
+  ++traffic_so_far().gathers;
   const int own_count = static_cast<int>(count);
   std::vector<int> counts(n_ranks), offsets(n_ranks + 1, 0);
   MPI_Allgather(&own_count, 1, MPI_INT, counts.data(), 1, MPI_INT, mpi_handle);

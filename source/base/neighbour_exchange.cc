@@ -1,5 +1,7 @@
 #include <khamsin/internal/base/neighbour_exchange.h>
 
+#include <khamsin/internal/base/traffic.h>
+
 #include <algorithm>
 
 namespace khamsin::internal {
@@ -21,6 +23,10 @@ void NeighbourExchange::clear_outgoing() {
 }
 
 void NeighbourExchange::start() {
+  Traffic &traffic = traffic_so_far();
+  traffic.messages += neighbour_ranks.size();
+  for (const std::vector<double> &buffer : send_buffers)
+    traffic.bytes += buffer.size() * sizeof(double);
   for (std::size_t n = 0; n < neighbour_ranks.size(); ++n)
     MPI_Isend(send_buffers[n].data(), static_cast<int>(send_buffers[n].size()), MPI_DOUBLE,
               neighbour_ranks[n], tag, communicator.handle(), &requests[n]);

@@ -1,11 +1,12 @@
 #include <khamsin/internal/output/earlier_run.h>
 
 #include <khamsin/internal/output/file_names.h>
+#include <khamsin/internal/output/growing_table.h>
 
 #include <fnmatch.h>
 
 #include <algorithm>
-#include <array>
+#include <cstdlib>
 #include <fstream>
 
 namespace khamsin::internal {
@@ -20,8 +21,13 @@ struct RunFilePattern {
 
 constexpr const char *plot_folder = "plots";
 
-// The two files that mark a run come last, so that a removal that was cut short is taken up again.
-constexpr std::array<RunFilePattern, 15> run_file_patterns{{
+constexpr RunFilePattern checkpoint_pattern{file_names::checkpoint_folder, "checkpoint_+([0-9]).h5"};
+
+// A removal that was cut short must not leave a run that can be resumed, so the checkpoints come first. It
+// has to be taken up again, so the two files that mark a run come last.
+constexpr RunFilePattern run_file_patterns[]{
+    checkpoint_pattern,
+    {file_names::checkpoint_folder, "@(checkpoint_+([0-9]).h5.damaged|last_good_state.h5)"},
     {"", file_names::summary},
     {"", "report.html"},
     {"", "@(fluid|wall_*).pvd"},
@@ -37,7 +43,7 @@ constexpr std::array<RunFilePattern, 15> run_file_patterns{{
     {plot_folder, "@(particles|history|timings).png"},
     {"", file_names::history},
     {"", file_names::parameters},
-}};
+};
 
 bool file_opens_with(const std::filesystem::path &file, std::string_view opening) {
   std::string start(opening.size(), '\0');
@@ -62,6 +68,16 @@ std::vector<std::filesystem::path> files_of_run(const std::filesystem::path &fol
   return files;
 }
 
+/// Zero for a file that belongs to no one output.
+std::uint64_t outputs_up_to(const std::filesystem::path &file) {
+  const std::string kind = file.extension(), name = file.stem();
+  if (kind != ".vtu" && kind != ".pvtu" && !name.starts_with("particles_"))
+    return 0;
+  const std::size_t last_mark = name.rfind('_');
+  const std::size_t mark = kind == ".vtu" ? name.rfind('_', last_mark - 1) : last_mark;
+  return std::strtoull(&name[mark + 1], nullptr, 10) + 1;
+}
+
 } // namespace
 
 bool is_among(const std::filesystem::path &file, const std::vector<std::filesystem::path> &files) {
@@ -71,14 +87,41 @@ bool is_among(const std::filesystem::path &file, const std::vector<std::filesyst
   });
 }
 
+bool holds_checkpoint(const std::filesystem::path &folder) {
+  std::error_code missing;
+  const std::filesystem::directory_iterator files(folder / file_names::checkpoint_folder, missing);
+  return std::any_of(begin(files), end(files), [](const std::filesystem::directory_entry &entry) {
+    return fnmatch(checkpoint_pattern.name, entry.path().filename().c_str(), FNM_EXTMATCH) == 0;
+  });
+}
+
+bool holds_results(const std::filesystem::path &folder) {
+  return exists(folder / file_names::history) || holds_checkpoint(folder) ||
+         (exists(folder / file_names::parameters) && exists(folder / file_names::residuals));
+}
+
+void remove_later_outputs(const std::filesystem::path &folder, std::span<const double> times,
+                          const std::vector<std::filesystem::path> &input_files) {
+  for (const std::filesystem::path &file : files_of_run(folder)) {
+    const std::string name = file.filename();
+    if (is_among(file, input_files))
+      continue;
+    if (file.extension() == file_names::partial_suffix || name == file_names::summary ||
+        outputs_up_to(file) > times.size())
+      remove(file);
+    else if (name == file_names::history || (name.starts_with("line_") && name.ends_with(".csv")))
+      cut_table(file, times.empty() ? -1 : times.back());
+  }
+}
+
 void remove_earlier_run(const std::filesystem::path &folder,
                         const std::vector<std::filesystem::path> &input_files) {
-  if (!exists(folder / file_names::parameters) && !exists(folder / file_names::history))
+  if (!exists(folder / file_names::parameters) && !holds_results(folder))
     return;
   for (const std::filesystem::path &file : files_of_run(folder))
     if (!is_among(file, input_files))
       remove(file);
-  for (const char *name : {file_names::series_folder, plot_folder})
+  for (const char *name : {file_names::series_folder, file_names::checkpoint_folder, plot_folder})
     if (is_directory(symlink_status(folder / name)) && is_empty(folder / name))
       remove(folder / name);
 }

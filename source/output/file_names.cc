@@ -74,6 +74,10 @@ std::string particle_data(unsigned number) {
   return fmt::format("{}/particles_{:04}.h5", series_folder, number);
 }
 
+std::string checkpoint(unsigned number) {
+  return fmt::format("{}/checkpoint_{:04}.h5", checkpoint_folder, number);
+}
+
 std::string vtk_index(std::string_view stem) {
   return fmt::format("{}.pvd", stem);
 }

@@ -103,6 +103,16 @@ void append_to_file(const std::filesystem::path &file, std::string_view text) {
   }
 }
 
+void sync_to_disk(const std::filesystem::path &file) {
+  const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) // gone, or not ours
+    return;
+  const int error = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  if (error == EIO || error == ENOSPC || error == EDQUOT) // the others say that it cannot be asked for
+    fail_to_write(file, std::strerror(error));
+}
+
 SharedFile::SharedFile(std::filesystem::path path, const Communicator &ranks)
     : file(std::move(path)), temporary(partial_path(file)), ranks(ranks) {
   ranks.collectively([&] {
@@ -132,10 +142,15 @@ void SharedFile::append(std::string_view text) {
   });
 }
 
-void SharedFile::commit() {
+void SharedFile::commit(Durability durability) {
+  if (durability == Durability::on_disk)
+    ranks.collectively([&] { sync_to_disk(temporary); }); // each machine has its own cache
   ranks.collectively([&] {
-    if (ranks.is_root())
-      give_final_name(file);
+    if (!ranks.is_root())
+      return;
+    give_final_name(file);
+    if (durability == Durability::on_disk)
+      sync_to_disk(file.parent_path());
   });
 }
 

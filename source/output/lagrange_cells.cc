@@ -96,7 +96,11 @@ std::string vtu_record_text(const LagrangeLayout &layout, const std::vector<std:
   std::ostringstream stream = vtu_stream();
   const PatchFields fields(layout);
   dealii::DataOutBase::write_pvtu_record(stream, pieces, fields.names, fields.groups, lagrange_flags(layout));
-  return std::move(stream).str();
+  std::string text = std::move(stream).str();
+  // Whatever the flags say, a comment gives the date. Without it the same run gives the same bytes.
+  if (const std::size_t comment = text.find("<!--"); comment < text.find("<VTKFile"))
+    text.erase(comment, text.find("<VTKFile") - comment);
+  return text;
 }
 
 } // namespace khamsin::internal

@@ -70,6 +70,29 @@ void Output::start(const std::string &parameters, const std::vector<std::filesys
   start_run(writers->folder, parameters, writers->table_names, input_files);
 }
 
+void Output::resume(const std::string &parameters, const std::vector<std::filesystem::path> &input_files,
+                    const ParticleStore &particles) {
+  resume_run(writers->folder, parameters, times(), input_files);
+  for (const Writers::Wall &wall : writers->walls)
+    wall.files.write_index(times());
+  if (writers->fluid_series)
+    writers->fluid_series->write_index(times());
+  if (writers->particle_series)
+    writers->particle_series->write_index(times(), particles.spin().has_value());
+}
+
+void Output::list_state(StateList &list) {
+  list.add("output/times", writers->times);
+  if (writers->particle_series)
+    writers->particle_series->list_state(list);
+  for (Writers::Wall &wall : writers->walls)
+    wall.averages.list_state(file_names::wall_stem(wall.files.boundary_name()), list);
+}
+
+const std::vector<double> &Output::times() const {
+  return writers->times;
+}
+
 void Output::record_step(double time, const NodalField &state, const WallStatistics *impacts) {
   for (Writers::Wall &wall : writers->walls)
     if (wall.averages.has_started(time))

@@ -1,6 +1,7 @@
 #include <khamsin/internal/output/output_folder.h>
 
 #include <khamsin/internal/output/file_writing.h>
+#include <khamsin/internal/output/growing_table.h>
 
 namespace khamsin::internal {
 
@@ -30,7 +31,7 @@ void OutputFolder::add_rows(const std::string &name, unsigned number, std::strin
     if (number == 0)
       replace_file(folder / name, std::string(header).append(rows));
     else
-      append_to_file(folder / name, rows);
+      extend_table(folder / name, header, rows);
   });
 }
 

@@ -35,4 +35,13 @@ double OutputSchedule::time(unsigned number) const {
   return number + 1 >= n_outputs ? end_time : rounded_to_15_digits(number * interval);
 }
 
+unsigned OutputSchedule::first_due(double now, std::span<const double> earlier) const {
+  if (earlier.empty())
+    return 0;
+  unsigned number = 0;
+  while (number + 1 < n_outputs && (time(number) < now || time(number) <= earlier.back() * (1 + 1e-9)))
+    ++number;
+  return time(number) > earlier.back() ? number : n_outputs;
+}
+
 } // namespace khamsin::internal

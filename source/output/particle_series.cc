@@ -95,15 +95,20 @@ void ParticleSeries::write(std::span<const double> times, const ParticleStore &p
   file.commit();
 
   parcels_by_output.resize(times.size());
-  parcels_by_output.back() = file.n_rows();
-  folder.replace(file_names::particle_index, index_text(times, particles.spin().has_value()));
+  parcels_by_output.back() = static_cast<double>(file.n_rows());
+  write_index(times, particles.spin().has_value());
+}
+
+void ParticleSeries::write_index(std::span<const double> times, bool has_spin) {
+  parcels_by_output.resize(times.size());
+  folder.replace(file_names::particle_index, index_text(times, has_spin));
 }
 
 std::string ParticleSeries::index_text(std::span<const double> times, bool has_spin) const {
   std::string text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n <Domain>\n"
                      "  <Grid Name=\"particles\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
   for (unsigned number = 0; number < times.size(); ++number) {
-    const std::uint64_t n_parcels = parcels_by_output[number];
+    const auto n_parcels = static_cast<std::uint64_t>(parcels_by_output[number]);
     text += fmt::format(
         "   <Grid Name=\"particles\" GridType=\"Uniform\">\n    <Time Value=\"{}\"/>\n{}   </Grid>\n",
         times[number], n_parcels > 0 ? xdmf_of_parcels(number, n_parcels, has_spin) : xdmf_without_parcels);

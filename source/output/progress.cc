@@ -54,7 +54,7 @@ void Progress::update(double time, std::uint64_t steps, double wall_seconds) {
     return;
 
   const double done = is_done ? 1 : (time - start_time) / (end_time - start_time);
-  const double rate = wall_seconds > 0 ? static_cast<double>(steps) / wall_seconds : 0;
+  const double rate = wall_seconds > 0 ? static_cast<double>(steps - start_steps) / wall_seconds : 0;
   const std::string outlook = is_done ? "took " + readable_duration(wall_seconds)
                                       : readable_duration(wall_seconds * (1 - done) / done) + " left";
   const std::string line = fmt::format("{:5.1f} %  t = {:.4e} s  step {}  {:.{}f} steps/s  {}", 100 * done,

@@ -47,9 +47,11 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
   json["rejected_steps"] = summary.rejected_steps;
   json["stages"] = summary.stages;
   if (summary.steady)
-    json["steady"] = {{"converged", summary.steady->is_converged},
+    json["steady"] = {{"converged", summary.steady->is_converged != 0},
                       {"iterations", summary.steady->iterations},
                       {"residual", summary.steady->residual}};
+  if (summary.resumed_at)
+    json["resumed_at"] = {{"time", summary.resumed_at->first}, {"steps", summary.resumed_at->second}};
   json["dimension"] = space.dim();
   json["degree"] = space.degree();
   json["cells"] = mesh.topology().n_cells();
@@ -68,6 +70,15 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     json["seconds"][std::string(phase_names[phase])] = summary.seconds.phases[phase];
   json["peak_memory_mb"] = mesh.communicator().sum(peak_resident_megabytes());
+  json["repartitions"] = summary.repartitions;
+  for (const auto &[cells, parcels, neighbours, traffic] : summary.loads)
+    json["per_rank"].push_back({{"cells", cells},
+                                {"parcels", parcels},
+                                {"neighbours", neighbours},
+                                {"messages", traffic.messages},
+                                {"bytes", traffic.bytes},
+                                {"reductions", traffic.reductions},
+                                {"gathers", traffic.gathers}});
   json["version"] = std::string(version());
   json["format_version"] = output_format_version;
   return json.dump(2) + '\n';

@@ -17,7 +17,7 @@ void VtkSeries::write(std::span<const double> times, std::size_t n_cells,
   // In this order, nothing is listed before it is whole.
   folder.replace(fmt::format("{}/{}", file_names::series_folder, file_names::vtk_record(stem, number)),
                  vtu_record_text(cell_layout, pieces));
-  folder.replace(file_names::vtk_index(stem), index_text(times));
+  write_index(times);
 }
 
 std::size_t VtkSeries::write_pieces(unsigned number, std::size_t n_cells,
@@ -40,13 +40,20 @@ std::size_t VtkSeries::write_pieces(unsigned number, std::size_t n_cells,
   return ranks.sum(n_pieces);
 }
 
-std::string VtkSeries::index_text(std::span<const double> times) const {
+void VtkSeries::write_index(std::span<const double> times) const {
+  std::error_code missing;
+  while (has_output.size() < times.size())
+    has_output.push_back(folder.communicator().is_root() &&
+                         exists(folder.path() / file_names::series_folder /
+                                    file_names::vtk_record(stem, static_cast<unsigned>(has_output.size())),
+                                missing));
   std::string text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
                      "<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n";
   for (unsigned number = 0; number < times.size(); ++number)
-    text += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"{}/{}\"/>\n", times[number],
-                        file_names::series_folder, file_names::vtk_record(stem, number));
-  return text + "  </Collection>\n</VTKFile>\n";
+    if (has_output[number])
+      text += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"{}/{}\"/>\n", times[number],
+                          file_names::series_folder, file_names::vtk_record(stem, number));
+  folder.replace(file_names::vtk_index(stem), text + "  </Collection>\n</VTKFile>\n");
 }
 
 } // namespace khamsin::internal

@@ -22,21 +22,38 @@ void WallAverages::record(double time, const NodalField &state, const WallStatis
       last_totals[i] += wall.area * (i < 3 ? traction[i] : heat_flux);
     if (impacts != nullptr)
       record.last_impacts = impacts->sums()[impacts->index(wall.cell, wall.face)];
-    if (first_time)
+    if (is_averaging()) {
       for (std::size_t i = 0; i < load.size(); ++i)
         record.load_integral[i] += 0.5 * (time - last_time) * (record.last_load[i] + load[i]);
-    else
+    } else {
+      record.load_integral = {};
       record.first_impacts = record.last_impacts;
+    }
     record.last_load = load;
   }
-  if (!first_time && has_started(time))
-    first_time = time;
+  if (!is_averaging())
+    first_time = has_started(time) ? time : -1;
   last_time = time;
+}
+
+void WallAverages::list_state(const std::string &name, StateList &list) {
+  list.add(name + "/first_time", first_time);
+  list.add(name + "/last_time", last_time);
+  constexpr unsigned n_loads = std::tuple_size_v<FluidLoad>, n_sums = impact_sum_members.size();
+  list.add_face_values(
+      name + "/loads", wall_faces, 2 * n_loads, [this](std::size_t face, unsigned i) -> double & {
+        return (i < n_loads ? records[face].last_load : records[face].load_integral)[i % n_loads];
+      });
+  list.add_face_values(
+      name + "/impacts", wall_faces, 2 * n_sums, [this](std::size_t face, unsigned i) -> double & {
+        ImpactSums &sums = i < n_sums ? records[face].first_impacts : records[face].last_impacts;
+        return sums.*impact_sum_members[i % n_sums];
+      });
 }
 
 WallQuantities WallAverages::mean(std::size_t face) const {
   const FaceRecord &record = records[face];
-  const double duration = last_time - first_time.value_or(last_time);
+  const double duration = is_averaging() ? last_time - first_time : 0;
   FluidLoad load = record.last_load;
   if (duration > 0)
     for (std::size_t i = 0; i < load.size(); ++i)

@@ -58,6 +58,10 @@ CaseSettings read_case_settings(const Section &root) {
     cloud.are_hard_spheres = settings.collisions.model == CollisionSettings::Model::hard_sphere;
   settings.time = read_time_settings(root.subsection("Time"));
   settings.output = read_output_settings(root.subsection("Output"), dim);
+  settings.checkpoint = read_checkpoint_settings(root.subsection("Checkpoint"));
+  settings.balances_load =
+      root.flag("Load balancing", true,
+                "Share the cells out anew among the ranks whenever uneven parcels make that pay.");
   return settings;
 }
 

@@ -1,5 +1,6 @@
 #include <khamsin/deal_ii_view.h>
 
+#include <khamsin/internal/mesh/cell_routing.h>
 #include <khamsin/internal/simulation/run.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -7,6 +8,8 @@
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/fe_tools.h>
 #include <deal.II/fe/mapping_q_cache.h>
+
+#include <bit>
 
 namespace khamsin {
 namespace {
@@ -58,20 +61,36 @@ struct DealIIView<dim>::Objects {
     copy_solution(solver);
   }
 
+  // Load balancing gives the solver other cells than the triangulation has on this rank.
   void copy_solution(const internal::Solver &solver) {
+    const internal::Mesh &mesh = solver.mesh;
+    std::vector<internal::CellId> own_cells;
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned())
+        own_cells.push_back(id_of_active_cell<dim>(cell, mesh.topology()));
+    const internal::CellRouting routing(
+        mesh.communicator(), mesh.forest().owned_cells(),
+        [&mesh](internal::CellId cell) { return mesh.forest().owner_in_triangulation(cell); }, own_cells);
+
     const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
-    solution.reinit(dof_handler.locally_owned_dofs(), solver.mesh.communicator().handle());
     std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-    for (const auto &cell : dof_handler.active_cell_iterators()) {
-      if (!cell->is_locally_owned())
-        continue;
-      cell->get_dof_indices(indices);
-      const internal::CellIndex own = solver.mesh.find(id_of_active_cell<dim>(cell, solver.mesh.topology()));
+    std::vector<std::uint64_t> words;
+    words.reserve(mesh.n_owned_cells() * indices.size());
+    for (internal::CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
       for (unsigned i = 0; i < indices.size(); ++i) {
         const auto [component, node] = element.system_to_component_index(i);
-        solution[indices[i]] = solver.state.conserved(own, node, component);
+        words.push_back(std::bit_cast<std::uint64_t>(solver.state.conserved(cell, node, component)));
       }
-    }
+    words = routing.deliver(words, element.n_dofs_per_cell());
+
+    solution.reinit(dof_handler.locally_owned_dofs(), mesh.communicator().handle());
+    auto word = words.begin();
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      if (cell->is_locally_owned()) {
+        cell->get_dof_indices(indices);
+        for (const dealii::types::global_dof_index index : indices)
+          solution[index] = std::bit_cast<double>(*word++);
+      }
   }
 
   const internal::CoarseMesh &coarse;

@@ -1,5 +1,7 @@
 #include <khamsin/internal/simulation/particle_phase.h>
 
+#include <khamsin/internal/simulation/state_transfer.h>
+
 namespace khamsin::internal {
 namespace {
 
@@ -50,7 +52,7 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
 
 ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
                              const FaceLinks &links, ParticleStore &parcels, const std::uint64_t &step_number,
-                             Timers &timers)
+                             Timers &timers, const SavedState *saved)
     : integrator(parcels, links, settings.fluid.gas, settings.fluid.transport, settings.forces,
                  settings.gravity),
       walls(links.space().mesh()),
@@ -61,8 +63,16 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
   const auto initial_state = [&settings](const Vector3 &point, double time) {
     return settings.initial_state->at(point, time);
   };
-  SeededClouds seeded = seed_clouds(settings.clouds, mesh, initial_state, settings.seed, parcels);
-  warnings = std::move(seeded.warnings);
+  if (saved != nullptr) {
+    StateList list;
+    list_state(list);
+    restore_common_state(*saved, list);
+    restore_parcels(*saved, mesh, parcels);
+  } else {
+    SeededClouds seeded = seed_clouds(settings.clouds, mesh, initial_state, settings.seed, parcels);
+    first_injected_id = seeded.first_free_id;
+    warnings = std::move(seeded.warnings);
+  }
   for (const std::string &warning : pairs.start())
     warnings.push_back(warning);
   if (parcels.rebound_count() && !has_rigid_rebounds(settings))
@@ -73,9 +83,14 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
     const InjectorSettings &injector = settings.injectors[i];
     injectors.emplace_back(injector, mesh, settings.clouds.size() + i,
                            fluid_at(boundaries[find_injector_boundary(injector, mesh)].fluid), settings.seed,
-                           InjectorIds{seeded.first_free_id, i, n_injectors});
+                           InjectorIds{first_injected_id, i, n_injectors});
     warnings.insert(warnings.end(), injectors.back().warnings().begin(), injectors.back().warnings().end());
   }
+}
+
+void ParticlePhase::list_state(StateList &list) {
+  list.add("first_injected_id", first_injected_id);
+  flight.list_state(list);
 }
 
 } // namespace khamsin::internal

@@ -1,9 +1,8 @@
 #include <khamsin/internal/simulation/run.h>
 
-#include <khamsin/internal/output/progress.h>
+#include <khamsin/internal/input/parameter_file.h>
+#include <khamsin/internal/output/run_start.h>
 #include <khamsin/internal/simulation/case_report.h>
-#include <khamsin/internal/simulation/output_sources.h>
-#include <khamsin/internal/simulation/start_checks.h>
 #include <khamsin/internal/simulation/steady_start.h>
 
 #include <fmt/core.h>
@@ -13,9 +12,19 @@
 namespace khamsin::internal {
 
 Run::Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks)
-    : ranks(ranks), is_quiet(options.quiet),
+    : ranks(ranks), errors(ranks), options(options),
       folder(options.output_folder.empty() ? "output" / case_file.stem() : options.output_folder) {
   const auto scope = timers.measure(Phase::setup);
+  if (options.stops_on_signals)
+    user_signal.emplace(SIGUSR1);
+  errors.guard([&] {
+    read_case(case_file);
+    set_up_from_start_or_checkpoint();
+    warn(case_warnings(settings, *modules));
+  });
+}
+
+void Run::read_case(const std::filesystem::path &case_file) {
   ranks.collectively([&] {
     const ParameterFile file = ParameterFile::read(case_file, options.overrides);
     settings = read_case_settings(file.root());
@@ -24,34 +33,115 @@ Run::Run(const std::filesystem::path &case_file, const SimulationOptions &option
     input_files = file.named_files();
     schedule = std::make_unique<OutputSchedule>(settings.output, settings.time.end_time);
   });
-  modules = std::make_unique<Solver>(settings, ranks, timers);
-  refuse_unfit_case(settings, *modules);
-  output = std::make_unique<Output>(settings.output, *schedule, folder, modules->space, settings.fluid.gas,
-                                    output_sources(settings.output, *modules, blending));
-  warn(case_warnings(settings, *modules));
 }
 
 std::string Run::description() const {
-  return describe_case(settings, *modules);
+  return describe_case(settings, *modules) + resumption_report;
 }
 
 void Run::run() {
   if (std::exchange(has_started, true))
     throw RunError("This simulation has already run.");
-  output->start(used_values, input_files);
-  say(description());
-  try {
-    if (settings.time.steady.method != SteadyMethod::none)
-      find_steady_gas();
-    advance_through_outputs();
-  } catch (const InputError &) { // a formula that turned unphysical on the way
-    write_summary("failed");
-    throw;
-  } catch (const RunError &) {
-    write_summary("failed");
-    throw;
+  std::optional<StopSignal> termination; // before now it has nothing to save
+  if (options.stops_on_signals)
+    termination.emplace(SIGTERM);
+  errors.guard([this] {
+    const FolderClaim claim(OutputFolder(folder, ranks));
+    open_folder();
+    say(description());
+    try {
+      finish(find_steady_gas() && advance_through_outputs());
+    } catch (const std::exception &error) {
+      errors.await_others(error);
+      try {
+        if (output) // a repartition may have failed
+          write_summary("failed");
+      } catch (const RunError &) { // the first error is the one to report
+      }
+      throw;
+    }
+  });
+}
+
+bool Run::find_steady_gas() {
+  const std::unique_ptr<const SavedState> saved = std::move(resumed_checkpoint);
+  const SteadySettings &wanted = settings.time.steady;
+  if (wanted.method == SteadyMethod::none || !output->times().empty())
+    return true;
+  const auto scope = timers.measure(Phase::fluid);
+  std::optional<SteadyStart> search;
+  search.emplace(wanted, *modules, OutputFolder(folder, ranks), progress_stream(), saved.get());
+  const auto note_outcome = [this, &now = search->residual()] {
+    steady = {now.is_converged ? 1U : 0U, now.iterations, now.relative};
+  };
+  note_outcome();
+  while (!search->is_finished()) {
+    keeping_last_state([&] { search->iterate(); });
+    note_outcome();
+    if (!search->is_finished() && !checkpoint_if_due(&*search))
+      return false;
   }
-  const RunSummary summary = write_summary(steady && !steady->is_converged ? "not converged" : "completed");
+  search.reset();
+  modules->integrator->refresh();
+  if (steady.is_converged == 0)
+    warn({wanted.limit_origin.message(fmt::format(
+        "the gas is not steady after {} iterations: its residual is {:.2e} of its peak, above the "
+        "tolerance {:g}. The run goes on with the gas as it is. If residuals.csv still falls, raise this "
+        "limit.",
+        steady.iterations, steady.residual, wanted.tolerance))});
+  return true;
+}
+
+bool Run::advance_through_outputs() {
+  const Clock start = modules->clock;
+  std::optional<Progress> progress;
+  if (std::ostream *stream = progress_stream())
+    progress.emplace(*stream, StatusLine::style_of_standard_output(), start.time, settings.time.end_time,
+                     start.steps);
+  for (unsigned number = schedule->first_due(start.time, output->times()); number < schedule->size();) {
+    const double target = schedule->time(number);
+    if (modules->clock.time < target) {
+      balance_load();
+      take_step(target);
+      if (progress)
+        progress->update(modules->clock.time, modules->clock.steps);
+    }
+    if (modules->clock.time >= target) {
+      write_output();
+      modules->integrator->refresh();
+      ++number;
+    }
+    if (number < schedule->size() && !checkpoint_if_due(nullptr))
+      return false;
+  }
+  return true;
+}
+
+void Run::take_step(double target) {
+  const Traffic before = traffic_so_far();
+  keeping_last_state([this, target] { modules->integrator->step_towards(target, modules->clock); });
+  const auto scope = timers.measure(Phase::output);
+  output->record_step(modules->clock.time, modules->state.conserved, wall_statistics());
+  traffic.add_difference(before, traffic_so_far());
+}
+
+void Run::write_output() {
+  const auto scope = timers.measure(Phase::output);
+  if (settings.output.shock_capturing_field)
+    blending = modules->fluid->blending(modules->state);
+  output->write(modules->clock.time, modules->state.conserved, modules->parcels, wall_statistics(),
+                count_collisions());
+  has_unsaved_work = true;
+}
+
+void Run::finish(bool has_reached_end) {
+  if (has_reached_end && has_unsaved_work && settings.checkpoint.at_end)
+    write_checkpoint_now(nullptr);
+  const bool has_failed_to_settle =
+      settings.time.steady.method != SteadyMethod::none && steady.is_converged == 0;
+  const RunSummary summary = write_summary(!has_reached_end       ? "stopped"
+                                           : has_failed_to_settle ? "not converged"
+                                                                  : "completed");
   if (modules->particles)
     if (const std::uint64_t count = ranks.sum(modules->particles->tracker.n_flights_cut_short()); count > 0)
       warn({fmt::format(
@@ -67,46 +157,8 @@ void Run::run() {
   if (modules->particles)
     say(modules->particles->pairs.describe_search());
   say(timing_table(summary.seconds) + fmt::format("Results are in {}\n", folder.string()));
-}
-
-void Run::find_steady_gas() {
-  const auto scope = timers.measure(Phase::fluid);
-  const SteadySettings &wanted = settings.time.steady;
-  const SteadyResidual residual = converge_gas(wanted, *modules, OutputFolder(folder, ranks),
-                                               ranks.is_root() && !is_quiet ? &std::cout : nullptr);
-  steady = {residual.is_converged, residual.iterations, residual.relative};
-  if (!residual.is_converged)
-    warn({wanted.limit_origin.message(fmt::format(
-        "the gas is not steady after {} iterations: its residual is {:.2e} of its peak, above the "
-        "tolerance {:g}. The run goes on with the gas as it is. If residuals.csv still falls, raise this "
-        "limit.",
-        residual.iterations, residual.relative, wanted.tolerance))});
-}
-
-void Run::advance_through_outputs() {
-  Clock &clock = modules->clock;
-  std::optional<Progress> progress;
-  if (ranks.is_root() && !is_quiet)
-    progress.emplace(std::cout, StatusLine::style_of_standard_output(), clock.time, settings.time.end_time);
-  for (unsigned number = 0; number < schedule->size(); ++number) {
-    while (clock.time < schedule->time(number)) {
-      modules->integrator->step_towards(schedule->time(number), clock);
-      const auto scope = timers.measure(Phase::output);
-      output->record_step(clock.time, modules->state.conserved, wall_statistics());
-      if (progress)
-        progress->update(clock.time, clock.steps);
-    }
-    write_output();
-    modules->integrator->refresh();
-  }
-}
-
-void Run::write_output() {
-  const auto scope = timers.measure(Phase::output);
-  if (settings.output.shock_capturing_field)
-    blending = modules->fluid->blending(modules->state);
-  output->write(modules->clock.time, modules->state.conserved, modules->parcels, wall_statistics(),
-                count_collisions());
+  if (!has_reached_end)
+    say(fmt::format("Stopped on request at t = {:.6g} s. Add --resume to go on.\n", summary.time));
 }
 
 RunSummary Run::write_summary(const std::string &status) {
@@ -116,10 +168,16 @@ RunSummary Run::write_summary(const std::string &status) {
   summary.steps = modules->clock.steps;
   summary.rejected_steps = modules->clock.rejected_steps;
   summary.stages = modules->clock.stages;
-  summary.steady = steady;
+  if (settings.time.steady.method != SteadyMethod::none)
+    summary.steady = steady;
+  if (resumed_clock)
+    summary.resumed_at = {resumed_clock->time, resumed_clock->steps};
   summary.parcels = sum_parcel_ledger(modules->parcels, ranks);
   summary.collisions = count_collisions();
   summary.seconds = mean_timings(timers, ranks);
+  summary.repartitions = balancer.n_repartitions();
+  summary.loads = ranks.gather(std::vector<RankLoad>{{modules->mesh.n_owned_cells(), modules->parcels.size(),
+                                                      modules->mesh.neighbour_ranks().size(), traffic}});
   output->write_summary(summary);
   return summary;
 }
@@ -132,9 +190,13 @@ std::uint64_t Run::count_collisions() const {
   return modules->particles ? ranks.sum(modules->particles->flight.n_collisions()) : 0;
 }
 
+std::ostream *Run::progress_stream() const {
+  return ranks.is_root() && !options.quiet ? &std::cout : nullptr;
+}
+
 void Run::say(const std::string &text) const {
-  if (ranks.is_root() && !is_quiet)
-    std::cout << text << std::flush;
+  if (std::ostream *stream = progress_stream())
+    *stream << text << std::flush;
 }
 
 void Run::warn(const std::vector<std::string> &warnings) const {

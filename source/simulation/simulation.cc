@@ -1,5 +1,6 @@
 #include <khamsin/simulation.h>
 
+#include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/simulation/run.h>
 

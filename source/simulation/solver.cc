@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/simulation/memory_estimate.h>
 #include <khamsin/internal/simulation/start_checks.h>
+#include <khamsin/internal/simulation/state_transfer.h>
 #include <khamsin/internal/time/explicit_integrator.h>
 
 namespace khamsin::internal {
@@ -44,22 +45,74 @@ std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const 
   return std::make_unique<ExplicitIntegrator>(system, settings.time, timers);
 }
 
+void list_fluid_state(Solver &solver, StateList &list) {
+  const auto add = [&list](const char *name, std::vector<Simd> &batches) {
+    list.add_cell_values(
+        name, 1, [&batches](std::size_t cell, unsigned) -> double & { return lanes(batches.data())[cell]; });
+  };
+  list.add_field("fluid/conserved", solver.state.conserved);
+  add("fluid/wave_rate", solver.state.wave_rates);
+  // By their meaning, since a resumed run may capture shocks in another way.
+  if (solver.shock_capturing == ShockCapturing::subcell)
+    add("fluid/blending", solver.state.blending);
+  if (solver.shock_capturing == ShockCapturing::artificial_viscosity)
+    add("fluid/artificial_viscosity", solver.state.blending);
+}
+
+void restore_solver(const SavedState &saved, Solver &solver) {
+  StateList all, of_fluid;
+  solver.list_state(all);
+  restore_state(saved, all, solver.mesh);
+  if (solver.particles)
+    restore_parcel_columns(saved, solver.mesh, solver.parcels);
+  // This fills the spare lanes, but may also move a cell that the limiter left at its floor, by round-off.
+  solver.fluid->complete_all(solver.state);
+  list_fluid_state(solver, of_fluid);
+  restore_state(saved, of_fluid, solver.mesh);
+  for (std::vector<Simd> *batches : {&solver.state.blending, &solver.state.wave_rates})
+    for (std::size_t cell = solver.mesh.n_owned_cells(); cell < batches->size() * simd_width; ++cell)
+      lanes(batches->data())[cell] = lanes(&batches->back())[0];
+  solver.integrator->refresh();
+}
+
 } // namespace
 
-Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers)
-    : mesh(if_case_fits(settings.mesh(ranks, settings.fluid.degree), settings, ranks), ranks),
+Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers, SolverStart start)
+    : mesh(start.mesh ? std::move(*start.mesh)
+                      : if_case_fits(settings.mesh(ranks, settings.fluid.degree), settings, ranks),
+           ranks, std::move(start.pieces)),
       boundaries(match_boundaries(settings.boundaries, mesh.coarse())), space(mesh, settings.fluid.degree),
       links(space),
       fluid(make_fluid_operator(links, settings.fluid, fluid_boundaries(boundaries), settings.gravity)),
-      state(make_initial_state(settings, space, *fluid)), parcels(make_particle_store(settings, mesh)),
-      particles(settings.has_particles() ? std::make_unique<ParticlePhase>(settings, boundaries, links,
-                                                                           parcels, clock.steps, timers)
-                                         : nullptr),
+      shock_capturing(settings.fluid.shock_capturing), state(make_initial_state(settings, space, *fluid)),
+      parcels(make_particle_store(settings, mesh)),
+      particles(settings.has_particles()
+                    ? std::make_unique<ParticlePhase>(settings, boundaries, links, parcels, clock.steps,
+                                                      timers, start.saved)
+                    : nullptr),
       projector(make_projector(settings, boundaries, space)),
       feedback(has_feedback(settings) ? std::make_unique<Feedback>(space, *projector) : nullptr),
       integrator(make_integrator(settings,
                                  {space, state, *fluid, settings.fluid.is_frozen,
                                   particles ? &particles->flight : nullptr, feedback.get()},
-                                 timers)) {}
+                                 timers)) {
+  if (start.saved != nullptr)
+    restore_solver(*start.saved, *this);
+}
+
+void Solver::list_state(StateList &list) {
+  list.add("clock/time", clock.time);
+  list.add("clock/steps", clock.steps);
+  list.add("clock/rejected_steps", clock.rejected_steps);
+  list.add("clock/stages", clock.stages);
+  list_fluid_state(*this, list);
+  list.add_share("parcels/seeded", parcels.counts.seeded);
+  list.add_share("parcels/injected", parcels.counts.injected);
+  list.add_share("parcels/exited", parcels.counts.exited);
+  list.add_share("parcels/deposited", parcels.counts.deposited);
+  if (particles)
+    particles->list_state(list);
+  integrator->list_state(list);
+}
 
 } // namespace khamsin::internal

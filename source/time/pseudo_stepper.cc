@@ -29,6 +29,7 @@ public:
   double cfl() const override { return present_cfl; }
   unsigned steps_between_checks() const override { return 20; }
   CellIndex failed_cell() const override { return failure; }
+  void list_state(StateList &list) override { list.add("steady/explicit_cfl", present_cfl); }
 
 private:
   static constexpr RungeKuttaScheme scheme = RungeKuttaScheme::third_order;

@@ -21,6 +21,12 @@ void SteadySolver::iterate() {
   measure_residual();
 }
 
+void SteadySolver::list_state(StateList &list) {
+  list.add("steady/iterations", latest.iterations);
+  list.add("steady/peak_residual", peak);
+  stepper->list_state(list);
+}
+
 void SteadySolver::take_step() {
   constexpr double least_cfl = 1e-6;
   while (!stepper->try_step(state)) {

@@ -14,6 +14,11 @@ inline constexpr const char *fluid_stem = "fluid";
 inline constexpr const char *particle_index = "particles.xdmf";
 /// Holds the data that the .pvd and .xdmf files list.
 inline constexpr const char *series_folder = "series";
+inline constexpr const char *checkpoint_folder = "checkpoints";
+inline constexpr const char *last_good_state = "checkpoints/last_good_state.h5";
+inline constexpr const char *damaged_suffix = ".damaged";
+/// The user makes it.
+inline constexpr const char *stop = "stop";
 /// Ends the name of a file while it is being written.
 inline constexpr std::string_view partial_suffix = ".partial";
 
@@ -26,6 +31,7 @@ std::string wall_stem(std::string_view boundary);
 std::string wall_table(std::string_view boundary);
 std::string particle_table(unsigned number);
 std::string particle_data(unsigned number);
+std::string checkpoint(unsigned number);
 
 // The VTK series with a given stem. The parts of an output are named relative to `series_folder`.
 std::string vtk_index(std::string_view stem);

@@ -17,6 +17,11 @@ void replace_file(const std::filesystem::path &file, std::string_view text);
 /// In one call to the system; a failure takes back the part that was written.
 void append_to_file(const std::filesystem::path &file, std::string_view text);
 
+/// Waits until a file, or a folder's list of names, would survive a power cut.
+void sync_to_disk(const std::filesystem::path &file);
+
+enum class Durability { in_cache, on_disk };
+
 /// A file that all ranks write under a temporary name, and that vanishes unless it is committed. Collective.
 class SharedFile {
 public:
@@ -31,7 +36,7 @@ public:
   void check_room(std::uint64_t n_bytes) const;
   /// Adds every rank's text, in rank order.
   void append(std::string_view text);
-  void commit();
+  void commit(Durability durability = Durability::in_cache);
 
 private:
   std::filesystem::path file;

@@ -14,6 +14,7 @@ public:
 
   /// `times` are those of all outputs so far, this one last.
   void write(std::span<const double> times, const NodalField &state) const;
+  void write_index(std::span<const double> times) const { series.write_index(times); }
 
 private:
   void append_cell(const NodalField &state, CellIndex cell, std::vector<float> &values) const;

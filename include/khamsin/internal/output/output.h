@@ -9,6 +9,7 @@
 
 namespace khamsin::internal {
 
+class StateList;
 class WallStatistics;
 
 /// What a case adds to its fluid and particle output.
@@ -30,6 +31,13 @@ public:
   /// Makes the folder, removes an earlier run from it and writes parameters.prm. Throws InputError if the
   /// folder cannot be written, or if the run would overwrite one of `input_files`.
   void start(const std::string &parameters, const std::vector<std::filesystem::path> &input_files);
+
+  /// In place of start(), once the listed state is restored: takes the folder back to that state.
+  void resume(const std::string &parameters, const std::vector<std::filesystem::path> &input_files,
+              const ParticleStore &particles);
+  void list_state(StateList &list);
+  /// Of the outputs so far.
+  const std::vector<double> &times() const;
 
   /// After every accepted step: adds it to the time averages on the walls. `impacts` holds sums since the
   /// start of the run (it is never to be reset), and is null in a run without particles.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/particles/particle_store.h>
 
@@ -12,12 +13,14 @@ public:
 
   /// Collective. `times` are those of all outputs so far, this one last.
   void write(std::span<const double> times, const ParticleStore &particles);
+  void write_index(std::span<const double> times, bool has_spin);
+  void list_state(StateList &list) { list.add("output/parcels", parcels_by_output); }
 
 private:
   std::string index_text(std::span<const double> times, bool has_spin) const;
 
   const OutputFolder &folder;
-  std::vector<std::uint64_t> parcels_by_output;
+  std::vector<double> parcels_by_output;
 };
 
 } // namespace khamsin::internal

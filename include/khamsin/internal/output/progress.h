@@ -41,8 +41,9 @@ private:
 /// Tells how far a run has come, how fast it goes and how long it will take.
 class Progress : public StatusLine {
 public:
-  Progress(std::ostream &stream, Style style, double start_time, double end_time)
-      : StatusLine(stream, style), start_time(start_time), end_time(end_time) {}
+  Progress(std::ostream &stream, Style style, double start_time, double end_time,
+           std::uint64_t start_steps = 0)
+      : StatusLine(stream, style), start_time(start_time), end_time(end_time), start_steps(start_steps) {}
 
   /// After every step; it seldom prints, but always does at the end time. `wall_seconds` is the time since
   /// the first step began.
@@ -53,6 +54,7 @@ public:
 private:
   double start_time;
   double end_time;
+  std::uint64_t start_steps;
 };
 
 /// Seconds and share of each phase that took any time, as lines of text.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/timers.h>
+#include <khamsin/internal/base/traffic.h>
 #include <khamsin/internal/mesh/dg_space.h>
 #include <khamsin/internal/particles/particle_store.h>
 
@@ -20,9 +21,17 @@ Timings mean_timings(const Timers &timers, const Communicator &ranks);
 
 /// How the search for the steady gas ended.
 struct SteadyOutcome {
-  bool is_converged = false;
+  std::uint64_t is_converged = 0; ///< a number, so that a checkpoint can hold it
   std::uint64_t iterations = 0;
   double residual = 0; ///< over its peak
+};
+
+/// What one rank holds at the end, and has sent in its steps.
+struct RankLoad {
+  std::uint64_t cells;
+  std::uint64_t parcels;
+  std::uint64_t neighbours;
+  Traffic traffic;
 };
 
 /// What only the time loop knows about a run; all of it for the whole run, not for one rank.
@@ -36,6 +45,9 @@ struct RunSummary {
   ParcelLedger parcels;
   std::uint64_t collisions = 0;
   Timings seconds;
+  std::optional<std::pair<double, std::uint64_t>> resumed_at; ///< the time and the steps
+  std::uint64_t repartitions = 0;
+  std::vector<RankLoad> loads; ///< on the root only
 };
 
 /// Collective. The text of summary.json, which adds the size of the problem, the memory and the version.

@@ -19,15 +19,17 @@ public:
 
   /// Collective. `times` are those of all outputs so far, this one last.
   void write(std::span<const double> times, std::size_t n_cells, const CellValues &append_cell) const;
+  /// Lists those of the outputs at `times` that the series has: a resumed run may have switched it on.
+  void write_index(std::span<const double> times) const;
 
 private:
   /// Returns the number of pieces on all ranks.
   std::size_t write_pieces(unsigned number, std::size_t n_cells, const CellValues &append_cell) const;
-  std::string index_text(std::span<const double> times) const;
 
   const OutputFolder &folder;
   std::string stem;
   LagrangeLayout cell_layout;
+  mutable std::vector<bool> has_output; ///< so that each file is looked for once
 };
 
 } // namespace khamsin::internal

@@ -1,9 +1,8 @@
 #pragma once
 
 #include <khamsin/internal/fluid/wall_load.h>
+#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/particles/wall_statistics.h>
-
-#include <optional>
 
 namespace khamsin::internal {
 
@@ -29,6 +28,7 @@ public:
   WallQuantities mean(std::size_t face) const;
   /// Over this rank's faces, at the last record().
   const WallTotals &totals() const { return last_totals; }
+  void list_state(const std::string &name, StateList &list);
 
 private:
   /// Pressure, the three components of shear, and heat flux.
@@ -40,13 +40,15 @@ private:
     ImpactSums last_impacts;
   };
 
+  /// A resumed run may have put off the start.
+  bool is_averaging() const { return has_started(first_time); }
+
   WallLoads loads;
   double earliest_time;
   std::vector<WallFace> wall_faces;
   WallTotals last_totals{};
 
-  // What a restart has to keep.
-  std::optional<double> first_time;
+  double first_time = -1;
   double last_time = 0;
   std::vector<FaceRecord> records;
 };

@@ -12,6 +12,8 @@ public:
 
   /// `times` are those of all outputs so far, this one last.
   void write(std::span<const double> times, const WallAverages &averages) const;
+  void write_index(std::span<const double> times) const { series.write_index(times); }
+  const std::string &boundary_name() const { return name; }
 
 private:
   void write_table(const WallAverages &averages) const;

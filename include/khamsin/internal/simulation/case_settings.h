@@ -4,6 +4,7 @@
 #include <khamsin/internal/coupling/projection_settings.h>
 #include <khamsin/internal/fluid/fluid_boundary.h>
 #include <khamsin/internal/mesh/mesh_source.h>
+#include <khamsin/internal/output/checkpoint_settings.h>
 #include <khamsin/internal/output/output_settings.h>
 #include <khamsin/internal/particles/cloud.h>
 #include <khamsin/internal/particles/forces.h>
@@ -39,6 +40,8 @@ struct CaseSettings {
   CollisionSettings collisions;
   TimeSettings time;
   OutputSettings output;
+  CheckpointSettings checkpoint;
+  bool balances_load = true;
 
   bool has_particles() const { return !clouds.empty() || !injectors.empty(); }
 };

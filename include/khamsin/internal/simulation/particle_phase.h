@@ -6,15 +6,20 @@
 
 namespace khamsin::internal {
 
+class SavedState;
+
 /// An empty store with the materials of the case: the clouds', then the injectors'.
 ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh);
 
 /// Everything that acts on the parcels of a case, wired together.
 struct ParticlePhase {
-  /// Seeds the clouds into `parcels`. `boundaries` follow the mesh's boundary names. Collective.
+  /// Fills `parcels` from `saved`, or else seeds the clouds. `boundaries` follow the mesh's boundary names.
+  /// Collective.
   ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
                 const FaceLinks &links, ParticleStore &parcels, const std::uint64_t &step_number,
-                Timers &timers);
+                Timers &timers, const SavedState *saved);
+
+  void list_state(StateList &list);
 
   ParcelIntegrator integrator;
   WallStatistics walls;
@@ -22,6 +27,7 @@ struct ParticlePhase {
   PairPhysics pairs;
   std::vector<Injector> injectors;
   ParcelFlight flight;
+  std::uint64_t first_injected_id = 0;
   std::vector<std::string> warnings;
 };
 

@@ -1,44 +1,80 @@
 #pragma once
 
-#include <khamsin/internal/input/parameter_file.h>
+#include <khamsin/internal/base/error_agreement.h>
+#include <khamsin/internal/base/stop_signal.h>
+#include <khamsin/internal/output/checkpoint_series.h>
 #include <khamsin/internal/output/output.h>
-#include <khamsin/internal/simulation/solver.h>
+#include <khamsin/internal/simulation/load_balancer.h>
 #include <khamsin/simulation.h>
 
 namespace khamsin::internal {
 
-/// The time loop of one case, with its output and messages.
+class SteadyStart;
+
+/// The time loop of one case, with its output and messages. run.cc has the loop, run_state.cc what saves and
+/// restores it.
 class Run {
 public:
   Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks);
 
+  /// A repartition replaces it.
   const Solver &solver() const { return *modules; }
   std::string description() const;
   void run();
 
 private:
-  void find_steady_gas();
-  void advance_through_outputs();
+  void read_case(const std::filesystem::path &case_file);
+  void set_up_from_start_or_checkpoint();
+  /// From the initial state if `saved` is null. It serves start, restart and repartition.
+  void set_up(CoarseMesh mesh, const SavedState *saved);
+  void open_folder();
+
+  // These return false if the run is to stop short.
+  bool find_steady_gas();
+  bool advance_through_outputs();
+  bool checkpoint_if_due(SteadyStart *search);
+
+  void balance_load();
+  void take_step(double target);
   void write_output();
+  /// If `work` loses the solution, writes the last good state before the error is passed on.
+  void keeping_last_state(const std::function<void()> &work);
+  void finish(bool has_reached_end);
+
+  StateList list_state();
+  void list_own_state(StateList &list);
+  std::vector<Dataset> checkpoint_datasets(const StateList &list) const;
+  void write_checkpoint_now(SteadyStart *search);
+
   RunSummary write_summary(const std::string &status);
   const WallStatistics *wall_statistics() const;
   std::uint64_t count_collisions() const;
+  std::ostream *progress_stream() const;
   void say(const std::string &text) const;
   void warn(const std::vector<std::string> &warnings) const;
 
   Timers timers;
   Communicator ranks;
-  bool is_quiet;
+  ErrorAgreement errors;
+  SimulationOptions options;
+  std::optional<StopSignal> user_signal;
   std::filesystem::path folder;
   std::string used_values;
   std::vector<std::filesystem::path> input_files;
   CaseSettings settings;
   std::unique_ptr<OutputSchedule> schedule;
+  std::unique_ptr<CheckpointSeries> checkpoints;
+  std::unique_ptr<CheckpointFile> resumed_checkpoint; ///< until the loop begins
+  std::optional<Clock> resumed_clock;
+  std::string resumption_report;
+  LoadBalancer balancer;
   std::unique_ptr<Solver> modules;
   std::vector<Simd> blending; ///< for its output field
   std::unique_ptr<Output> output;
-  std::optional<SteadyOutcome> steady;
+  SteadyOutcome steady;
+  Traffic traffic; ///< of the steps
   bool has_started = false;
+  bool has_unsaved_work = false;
 };
 
 } // namespace khamsin::internal

@@ -6,10 +6,19 @@
 
 namespace khamsin::internal {
 
+struct SolverStart {
+  std::optional<CoarseMesh> mesh{}; ///< if it has been made already
+  std::vector<CurvePiece> pieces{};
+  const SavedState *saved = nullptr; ///< in place of the initial state and the clouds
+};
+
 /// Owns the modules of a case and wires them together, each to just those it needs. It writes no file.
 struct Solver {
   /// Collective. Throws InputError on all ranks alike.
-  Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers);
+  Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers, SolverStart start = {});
+
+  /// All but the parcels' columns.
+  void list_state(StateList &list);
 
   Clock clock;
   Mesh mesh;
@@ -17,6 +26,7 @@ struct Solver {
   DgSpace space;
   FaceLinks links;
   std::unique_ptr<FluidOperator> fluid;
+  ShockCapturing shock_capturing;
   FluidState state;
   ParticleStore parcels;
   std::unique_ptr<ParticlePhase> particles; ///< null without clouds and injectors

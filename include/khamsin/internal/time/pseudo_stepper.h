@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/fluid/fluid_operator.h>
+#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/time/steady_settings.h>
 
 namespace khamsin::internal {
@@ -20,6 +21,8 @@ public:
   virtual unsigned steps_between_checks() const = 0;
   /// An owned cell that the last step made unphysical, if there is one.
   virtual CellIndex failed_cell() const = 0;
+  /// What one step hands to the next, besides the gas.
+  virtual void list_state(StateList & /*list*/) {}
 };
 
 /// By batch, the factor over each cell's wave rate, or for global steps over the largest. Collective.

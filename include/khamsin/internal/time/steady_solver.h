@@ -25,6 +25,10 @@ public:
   /// Takes one step, or a few cheap ones, and measures the residual. Throws RunError if no step succeeds.
   void iterate();
 
+  void list_state(StateList &list);
+  /// Due once the listed state has been set from outside.
+  void refresh() { measure_residual(); }
+
 private:
   void take_step();
   void measure_residual();

@@ -1,0 +1,88 @@
+"""Prints the throughput of two ranks as a share of that of two independent runs of half the size."""
+
+import argparse
+import math
+import os
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional, Sequence
+
+import cases
+
+HALF = {2: (128, 128), 3: (16, 16, 16)}  # 262,144 nodes
+# Open MPI refuses root, as in a container, and takes two hardware threads for one core.
+MPI_ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+                   "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_hwloc_base_binding_policy": "none"}
+
+
+@dataclass
+class Row:
+    name: str
+    dim: int
+    mode: Optional[str]
+    in_corner: bool
+    target: Optional[float]
+    changes: Sequence[str] = ()
+
+    def settings(self, n_halves: int, steps: int) -> list[str]:
+        cells = (n_halves * HALF[self.dim][0], *HALF[self.dim][1:])
+        changes = ["Checkpoint/At end = false", *self.changes]
+        if self.mode:
+            changes += cases.dust(cases.PARCELS_PER_CELL * math.prod(cells), self.mode)
+        if self.in_corner:
+            extent = [cases.CELL_WIDTH * count / (2 if axis else 4) for axis, count in enumerate(cells)]
+            changes += ["Cloud dust/Lower corner = " + ", ".join("0" for _ in cells),
+                        "Cloud dust/Upper corner = " + ", ".join(map(str, extent))]
+        return cases.flow(cells, steps, changes)
+
+
+ROWS = [
+    Row("uniform, gas alone, 3D", 3, None, False, 0.9),
+    Row("uniform, one-way, 3D", 3, "one-way", False, 0.9),
+    Row("uniform, two-way, 2D", 2, "two-way", False, 0.9),
+    Row("uniform, two-way, 3D", 3, "two-way", False, 0.9),
+    Row("corner, one-way, 3D", 3, "one-way", True, 0.85),
+    Row("corner, two-way, 2D", 2, "two-way", True, 0.85),
+    Row("corner, two-way, 3D", 3, "two-way", True, 0.85),
+    Row("corner, two-way, 2D, without balancing", 2, "two-way", True, None, ["Load balancing = false"]),
+]
+
+
+def seconds(build: Path, settings: Sequence[str], n_runs: int, launcher: Sequence[str] = ()) -> float:
+    """Of the slowest of runs that start together. Set-up and repartitioning count; output does not."""
+    with tempfile.TemporaryDirectory() as parent:
+        folders = [Path(tempfile.mkdtemp(dir=parent)) for _ in range(n_runs)]
+        runs = [subprocess.Popen([*launcher, *cases.command(build, settings, folder)], stdout=subprocess.DEVNULL,
+                                 env={**MPI_ENVIRONMENT, **os.environ}) for folder in folders]
+        if any([run.wait() != 0 for run in runs]):
+            raise SystemExit("A run failed.")
+        timings = [cases.summary_in(folder)["seconds"] for folder in folders]
+    return float(max(timing["total"] - timing["output"] for timing in timings))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, required=True)
+    parser.add_argument("--repeats", type=int, default=2, help="the best of these counts")
+    parser.add_argument("--steps", type=int, default=100)
+    parser.add_argument("words", nargs="*", help="only the rows whose names contain one of these")
+    arguments = parser.parse_args()
+
+    print("| case | two half-size runs, s | two ranks, s | throughput | target | |\n|---|---|---|---|---|---|")
+    for row in ROWS:
+        if arguments.words and not any(word in row.name for word in arguments.words):
+            continue
+        apart = together = math.inf
+        for _ in range(arguments.repeats):
+            apart = min(apart, seconds(arguments.build, row.settings(1, arguments.steps), 2))
+            together = min(together,
+                           seconds(arguments.build, row.settings(2, arguments.steps), 1, ["mpiexec", "-n", "2"]))
+        share = apart / together
+        verdict = f"{row.target:.0%} | {'met' if share >= row.target else 'missed'}" if row.target else " | "
+        print(f"| {row.name} | {apart:.2f} | {together:.2f} | {share:.0%} | {verdict} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

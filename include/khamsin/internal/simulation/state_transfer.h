@@ -1,0 +1,26 @@
+#pragma once
+
+#include <khamsin/internal/mesh/mesh.h>
+#include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/output/saved_state.h>
+
+// Between the state of a run and datasets, whose rows are keyed by cell so that any partition can take them
+// back. docs/restarts.md has the layout. The functions that restore are collective.
+
+namespace khamsin::internal {
+
+class ParticleStore;
+
+/// The datasets read `list`, `mesh` and `parcels` when they are copied out.
+std::vector<Dataset> state_datasets(const StateList &list, const Mesh &mesh, const ParticleStore &parcels);
+
+/// The entries that are the same on all ranks.
+void restore_common_state(const SavedState &saved, const StateList &list);
+void restore_state(const SavedState &saved, const StateList &list, const Mesh &mesh);
+
+/// Fills an empty store. The parcels of a cell come back in their order.
+void restore_parcels(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels);
+/// Sets the lasting columns again, with those added since restore_parcels().
+void restore_parcel_columns(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels);
+
+} // namespace khamsin::internal

@@ -1,0 +1,136 @@
+#include <khamsin/internal/simulation/run.h>
+
+#include <khamsin/internal/output/file_names.h>
+#include <khamsin/internal/output/run_start.h>
+#include <khamsin/internal/simulation/case_identity.h>
+#include <khamsin/internal/simulation/memory_estimate.h>
+#include <khamsin/internal/simulation/output_sources.h>
+#include <khamsin/internal/simulation/start_checks.h>
+#include <khamsin/internal/simulation/state_transfer.h>
+#include <khamsin/internal/simulation/steady_start.h>
+
+#include <fmt/core.h>
+
+namespace khamsin::internal {
+
+void Run::set_up_from_start_or_checkpoint() {
+  checkpoints = std::make_unique<CheckpointSeries>(settings.checkpoint, OutputFolder(folder, ranks));
+  std::vector<std::string> warnings;
+  if (options.resume)
+    resumed_checkpoint = checkpoints->open_newest(warnings);
+  CoarseMesh mesh = if_case_fits(settings.mesh(ranks, settings.fluid.degree), settings, ranks);
+  if (resumed_checkpoint)
+    resumption_report = fmt::format("Resuming:  at t = {:.6g} s, from {}\n", resumed_checkpoint->time(),
+                                    resumed_checkpoint->path().string()) +
+                        check_same_case(*resumed_checkpoint, settings, used_values, mesh, ranks);
+  warn(warnings);
+  set_up(std::move(mesh), resumed_checkpoint.get());
+  refuse_unfit_case(settings, *modules);
+  if (resumed_checkpoint)
+    resumed_clock = modules->clock;
+}
+
+void Run::set_up(CoarseMesh mesh, const SavedState *saved) {
+  if (saved != nullptr) {
+    StateList own;
+    list_own_state(own);
+    restore_common_state(*saved, own);
+  }
+  SolverStart start{std::move(mesh), {}, saved};
+  if (settings.balances_load)
+    start.pieces = balancer.pieces(ranks.size());
+  modules = std::make_unique<Solver>(settings, ranks, timers, std::move(start));
+  output = std::make_unique<Output>(settings.output, *schedule, folder, modules->space, settings.fluid.gas,
+                                    output_sources(settings.output, *modules, blending));
+  if (saved != nullptr) {
+    StateList of_output;
+    output->list_state(of_output);
+    restore_state(*saved, of_output, modules->mesh);
+  }
+}
+
+void Run::open_folder() {
+  if (resumed_checkpoint) {
+    checkpoints->set_damaged_aside();
+    output->resume(used_values, input_files, modules->parcels);
+    return;
+  }
+  if (!options.overwrite)
+    protect_earlier_run(OutputFolder(folder, ranks), used_values, options.resume);
+  if (options.resume)
+    warn({fmt::format("There is no checkpoint in {}, so the run begins at the start.", folder.string())});
+  output->start(used_values, input_files);
+}
+
+void Run::list_own_state(StateList &list) {
+  balancer.list_state(list);
+  list.add("steady_outcome/converged", steady.is_converged);
+  list.add("steady_outcome/iterations", steady.iterations);
+  list.add("steady_outcome/residual", steady.residual);
+}
+
+StateList Run::list_state() {
+  StateList list;
+  list_own_state(list);
+  modules->list_state(list);
+  output->list_state(list);
+  return list;
+}
+
+void Run::balance_load() {
+  if (!balancer.finds_better_division(settings, *modules))
+    return;
+  const auto scope = timers.measure(Phase::setup);
+  const StateInMemory saved(state_datasets(list_state(), modules->mesh, modules->parcels), ranks);
+  CoarseMesh mesh = modules->mesh.coarse();
+  output.reset();
+  modules.reset();
+  set_up(std::move(mesh), &saved);
+}
+
+std::vector<Dataset> Run::checkpoint_datasets(const StateList &list) const {
+  std::vector<Dataset> datasets = identity_datasets(settings, used_values, modules->mesh.coarse(), ranks);
+  const std::vector<Dataset> state = state_datasets(list, modules->mesh, modules->parcels);
+  datasets.insert(datasets.end(), state.begin(), state.end());
+  return datasets;
+}
+
+bool Run::checkpoint_if_due(SteadyStart *search) {
+  checkpoints->poll(modules->clock.time);
+  if (!checkpoints->is_due() || (search == nullptr && !modules->integrator->can_pause()))
+    return true;
+  write_checkpoint_now(search);
+  return !checkpoints->is_stop_requested();
+}
+
+void Run::write_checkpoint_now(SteadyStart *search) {
+  const auto scope = timers.measure(Phase::output);
+  StateList list = list_state();
+  if (search != nullptr)
+    search->list_state(list);
+  checkpoints->write(modules->clock.time, checkpoint_datasets(list));
+  has_unsaved_work = false;
+}
+
+// The integrators undo a step that fails, so the state is still that of the last good one. It stays out of
+// the rotation: a run that is to get past the trouble has to be taken up well before it.
+void Run::keeping_last_state(const std::function<void()> &work) {
+  try {
+    work();
+  } catch (const RunError &error) {
+    errors.await_others(error);
+    const std::filesystem::path file = folder / file_names::last_good_state;
+    std::string outcome = fmt::format("The last good state is the last output, and is in {}.", file.string());
+    try {
+      if (output->times().empty() || output->times().back() < modules->clock.time)
+        write_output();
+      OutputFolder(folder, ranks).make_subfolder(file_names::checkpoint_folder);
+      write_checkpoint(file, modules->clock.time, checkpoint_datasets(list_state()), ranks);
+    } catch (const RunError &further_error) {
+      outcome = fmt::format("The last good state is lost too: {}", further_error.what());
+    }
+    throw RunError(fmt::format("{} {}", error.what(), outcome));
+  }
+}
+
+} // namespace khamsin::internal
