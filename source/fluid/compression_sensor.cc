@@ -14,7 +14,7 @@ template <unsigned dim>
 struct FaceSurvey {
   Simd expansion = Simd(0.); ///< J div u
   Simd jacobian = Simd(0.);
-  Simd density_slopes[dim];
+  Simd slopes[dim + 1][dim]; ///< of the density and the velocity's components, along the reference axes
   Simd areas[dim][dim];
   Conserved<dim> state;
 
@@ -22,35 +22,42 @@ struct FaceSurvey {
     const double scale = 1 / (space.rule().weights.front() * power(2, dim));
     state.fill(Simd(0.));
     for (unsigned axis = 0; axis < dim; ++axis) {
-      density_slopes[axis] = Simd(0.);
+      for (auto &slope : slopes)
+        slope[axis] = Simd(0.);
       std::fill_n(areas[axis], dim, Simd(0.));
       for (unsigned face = 2 * axis; face < 2 * axis + 2; ++face)
         for (const std::size_t node : space.face_nodes(face)) {
           const Simd *values = conserved + node * n_conserved(dim), *area = metric.area<dim>(node, axis);
           const double weight = scale * space.weights()[node], outward = face_sign(face) * weight;
-          expansion += outward * dot<dim>(values + 1, area) / values[0];
+          const Simd per_density = outward / values[0];
+          expansion += per_density * dot<dim>(values + 1, area);
           jacobian += (weight / dim) / metric.inverse_jacobian<dim>(node);
-          density_slopes[axis] += outward * values[0];
-          for (unsigned d = 0; d < dim; ++d)
+          slopes[0][axis] += outward * values[0];
+          for (unsigned d = 0; d < dim; ++d) {
+            slopes[1 + d][axis] += per_density * values[1 + d];
             areas[axis][d] += weight * area[d];
+          }
           for (unsigned c = 0; c < n_conserved(dim); ++c)
             state[c] += (weight / dim) * values[c];
         }
     }
   }
 
-  /// The cell's width along the gradient of density, over its Jacobian. Without a gradient, the least width.
-  Simd width() const {
-    const Simd noise = 1e-8 * state[0] * state[0];
-    Simd in_reference = noise, in_space(0.);
-    for (unsigned i = 0; i < dim; ++i) {
-      Simd gradient(0.);
-      for (unsigned axis = 0; axis < dim; ++axis)
-        gradient += density_slopes[axis] * areas[axis][i];
-      in_reference += density_slopes[i] * density_slopes[i];
-      in_space += gradient * gradient + noise * dot<dim>(areas[i], areas[i]);
+  /// The cell's width along the gradients of density and velocity. In a shock they are all parallel. In a
+  /// boundary layer one or the other points to the wall, so that a thin cell there counts as thin.
+  Simd width(const Simd &sound_speed) const {
+    Simd in_reference(0.), in_space(0.);
+    for (unsigned c = 0; c <= dim; ++c) {
+      const Simd scale = c == 0 ? state[0] : sound_speed, weight = 1. / (scale * scale);
+      in_reference += weight * dot<dim>(slopes[c], slopes[c]);
+      for (unsigned d = 0; d < dim; ++d) {
+        Simd gradient(0.);
+        for (unsigned axis = 0; axis < dim; ++axis)
+          gradient += slopes[c][axis] * areas[axis][d];
+        in_space += weight * gradient * gradient;
+      }
     }
-    return 2. * sqrt(in_reference / in_space);
+    return select(in_space > Simd(0.), 2. * jacobian * sqrt(in_reference / in_space), Simd(0.));
   }
 };
 
@@ -60,9 +67,9 @@ template <unsigned dim>
 Simd sense_compression(const DgSpace &space, const FluidSettings &settings, std::size_t batch,
                        const Simd *conserved) {
   const FaceSurvey<dim> survey(space, space.metric(batch), conserved);
-  const Simd width = survey.jacobian * survey.width(), loss = -survey.expansion / survey.jacobian * width;
   const Simd sound_speed =
       sqrt(Primitive<dim>::from(settings.gas, survey.state.data()).sound_speed_squared(settings.gas));
+  const Simd width = survey.width(sound_speed), loss = -survey.expansion / survey.jacobian * width;
   const Simd excess = max(loss - settings.artificial_viscosity_threshold * sound_speed, Simd(0.));
   const double factor = settings.artificial_viscosity_factor / space.degree();
   return select(excess > Simd(0.), factor * width * excess * excess / loss, Simd(0.));
