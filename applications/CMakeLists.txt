@@ -1,5 +1,6 @@
 # One program a file: projection_study.cc becomes khamsin-projection-study.
 file(GLOB mains CONFIGURE_DEPENDS *.cc)
+file(RELATIVE_PATH library_from_programs ${CMAKE_INSTALL_PREFIX}/bin ${CMAKE_INSTALL_FULL_LIBDIR})
 foreach(main ${mains})
   get_filename_component(name ${main} NAME_WE)
   add_executable(application_${name} ${main})
@@ -8,5 +9,7 @@ foreach(main ${mains})
   if(NOT program STREQUAL "khamsin")
     set(program khamsin-${program})
   endif()
-  set_target_properties(application_${name} PROPERTIES OUTPUT_NAME ${program})
+  set_target_properties(application_${name} PROPERTIES OUTPUT_NAME ${program}
+    INSTALL_RPATH "$ORIGIN/${library_from_programs}" INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS application_${name} DESTINATION bin)
 endforeach()

@@ -1,5 +1,7 @@
 #include "rebound_command.h"
 
+#include <khamsin/internal/simulation/examples.h>
+#include <khamsin/internal/simulation/plugins.h>
 #include <khamsin/mpi_session.h>
 #include <khamsin/simulation.h>
 #include <khamsin/version.h>
@@ -8,6 +10,7 @@
 
 #include <csignal>
 #include <iostream>
+#include <optional>
 
 namespace {
 
@@ -19,6 +22,8 @@ struct Request {
   bool checks_only = false;
   bool prints_parameters = false;
   bool lists_models = false;
+  bool lists_examples = false;
+  std::optional<std::string> example;
 };
 
 void declare_options(CLI::App &app, Request &request) {
@@ -36,16 +41,28 @@ void declare_options(CLI::App &app, Request &request) {
   app.add_flag("--check", request.checks_only, "Reads the case and its mesh, reports, and stops");
   app.add_flag("--print-parameters", request.prints_parameters, "Prints every key with its help and default");
   app.add_flag("--list-models", request.lists_models, "Prints the models that a case can choose");
+  app.add_flag("--list-examples", request.lists_examples, "Prints the cases that come with Khamsin");
+  app.add_option("--example", request.example, "Copies such a case here, or to the folder of --output")
+      ->type_name("NAME")
+      ->excludes("case");
   app.set_version_flag("--version", "khamsin " + std::string(khamsin::version()));
 }
 
 void serve(const Request &request, std::ostream &out) {
+  if (request.lists_examples || request.example) {
+    out << (request.example ? khamsin::internal::copy_example(*request.example, request.options.output_folder)
+                            : khamsin::internal::example_list());
+    return;
+  }
   if (request.prints_parameters || request.lists_models) {
+    if (!request.case_file.empty())
+      khamsin::internal::load_plugins_of_case(request.case_file, request.options.overrides);
     out << (request.prints_parameters ? khamsin::parameter_documentation() : khamsin::model_list());
     return;
   }
   if (request.case_file.empty())
-    throw khamsin::InputError("No case was given. Try: khamsin prm/shock_cloud.prm, or khamsin --help.");
+    throw khamsin::InputError("No case was given. For one to start from, try khamsin --example shock_cloud; "
+                              "or see khamsin --help.");
   khamsin::Simulation simulation(request.case_file, request.options);
   if (request.checks_only)
     out << simulation.description() << "The case is ready to run.\n";

@@ -57,8 +57,10 @@ void BoundaryStates<dim>::add_face(std::size_t batch, unsigned face) {
 template <unsigned dim>
 void BoundaryStates<dim>::evaluate(const PrescribedFace &face, double time) {
   Simd *values = batch_faces[face.entry].prescribed.data();
-  for (const Vector3 &position : face.positions) {
-    const auto conserved = gas.conserved(dim, face.condition->prescribed(position, time));
+  std::array<FluidPoint, power(highest_degree + 1, dim - 1)> states;
+  face.condition->prescribe(face.positions, time, states);
+  for (std::size_t node = 0; node < face.positions.size(); ++node) {
+    const auto conserved = gas.conserved(dim, states[node]);
     for (unsigned c = 0; c < n_conserved(dim); ++c)
       lanes(values++)[face.lane] = conserved[c];
   }

@@ -78,24 +78,6 @@ std::string import_cells_as_bytes(const GmshSettings &gmsh, unsigned dim) {
   return std::move(*bytes);
 }
 
-void connect_imported_cells(CoarseMesh &mesh, const ImportedCells &imported) {
-  mesh.cell_vertices.clear();
-  mesh.element_numbers.clear();
-  for (const ImportedCell &cell : imported.cells) {
-    mesh.cell_vertices.push_back(cell.vertices);
-    mesh.element_numbers.push_back(cell.element_number);
-    const std::size_t highest = *std::max_element(cell.vertices.begin(), cell.vertices.end());
-    mesh.vertices.resize(std::max(mesh.vertices.size(), highest + 1));
-  }
-  connect_faces(mesh);
-}
-
-void place_vertices(CoarseMesh &mesh) {
-  for (CellIndex cell = 0; cell < mesh.cell_vertices.size(); ++cell)
-    for (unsigned v = 0; v < n_vertices(mesh.dim); ++v)
-      mesh.vertices[mesh.cell_vertices[cell][v]] = mesh.position(cell, reference_vertex(mesh.dim, v));
-}
-
 void name_imported_boundaries(CoarseMesh &mesh, const ImportedCells &imported) {
   name_boundaries(mesh, imported.group_names, [&](CellFace side) {
     const auto [group, other] = imported.cells[side.cell].groups[side.face];

@@ -1,7 +1,9 @@
 #include <khamsin/internal/mesh/imported_cells.h>
 
+#include <khamsin/internal/mesh/face_connection.h>
 #include <khamsin/internal/mesh/structured_block.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace khamsin::internal {
@@ -90,6 +92,24 @@ ImportedCells ImportedCells::from_bytes(std::string_view bytes) {
   while (!bytes.empty())
     take_items(bytes, imported.group_names.emplace_back());
   return imported;
+}
+
+void connect_imported_cells(CoarseMesh &mesh, const ImportedCells &imported) {
+  mesh.cell_vertices.clear();
+  mesh.element_numbers.clear();
+  for (const ImportedCell &cell : imported.cells) {
+    mesh.cell_vertices.push_back(cell.vertices);
+    mesh.element_numbers.push_back(cell.element_number);
+    const std::size_t highest = *std::max_element(cell.vertices.begin(), cell.vertices.end());
+    mesh.vertices.resize(std::max(mesh.vertices.size(), highest + 1));
+  }
+  connect_faces(mesh);
+}
+
+void place_vertices(CoarseMesh &mesh) {
+  for (CellIndex cell = 0; cell < mesh.cell_vertices.size(); ++cell)
+    for (unsigned v = 0; v < n_vertices(mesh.dim); ++v)
+      mesh.vertices[mesh.cell_vertices[cell][v]] = mesh.position(cell, reference_vertex(mesh.dim, v));
 }
 
 } // namespace khamsin::internal

@@ -128,12 +128,17 @@ void HistoryTable::write(unsigned number, double time, const NodalField &state,
     for (const double total : totals)
       wall_values += fmt::format(",{}", total);
   }
-  folder.add_rows(file_names::history, number, fmt::format("{}{}\n", header, wall_columns),
+  std::string extra_names, extra_values;
+  for (const HistoryColumn &column : extra_columns) {
+    extra_names += "," + column.name;
+    extra_values += fmt::format(",{}", column.value());
+  }
+  folder.add_rows(file_names::history, number, fmt::format("{}{}{}\n", header, wall_columns, extra_names),
                   fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{}{}\n", time, fluid.mass,
                               history_vector(fluid.momentum), fluid.energy, ledger.present, cloud.mass,
                               history_vector(cloud.momentum), cloud.kinetic_energy, cloud.thermal_energy,
                               history_vector(cloud.mean_position), collisions, fluid.min_density,
-                              fluid.min_pressure, wall_values));
+                              fluid.min_pressure, wall_values + extra_values));
   check_ledger(ledger, time);
 }
 

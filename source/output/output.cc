@@ -4,6 +4,7 @@
 #include <khamsin/internal/output/fluid_series.h>
 #include <khamsin/internal/output/history_table.h>
 #include <khamsin/internal/output/line_table.h>
+#include <khamsin/internal/output/monitor.h>
 #include <khamsin/internal/output/particle_series.h>
 #include <khamsin/internal/output/particle_table.h>
 #include <khamsin/internal/output/run_start.h>
@@ -15,7 +16,8 @@ namespace khamsin::internal {
 // at any output from `times`, the parcel counts and the wall averages, with the tables cut back to that time.
 struct Output::Writers {
   Writers(const std::filesystem::path &path, const DgSpace &space, const EquationOfState &gas)
-      : space(space), folder(path, space.mesh().communicator()), history(folder, space, gas) {}
+      : space(space), folder(path, space.mesh().communicator()), history(folder, space, gas),
+        monitors(space, gas) {}
 
   struct Wall {
     WallAverages averages;
@@ -25,6 +27,7 @@ struct Output::Writers {
   const DgSpace &space;
   OutputFolder folder;
   HistoryTable history;
+  Monitors monitors;
   std::vector<LineTable> lines;
   std::vector<Wall> walls;
   std::optional<FluidSeries> fluid_series;
@@ -41,6 +44,8 @@ Output::Output(const OutputSettings &settings, const OutputSchedule &schedule,
   const Mesh &mesh = space.mesh();
   std::vector<std::string> &names = writers->table_names;
   names = {file_names::history, file_names::residuals};
+  for (const MonitorSettings &monitor : settings.monitors)
+    writers->monitors.add(monitor, sources.history_columns);
   if (!settings.lines.empty()) {
     const PointLocator locator(mesh);
     for (const LineSettings &line : settings.lines) {
@@ -55,6 +60,7 @@ Output::Output(const OutputSettings &settings, const OutputSchedule &schedule,
     names.push_back(file_names::wall_table(mesh.coarse().boundary_names[boundary]));
     writers->history.add_wall(mesh.coarse().boundary_names[boundary], writers->walls.back().averages);
   }
+  writers->history.add_columns(std::move(sources.history_columns));
   if (settings.fluid_series)
     writers->fluid_series.emplace(writers->folder, space, gas, std::move(sources.extra_fields));
   if (settings.particle_series)
@@ -117,6 +123,7 @@ void Output::write(double time, const NodalField &state, const ParticleStore &pa
     writers->particle_series->write(times, particles);
   if (writers->writes_particle_tables)
     write_particle_table(writers->folder, number, particles);
+  writers->monitors.update(time, state, particles);
   // Last, so that a row of the history vouches for the whole output.
   writers->history.write(number, time, state, particles, collisions);
 }

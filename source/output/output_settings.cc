@@ -76,6 +76,7 @@ OutputSettings read_output_settings(const Section &output, unsigned dim) {
   read_extra_fields(output, settings);
   for (const Section &line : output.labelled_subsections("Line"))
     settings.lines.push_back(read_line_settings(line, dim));
+  settings.monitors = read_monitor_settings(output);
   return settings;
 }
 

@@ -1,6 +1,7 @@
 #include <khamsin/internal/particles/forces.h>
 
 #include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/particles/extra_forces.h>
 #include <khamsin/internal/particles/spin_laws.h>
 
 #include <numbers>
@@ -110,6 +111,8 @@ void Forces::evaluate(const ParticleStore &parcels, const Chunk &chunk, const Fl
   }
   if (settings.needs_spin())
     evaluate_spin(parcels, chunk, fluid, result);
+  if (settings.extra)
+    settings.extra->accelerate(parcels, chunk, fluid, result);
 }
 
 } // namespace khamsin::internal

@@ -3,7 +3,9 @@
 #include <khamsin/internal/base/random.h>
 #include <khamsin/internal/particles/boundary_patches.h>
 #include <khamsin/internal/particles/injection_schedule.h>
+#include <khamsin/internal/particles/injector_shaping.h>
 #include <khamsin/internal/particles/parcel_budget.h>
+#include <khamsin/plugin/boundaries.h>
 
 #include <fmt/core.h>
 
@@ -32,11 +34,13 @@ public:
                  BoundaryFluid boundary_fluid, std::uint64_t seed, InjectorIds ids)
       : settings(settings), dim(mesh.dim()), material(material), fluid(std::move(boundary_fluid.state)),
         seed(seed), ids(ids),
-        is_steady(settings.mass_flux ? !settings.mass_flux.depends_on("t") : boundary_fluid.is_steady),
+        is_steady((settings.mass_flux ? !settings.mass_flux.depends_on("t") : boundary_fluid.is_steady) &&
+                  !(settings.model && settings.model->flux_depends_on_time())),
         schedule(schedule_on_all_ranks(settings, mesh.communicator())), budget(mesh.communicator()),
         // A steady flux is integrated once, and so can be resolved finely.
         patches(mesh, find_injector_boundary(settings, mesh), is_steady ? 4096 : 128),
-        has_owned_faces(patches.has_owned_faces()), flux(patches.quadrature_points().size()) {
+        has_owned_faces(patches.has_owned_faces()), flux(patches.quadrature_points().size()),
+        momentary_flux(flux) {
     RandomStream random(seed, "injection places", ids.injector);
     place_shifts = {random.bits(), random.bits()};
     check_state(find_first_inflow());
@@ -52,9 +56,12 @@ public:
     const auto first = static_cast<std::uint64_t>(n_before), end = static_cast<std::uint64_t>(n_after);
     if (!is_steady)
       average_flux(schedule.due_from(first), schedule.due_from(end), step);
+    entries.clear();
     if (mass_rate > 0)
       for (std::uint64_t number = first; number < end; ++number)
         add_parcel(store, number, time, step);
+    launch_injected_parcels(settings.model, entries, seed, store);
+    aim_inwards(store);
   }
 
   std::vector<std::string> warnings;
@@ -75,9 +82,16 @@ private:
     return settings.mass_loading.value() * std::max(gas_flux, 0.);
   }
 
+  void evaluate_flux(std::span<const BoundaryPatches::Point> points, double time, double *values) const {
+    for (std::size_t q = 0; q < points.size(); ++q)
+      values[q] = flux_at(points[q], time);
+    shape_injected_flux(settings.model, points, time, values);
+  }
+
   void add_flux(double time, double weight) {
+    evaluate_flux(patches.quadrature_points(), time, momentary_flux.data());
     for (std::size_t q = 0; q < flux.size(); ++q)
-      flux[q] += weight * flux_at(patches.quadrature_points()[q], time);
+      flux[q] += weight * momentary_flux[q];
   }
 
   /// By Gauss's two-point rule, on pieces about as long as the step, which resolves the gas's own changes.
@@ -134,7 +148,7 @@ private:
       warn_if_dense(mass_rate / (settings.material.density * volume_rate), settings.amount_origin, warnings);
   }
 
-  void add_parcel(ParticleStore &store, std::uint64_t number, double time, double step) const {
+  void add_parcel(ParticleStore &store, std::uint64_t number, double time, double step) {
     // Multiples of the golden ratio and of sqrt(2), modulo one, cover the unit square evenly.
     std::optional<BoundaryPatches::Choice> choice =
         patches.choose(RandomStream::to_fraction(place_shifts[0] + number * 0x9e3779b97f4a7c15U),
@@ -142,7 +156,9 @@ private:
     if (!choice)
       return;
     const double birth = schedule.birth_time(number);
-    if (flux_at(choice->point, birth) == 0) // the edge of the inflow runs through this patch
+    double own_flux = 0;
+    evaluate_flux({&choice->point, 1}, birth, &own_flux);
+    if (own_flux == 0) // the edge of the inflow runs through this patch
       choice = patches.strongest_beside(*choice);
 
     const std::size_t parcel = store.append(ids.of_parcel(number), material, choice->location.cell);
@@ -153,11 +169,18 @@ private:
     store[columns::weight][parcel] = schedule.size(number).weight_per_mass * mass_rate * schedule.period();
     store[columns::duration][parcel] = std::clamp(time + step - birth, 0., step);
     settings.state.apply(fluid, birth, seed, store, parcel);
+    entries.push_back({choice->point, birth});
+  }
 
-    // The spread, or a formula in time, may aim a parcel outwards; its mass must enter all the same.
-    const Vector3 velocity = store.get(columns::velocity, parcel);
-    if (const double speed = speed_into_domain(velocity, choice->point); speed < 0)
-      store.set(columns::velocity, parcel, velocity - 2 * speed * choice->point.inward_normal);
+  /// The spread, a formula in time or a model may aim a parcel outwards; its mass must enter all the same.
+  void aim_inwards(ParticleStore &store) const {
+    std::size_t parcel = store.size() - entries.size();
+    for (const ParcelEntry &entry : entries) {
+      const Vector3 velocity = store.get(columns::velocity, parcel);
+      if (const double speed = speed_into_domain(velocity, entry.point); speed < 0)
+        store.set(columns::velocity, parcel, velocity - 2 * speed * entry.point.inward_normal);
+      ++parcel;
+    }
   }
 
   InjectorSettings settings;
@@ -174,6 +197,8 @@ private:
   std::array<std::uint64_t, 2> place_shifts{};
   std::vector<double> flux; ///< at the patches' quadrature points, kg/(m^2 s)
   double mass_rate = 0;     ///< its integral
+  std::vector<double> momentary_flux;
+  std::vector<ParcelEntry> entries; ///< of the step's parcels
 };
 
 Injector::Injector(const InjectorSettings &settings, const Mesh &mesh, unsigned material, BoundaryFluid fluid,

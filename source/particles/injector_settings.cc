@@ -1,7 +1,9 @@
 #include <khamsin/internal/particles/injector.h>
 
+#include <khamsin/internal/input/model_choice.h>
 #include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/mesh/mesh.h>
+#include <khamsin/plugin/boundaries.h>
 
 #include <fmt/core.h>
 
@@ -41,6 +43,8 @@ InjectorSettings read_injector_settings(const Section &section, unsigned dim) {
   settings.sizes = read_size_settings(section);
   settings.material = read_material(section);
   settings.state = read_starting_state(section, dim);
+  settings.model = read_model<plugin::InjectorModel>(
+      section, "", "Changes the mass flux, or the parcels as they enter, from what the other keys give.");
   return settings;
 }
 

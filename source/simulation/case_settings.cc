@@ -1,5 +1,7 @@
 #include <khamsin/internal/simulation/case_settings.h>
 
+#include <khamsin/internal/particles/extra_forces.h>
+
 namespace khamsin::internal {
 namespace {
 
@@ -51,6 +53,7 @@ CaseSettings read_case_settings(const Section &root) {
     root.reject("", "The case has more clouds and injectors than the limit of 1000. Merge some, with a size "
                     "table or a particle file.");
   settings.forces = read_force_settings(root.subsection("Particles"));
+  settings.forces.extra = read_extra_forces(root.subsection("Particles"), dim);
   settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
   settings.projection = read_projection_settings(root.subsection("Coupling"), dim);
   settings.collisions = read_collision_settings(root);

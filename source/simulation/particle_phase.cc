@@ -37,13 +37,23 @@ BoundaryFluid fluid_at(const FluidBoundary &boundary) {
 
 } // namespace
 
-ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh) {
+std::vector<bool> symmetry_flags(const std::vector<BoundarySettings> &boundaries) {
+  std::vector<bool> is_symmetry;
+  is_symmetry.reserve(boundaries.size());
+  for (const BoundarySettings &boundary : boundaries)
+    is_symmetry.push_back(boundary.fluid.type == BoundaryType::symmetry);
+  return is_symmetry;
+}
+
+ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh,
+                                  const std::vector<Material> &further) {
   std::vector<Material> materials;
   materials.reserve(settings.clouds.size() + settings.injectors.size());
   for (const CloudSettings &cloud : settings.clouds)
     materials.push_back(cloud.material);
   for (const InjectorSettings &injector : settings.injectors)
     materials.push_back(injector.material);
+  materials.insert(materials.end(), further.begin(), further.end());
   ParticleStore parcels(mesh.n_owned_cells(), std::move(materials));
   if (starts_with_spin(settings) || has_rigid_rebounds(settings))
     parcels.require_spin();

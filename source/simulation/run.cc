@@ -3,6 +3,7 @@
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/output/run_start.h>
 #include <khamsin/internal/simulation/case_report.h>
+#include <khamsin/internal/simulation/plugins.h>
 #include <khamsin/internal/simulation/steady_start.h>
 
 #include <fmt/core.h>
@@ -27,6 +28,7 @@ Run::Run(const std::filesystem::path &case_file, const SimulationOptions &option
 void Run::read_case(const std::filesystem::path &case_file) {
   ranks.collectively([&] {
     const ParameterFile file = ParameterFile::read(case_file, options.overrides);
+    load_plugins(file.root());
     settings = read_case_settings(file.root());
     file.finish();
     used_values = file.used_values();

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/simulation/plugins.h>
 #include <khamsin/internal/simulation/run.h>
 
 #include <fmt/core.h>
@@ -33,6 +34,7 @@ void Simulation::run() {
 
 std::string parameter_documentation() {
   const auto file = internal::ParameterFile::for_documentation();
+  internal::load_plugins(file.root());
   internal::read_case_settings(file.root());
   return file.documentation();
 }
@@ -42,7 +44,7 @@ std::string model_list() {
   for (const auto &[kind, models] : internal::model_catalogue()) {
     text += kind + "\n";
     for (const auto &[name, description] : models)
-      text += fmt::format("  {:<18}{}\n", name, description);
+      text += fmt::format("  {:<16}  {}\n", name, description);
   }
   return text;
 }

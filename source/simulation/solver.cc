@@ -33,11 +33,7 @@ std::unique_ptr<Projector> make_projector(const CaseSettings &settings,
                                           const DgSpace &space) {
   if (!has_feedback(settings) && !settings.output.kernel_fields)
     return nullptr;
-  std::vector<bool> is_symmetry;
-  is_symmetry.reserve(boundaries.size());
-  for (const BoundarySettings &boundary : boundaries)
-    is_symmetry.push_back(boundary.fluid.type == BoundaryType::symmetry);
-  return std::make_unique<Projector>(space, settings.projection, is_symmetry);
+  return std::make_unique<Projector>(space, settings.projection, symmetry_flags(boundaries));
 }
 
 std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const CoupledSystem &system,

@@ -1,6 +1,7 @@
 #include <khamsin/internal/time/parcel_flight.h>
 
 #include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/particles/extra_forces.h>
 
 namespace khamsin::internal {
 
@@ -30,12 +31,16 @@ void ParcelFlight::roll_back() {
 }
 
 void ParcelFlight::commit() {
+  if (ExtraForces *forces = integrator.extra_forces())
+    forces->raise_any_error(ranks);
   walls.commit();
   pairs.commit();
 }
 
 void ParcelFlight::inject(double time, double step) {
   pairs.begin_step(step);
+  if (ExtraForces *forces = integrator.extra_forces())
+    forces->start_step(time, step);
   std::fill_n(store[columns::duration], store.size(), step);
   if (injectors.empty())
     return;
@@ -49,11 +54,19 @@ void ParcelFlight::inject(double time, double step) {
 
 double ParcelFlight::predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts) {
   pairs.kick_by_near_field();
-  return integrator.predict(fluid_at_start, amounts);
+  const double stiffness = integrator.predict(fluid_at_start, amounts);
+  if (const ExtraForces *forces = integrator.extra_forces())
+    forces->withhold_reaction(store, 1, amounts);
+  return stiffness;
 }
 
 void ParcelFlight::correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts) {
+  ExtraForces *const forces = integrator.extra_forces();
+  if (forces != nullptr)
+    forces->reach_step_end();
   integrator.correct(fluid_at_end, amounts);
+  if (forces != nullptr)
+    forces->withhold_reaction(store, 0.5, amounts);
   pairs.update_near_field();
   pairs.kick_by_near_field();
   sample_collisions();

@@ -13,7 +13,7 @@ ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &link
       start_slip(parcels.add_vector("start_slip", ParticleStore::Lifetime::step)),
       start_temperature_gap(parcels.add_scalar("start_temperature_gap", ParticleStore::Lifetime::step)),
       start_temperature_rate(parcels.add_scalar("start_temperature_rate", ParticleStore::Lifetime::step)) {
-  if (settings.has_pressure_gradient)
+  if (settings.has_pressure_gradient || settings.extra)
     start_acceleration = parcels.add_vector("start_acceleration", ParticleStore::Lifetime::step);
   if (settings.needs_spin()) {
     spin.emplace(parcels, relaxation);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/fluid/initial_state.h>
+#include <khamsin/internal/input/chosen_model.h>
 
 namespace khamsin::internal {
 
@@ -14,6 +15,7 @@ struct FluidBoundary {
   std::shared_ptr<const InitialState> initial_state;
   Formula wall_temperature; ///< empty for an adiabatic wall
   Origin type_origin;
+  ChosenModel<plugin::BoundaryModel> model{};
 
   bool is_no_slip() const { return type == BoundaryType::no_slip_wall; }
   bool is_wall() const { return type == BoundaryType::slip_wall || is_no_slip(); }
@@ -21,7 +23,9 @@ struct FluidBoundary {
   bool has_outer_state() const { return type == BoundaryType::inflow || type == BoundaryType::far_field; }
   bool is_pressure_outlet() const { return type == BoundaryType::outflow && formulas.pressure; }
 
-  /// The given formulas, completed by the initial state there. Throws InputError for an unphysical value.
+  /// The given formulas, completed by the initial state there and changed by the model. Throws InputError for
+  /// an unphysical value.
+  void prescribe(std::span<const Vector3> points, double time, std::span<FluidPoint> states) const;
   FluidPoint prescribed(const Vector3 &point, double time) const;
   bool depends_on_time() const;
 };

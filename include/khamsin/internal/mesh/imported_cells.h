@@ -34,6 +34,11 @@ struct ImportedCells {
   static ImportedCells from_bytes(std::string_view bytes);
 };
 
+/// Gives `mesh` these cells and joins their faces. Throws InputError for cells that overlap.
+void connect_imported_cells(CoarseMesh &mesh, const ImportedCells &imported);
+/// Sets the vertices from mesh.position.
+void place_vertices(CoarseMesh &mesh);
+
 inline constexpr unsigned highest_imported_order = 7;
 
 } // namespace khamsin::internal

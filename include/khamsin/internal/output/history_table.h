@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/fluid/gas.h>
 #include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/output/history_column.h>
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/output/wall_averages.h>
 #include <khamsin/internal/particles/particle_store.h>
@@ -16,6 +17,7 @@ public:
 
   /// Adds the columns of a wall, which is to be recorded before each write().
   void add_wall(const std::string &name, const WallAverages &wall);
+  void add_columns(std::vector<HistoryColumn> columns) { extra_columns = std::move(columns); }
 
   /// Collective. Throws RunError, once the row is written, if a parcel is unaccounted for.
   void write(unsigned number, double time, const NodalField &state, const ParticleStore &particles,
@@ -27,6 +29,7 @@ private:
   EquationOfState gas;
   std::string wall_columns;
   std::vector<const WallAverages *> walls;
+  std::vector<HistoryColumn> extra_columns;
 };
 
 } // namespace khamsin::internal

@@ -4,6 +4,7 @@
 #include <khamsin/internal/fluid/wall_load.h>
 #include <khamsin/internal/mesh/nodal_field.h>
 #include <khamsin/internal/output/extra_field.h>
+#include <khamsin/internal/output/history_column.h>
 #include <khamsin/internal/output/output_schedule.h>
 #include <khamsin/internal/output/summary.h>
 
@@ -17,6 +18,7 @@ struct OutputSources {
   std::vector<unsigned> walls; ///< the boundaries that get wall files, as indices into boundary_names
   WallLoads wall_loads;
   std::vector<ExtraField> extra_fields;
+  std::vector<HistoryColumn> history_columns{};
 };
 
 /// Writes the output folder. Everything but record_step() is collective, and throws the same error on every

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/input/section.h>
+#include <khamsin/internal/output/monitor_settings.h>
 
 namespace khamsin::internal {
 
@@ -24,6 +25,7 @@ struct OutputSettings {
   bool shock_capturing_field = false; ///< the user asks for the blending factor as an ExtraField
   bool particle_fields = false;       ///< the user asks for the parcels' cell means as ExtraFields
   std::vector<LineSettings> lines;
+  std::vector<MonitorSettings> monitors;
 };
 
 /// `output` is the subsection "Output".

@@ -59,12 +59,15 @@ struct Relaxation {
   ChunkArray lift_factor;
 };
 
+class ExtraForces;
+
 struct ForceSettings {
   std::shared_ptr<const DragModel> drag;
   std::shared_ptr<const HeatModel> heat;
   bool has_pressure_gradient = false;
   bool has_magnus_force = false;
   bool has_torque = false;
+  std::shared_ptr<ExtraForces> extra{}; ///< null without force models
 
   bool needs_spin() const { return has_magnus_force || has_torque; }
 };
@@ -72,12 +75,13 @@ struct ForceSettings {
 /// Reads the subsection "Particles".
 ForceSettings read_force_settings(const Section &particles);
 
-/// Drag, heating, the pressure gradient, gravity, the Magnus force and the torque.
+/// Drag, heating, the pressure gradient, gravity, the Magnus force, the torque and any force models.
 class Forces {
 public:
   Forces(ForceSettings settings, const EquationOfState &gas, Transport transport, const Vector3 &gravity);
 
   const Vector3 &gravity() const { return gravity_vector; }
+  ExtraForces *extra() const { return settings.extra.get(); }
 
   void evaluate(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid,
                 Relaxation &result);

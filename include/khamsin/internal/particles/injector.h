@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/input/chosen_model.h>
 #include <khamsin/internal/particles/parcel_properties.h>
 
 namespace khamsin::internal {
@@ -22,6 +23,7 @@ struct InjectorSettings {
   std::optional<double> end_time;
   SizeSettings sizes;
   StartingState state;
+  ChosenModel<plugin::InjectorModel> model{};
 };
 
 /// Reads a subsection "Injector NAME".

@@ -8,8 +8,12 @@ namespace khamsin::internal {
 
 class SavedState;
 
-/// An empty store with the materials of the case: the clouds', then the injectors'.
-ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh);
+/// An empty store with the materials of the case: the clouds', then the injectors', then `further`.
+ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh,
+                                  const std::vector<Material> &further = {});
+
+/// Which boundaries are planes of symmetry, as the Projector takes it.
+std::vector<bool> symmetry_flags(const std::vector<BoundarySettings> &boundaries);
 
 /// Everything that acts on the parcels of a case, wired together.
 struct ParticlePhase {

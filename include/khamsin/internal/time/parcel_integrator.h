@@ -18,6 +18,8 @@ public:
   ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const EquationOfState &gas,
                    const Transport &transport, const ForceSettings &forces, const Vector3 &gravity);
 
+  ExtraForces *extra_forces() const { return forces.extra(); }
+
   /// Holds the fluid at the step's start constant over columns::duration and prepares the tracker's columns.
   /// The amounts are those of the whole step. Returns the largest rate times duration. Collective among
   /// neighbours.

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <khamsin/plugin/model.h>
+
+#include <array>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace khamsin::plugin {
+
+/// A run of parcels. Every array holds `size` entries.
+struct ParcelBatch {
+  std::size_t size;
+  double time;
+  std::array<const double *, 3> position;
+  std::array<const double *, 3> velocity;
+  const double *diameter;
+  const double *temperature;
+  const double *mass;   ///< of one particle
+  const double *weight; ///< the number of particles in the parcel
+};
+
+/// The fluid at a run of points. Every array holds `size` entries.
+struct FluidBatch {
+  std::size_t size;
+  double time;
+  std::array<const double *, 3> position;
+  std::array<const double *, 3> velocity;
+  const double *density;
+  const double *pressure;
+  const double *temperature;
+};
+
+/// A further force on the particles, chosen by `Particles/Force NAME/Force model`. It is integrated
+/// explicitly, so the time step must resolve it.
+class ForceModel : public Model {
+public:
+  static constexpr const char *kind = "Force model";
+  /// Writes the force over the mass; the arrays hold zeros before. `fluid` is that at the parcels.
+  virtual void evaluate(const ParcelBatch &parcels, const FluidBatch &fluid,
+                        const std::array<double *, 3> &acceleration) const = 0;
+  /// If so, the fluid of a two-way run takes the reaction. Else the force comes from outside, as gravity
+  /// does.
+  virtual bool is_exerted_by_fluid() const = 0;
+};
+
+/// Further columns of history.csv, chosen by `Output/Monitor NAME/Output model`. At each output the model
+/// adds to `sums`, which start from zero, batch by batch. They are then summed over the ranks and passed to
+/// finish().
+class OutputModel : public Model {
+public:
+  static constexpr const char *kind = "Output model";
+  /// One name for each sum, of ASCII letters, digits and underscores. The columns are called
+  /// monitor_NAME_name.
+  virtual std::vector<std::string> columns() const = 0;
+  /// The points are the solver's nodes, and `volume` their quadrature weights.
+  virtual void add_fluid(const FluidBatch & /*fluid*/, const double * /*volume*/, double * /*sums*/) const {}
+  virtual void add_parcels(const ParcelBatch & /*parcels*/, double * /*sums*/) const {}
+  /// Turns the sums into the columns' values, such as means.
+  virtual void finish(double * /*sums*/) const {}
+};
+
+} // namespace khamsin::plugin

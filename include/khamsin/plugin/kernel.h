@@ -1,0 +1,18 @@
+#pragma once
+
+#include <khamsin/plugin/model.h>
+
+#include <cstddef>
+
+namespace khamsin::plugin {
+
+/// How a parcel's source falls off from the parcel, at s = 0, to the edge of its ellipsoid, at s = 1. Chosen
+/// by `Coupling/Kernel`.
+class KernelModel : public Model {
+public:
+  static constexpr const char *kind = "Kernel";
+  /// Writes the kernel, up to a constant factor, for `size` values of 1 - s^2, all from 0 to 1.
+  virtual void evaluate(std::size_t size, const double *closeness, double *values) const = 0;
+};
+
+} // namespace khamsin::plugin

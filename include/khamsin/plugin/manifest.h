@@ -1,0 +1,30 @@
+#pragma once
+
+#include <khamsin/plugin/model.h>
+#include <khamsin/plugin/parameters.h>
+
+#include <memory>
+
+// What a plugin tells Khamsin about itself. KHAMSIN_MODEL fills it in.
+namespace khamsin::plugin {
+
+/// Rises when a release cannot run the plugins that were compiled for the one before.
+inline constexpr unsigned interface_version = 1;
+
+/// One model of a plugin.
+struct Offer {
+  const char *kind;
+  const char *name;
+  const char *description;
+  std::unique_ptr<Model> (*create)(const Parameters &parameters);
+  const Offer *next;
+};
+
+/// The first two members are the same in every release.
+struct Manifest {
+  unsigned version = interface_version;
+  unsigned string_size = sizeof(std::string); ///< tells C++ standard libraries apart
+  const Offer *first = nullptr;
+};
+
+} // namespace khamsin::plugin

@@ -1,0 +1,46 @@
+#include <khamsin/internal/simulation/hosted_particles.h>
+
+#include <khamsin/internal/input/parameter_file.h>
+#include <khamsin/internal/simulation/plugins.h>
+
+namespace khamsin::internal {
+namespace {
+
+void reject_what_the_host_decides(const Section &root) {
+  const std::string problem =
+      "has no effect on a ParticleSystem, whose host program decides this. Remove it.";
+  for (const char *name : {"Time", "Output", "Checkpoint"})
+    if (const Section section = root.subsection(name); section.origin().line > 0)
+      section.reject("", problem);
+  const Section mesh = root.subsection("Mesh");
+  for (const char *key :
+       {"Source", "File", "Cells", "Refinements", "Lower corner", "Upper corner", "Mapping"})
+    if (mesh.is_set(key))
+      mesh.reject(key, problem);
+}
+
+} // namespace
+
+HostedSettings read_hosted_settings(const std::filesystem::path &file, std::vector<std::string> overrides,
+                                    unsigned dim, unsigned degree, const Communicator &ranks) {
+  overrides.insert(overrides.end(), {"Dimension = " + std::to_string(dim), "Time/End time = 0"});
+  HostedSettings settings;
+  ranks.collectively([&] {
+    const ParameterFile parameters = ParameterFile::read(file, overrides);
+    const Section root = parameters.root();
+    load_plugins(root);
+    reject_what_the_host_decides(root);
+    settings.common = read_case_settings(root);
+    settings.mesh = read_mesh_settings(root.subsection("Mesh"), dim);
+    for (const Section &material : root.labelled_subsections("Material"))
+      settings.further_materials.push_back(read_material(material));
+    if (!settings.common.has_particles() && settings.further_materials.empty())
+      root.reject("", "There are no particles. Add a subsection Cloud, Injector or Material.");
+    if (!root.subsection("Fluid").is_set("Degree"))
+      settings.common.fluid.degree = std::clamp(degree, 1U, highest_degree);
+    parameters.finish();
+  });
+  return settings;
+}
+
+} // namespace khamsin::internal

@@ -1,0 +1,198 @@
+"""The plugin template, built against the installed headers: each model against a closed form. Then faults."""
+import shutil
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.special import erf
+
+from installing import build_copy, call, compile_library, install
+from running import launch
+from small_cases import (BOX, DENSITY, FREE_FLIGHT, PRESSURE, SUPERSONIC_CHANNEL, TEMPERATURE, VISCOSITY,
+                         box_with_injector, box_with_parcels, particle_mass, steps)
+
+FURTHER_MODELS = """
+#include <khamsin/plugin.h>
+#include <stdexcept>
+using namespace khamsin::plugin;
+struct NaiveDrag : DragModel {
+  void evaluate(const SlipBatch &slip, double *factor) const override {
+    for (std::size_t i = 0; i < slip.size; ++i)
+      factor[i] = (24 / slip.reynolds[i]) * slip.reynolds[i] / 24;
+  }
+};
+struct ThrowingDrag : NaiveDrag {
+  ThrowingDrag() { throw std::runtime_error("no table"); }
+};
+struct LeakyWall : WallModel {
+  std::array<double, 3> rebound(const WallImpact &impact) const override { return impact.velocity; }
+};
+struct LinearDrag : ForceModel {
+  void evaluate(const ParcelBatch &parcels, const FluidBatch &fluid,
+                const std::array<double *, 3> &a) const override {
+    for (std::size_t i = 0; i < parcels.size; ++i)
+      a[0][i] = 500 * fluid.density[i] * (fluid.velocity[0][i] - parcels.velocity[0][i]);
+  }
+  bool is_exerted_by_fluid() const override { return true; }
+};
+struct Halving : InjectorModel {
+  void launch(const LaunchBatch &batch) const override {
+    for (std::size_t i = 0; i < batch.size; ++i)
+      batch.diameter[i] /= 2;
+  }
+};
+KHAMSIN_MODEL(NaiveDrag, "naive", "");
+KHAMSIN_MODEL(ThrowingDrag, "throwing", "");
+KHAMSIN_MODEL(LeakyWall, "leaky", "");
+KHAMSIN_MODEL(LinearDrag, "linear drag", "");
+KHAMSIN_MODEL(Halving, "halving", "");
+"""
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    return install(tmp_path_factory.mktemp("installed"))
+
+
+@pytest.fixture(scope="module")
+def template(prefix):
+    return build_copy(prefix, "plugin_template", prefix.parent,
+                      "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Wpedantic -Werror")
+
+
+@pytest.fixture(scope="module")
+def plugins(prefix, template):
+    further = compile_library(FURTHER_MODELS, prefix.parent / "further, models.so", f"-I{prefix}/include")
+    return f'Plugins = {template}/build/libmy_models.so, "{further}"'
+
+
+def test_the_templates_case_runs_and_its_record_repeats_it_elsewhere(run, prefix, template):
+    call(prefix / "bin" / "khamsin", "case.prm", "--set", "Time/End time = 5e-4", cwd=template)
+    folder = template / "output" / "case"
+    again = run(folder / "parameters.prm")
+    assert again.summary["parcels"]["present"] == 250
+    assert (again.folder / "history.csv").read_text() == (folder / "history.csv").read_text()
+    assert "wendland" in launch(template / "case.prm", "--list-models").stdout
+    assert "Halving speed" in launch(template / "case.prm", "--print-parameters").stdout
+
+
+def test_drag_and_heat(run, plugins):
+    case = box_with_parcels(run, "x,y,u,v,diameter,temperature", (0.5, 0.5, 10, 0, 1e-6, 400))
+    end, = run(case, plugins, "Fluid/Frozen = true", "Particles/Drag model = slip", *steps(1e-5, 3),
+               "Particles/Slip coefficient = 3", "Particles/Heat model = coated").particles(1)
+    knudsen = VISCOSITY * np.sqrt(np.pi / (2 * DENSITY * PRESSURE)) / 1e-6
+    relaxation_time = 2500 * 1e-12 / (18 * VISCOSITY) * (1 + 3 * knudsen)
+    assert end["u"] == pytest.approx(10 * np.exp(-1e-5 / relaxation_time), rel=1e-10)
+    resistance = 1e-6 / (2 * VISCOSITY * 1004.5 / 0.71) + 1e-4
+    cooling_time = 2500 * 800 * 1e-6 / 6 * resistance
+    assert end["temperature"] - TEMPERATURE == pytest.approx(
+        (400 - TEMPERATURE) * np.exp(-1e-5 / cooling_time))
+
+
+def test_force(run, plugins):
+    """From rest in crossed fields, a particle follows a cycloid."""
+    case = box_with_parcels(run, "x,y,u,v,diameter", (0.1, 0.2, 0, 0, 1e-4))
+    keys = ("Force model = lorentz", f"Charge = {particle_mass(1e-4)}", "Electric field = 0, 0.8",
+            "Magnetic field = 0, 0, 2")
+    end, = run(case, plugins, *FREE_FLIGHT, *steps(1, 400), *(f"Particles/Force f/{key}" for key in keys)
+               ).particles(1)
+    assert (end["x"], end["y"]) == pytest.approx((0.1 + 0.2 * (2 - np.sin(2)), 0.2 + 0.2 * (1 - np.cos(2))),
+                                                 abs=1e-5)
+
+
+def test_a_force_of_the_fluid_has_a_reaction(run, plugins):
+    case = box_with_parcels(run, "x,y,u,v,diameter,weight", (0.3, 0.5, 10, 0, 1e-4, 100))
+    history = run(case, plugins, *FREE_FLIGHT[1:], "Mesh/Periodic = left : right", *steps(1e-3, 40),
+                  "Coupling/Rescaling = exact", "Particles/Force f/Force model = linear drag").history
+    start, end = history["particle_momentum_x"]
+    assert end == pytest.approx(start * np.exp(-0.5 * DENSITY), rel=1e-4)
+    assert history["fluid_momentum_x"][1] == pytest.approx(start - end, rel=1e-6)
+
+
+def test_wall(run, plugins):
+    case = box_with_parcels(run, "x,y,u,v,diameter", (0.2, 0.2, 4, -16, 1e-4), (0.5, 0.01, 0, -0.5, 1e-4))
+    end = run(case, plugins, *FREE_FLIGHT, *steps(0.05, 3), "Boundary default/Rebound model = yielding")
+    assert end.particles(1)[["x", "y", "u", "v"]].tolist() == [
+        pytest.approx((0.4, 0.3, 4, 8)), pytest.approx((0.5, 0.015, 0, 0.5))]
+
+
+def test_restitution(run, plugins):
+    case = box_with_parcels(run, "x,y,z,u,v,diameter", (0.4, 0.4, 0.2, 3, 0, 0.01),
+                            (0.5, 0.4, 0.2, -1, 0, 0.01))
+    end = run(case, plugins, *FREE_FLIGHT, *steps(0.05, 3), "Collisions/Model = hard sphere",
+              "Collisions/Contact model = softening", "Collisions/Halving speed = 12").particles(1)
+    assert end["u"] == pytest.approx([1 - 2 * 0.75, 1 + 2 * 0.75])
+
+
+def test_kernel_and_output(run, plugins):
+    """Before waves can act, the fluid holds the momentum J as J chi, with the energy (J chi)^2 / (2 rho)."""
+    case = box_with_parcels(run, "x,y,u,v,diameter,temperature,weight", (0.45, 0.52, 10, 0, 1e-5, 300, 1e6),
+                            (0.9, 0.1, 0, 0, 2e-5, 390, 1e6))
+    row = run(case, plugins, *steps(1e-8, 1), "Particles/Heat model = none", "Fluid/Degree = 7",
+              "Coupling/Kernel = wendland", "Coupling/Kernel scale factors = 2",
+              "Coupling/Quadrature order = 31", "Output/Monitor m/Output model = energies",
+              ranks=2).history[-1]
+    integral, of_square = (quad(lambda s: 2 * np.pi * 0.25**2 * s * ((1 - s)**4 * (1 + 4 * s))**n, 0, 1)[0]
+                           for n in (1, 2))
+    energy = row["fluid_momentum_x"]**2 * of_square / integral**2 / (2 * DENSITY)
+    assert row["monitor_m_fluid_kinetic"] == pytest.approx(energy, rel=2e-3, abs=0)
+    assert row["monitor_m_mass"] == pytest.approx(9e6 * particle_mass(1e-5), rel=1e-13)
+    assert row["monitor_m_temperature"] == pytest.approx(380, rel=1e-13)
+
+
+def test_boundary(run, plugins):
+    """Supersonic flow carries the hot spots along unchanged."""
+    line = run(SUPERSONIC_CHANNEL, plugins, "Boundary left/Boundary model = hot spots",
+               "Boundary left/Amplitude = 0.2", "Time/End time = 2e-3").line("axis", 2e-3)
+    exact = 300 * (1 + 0.2 * np.sin(2 * np.pi * 1000 * (2e-3 - line["x"] / 1000)))
+    assert line["temperature"] == pytest.approx(exact, rel=1e-4)
+
+
+def test_injector(run, plugins):
+    case = box_with_injector("set Mass flux = 1e-3\nset Velocity = 2, 0\nset Parcels per second = 1e4")
+    results = run(case, plugins, *FREE_FLIGHT, *steps(0.1, 2), "Injector feed/Injector model = jet",
+                  "Injector feed/Jet centre = 0.5", "Injector feed/Jet width = 0.2", ranks=2)
+    mass = 0.1 * 1e-3 * 0.2 * np.sqrt(2 * np.pi) * erf(0.5 / 0.2 / np.sqrt(2))
+    assert results.history["particle_mass"][-1] == pytest.approx(mass, rel=1e-9)
+    parcels = results.particles(1)
+    assert parcels["u"] == pytest.approx(2 * np.exp(-0.5 * ((parcels["y"] - 0.5) / 0.2)**2))
+    share_in_core = np.mean(np.abs(parcels["y"] - 0.5) < 0.2)
+    assert share_in_core == pytest.approx(erf(0.5**0.5) / erf(2.5 * 0.5**0.5), abs=5e-3)
+
+    halved = run(case, plugins, *FREE_FLIGHT, *steps(0.1, 2), "Injector feed/Injector model = halving")
+    assert (halved.particles(1)["diameter"] == 5e-5).all()
+    assert halved.history["particle_mass"][-1] == pytest.approx(1e-4, rel=1e-12)
+
+
+@pytest.mark.parametrize("setting, status, words", [
+    ("Particles/Drag model = naive", 1, "zero slip"),
+    ("Particles/Drag model = throwing", 2, "no table"),
+    ("Boundary default/Rebound model = leaky", 2, "into the wall"),
+    ("Particles/Slip coefficient = -1", 2, "from 0 to 100"),
+])
+def test_a_models_fault_is_traced_to_its_key(run, plugins, setting, status, words):
+    case = box_with_parcels(run, "x,y,u,v,diameter", (0.5, 0.1, 0, -5, 1e-3), (0.5, 0.5, 0, 0, 1e-3))
+    errors = run(case, plugins, "Fluid/Frozen = true", *steps(0.1, 2), setting, status=status).process.stderr
+    assert errors.count("Error:") == 1 and setting.partition(" =")[0] in errors and words in errors
+
+
+def test_libraries_that_cannot_serve_give_one_message(run, prefix, template, tmp_path):
+    (tmp_path / "text.so").write_text("This is no library.\n" * 10)
+    compile_library("int unrelated;", tmp_path / "other.so")
+    shutil.copy(template / "build" / "libmy_models.so", tmp_path / "first.so")
+    shutil.copy(tmp_path / "first.so", tmp_path / "second.so")
+    source = (template / "kernel.cc").read_text()
+    compile_library(source.replace('"wendland"', '"Gaussian"'), tmp_path / "taken.so", f"-I{prefix}/include")
+    manifest = shutil.copytree(prefix / "include", tmp_path / "later") / "khamsin" / "plugin" / "manifest.h"
+    manifest.write_text(manifest.read_text().replace(" interface_version = ", " interface_version = 9"))
+    compile_library(source, tmp_path / "later.so", f"-I{tmp_path}/later")
+
+    for names, words, ranks in [("missing.so", "There is no file", 2), ("text.so", "cannot be loaded", 1),
+                                ("other.so", "not a Khamsin plugin", 1),
+                                ("later.so", "incompatible release", 1),
+                                ("taken.so", "Kernel named 'Gaussian'", 1),
+                                ("first.so, first.so, second.so", "of that name already", 1)]:
+        results = run(f"set Plugins = {names}\n{BOX}", "Time/End time = 0", status=2, ranks=ranks)
+        message, = (line for line in results.process.stderr.splitlines() if "Error" in line)
+        assert ".prm:1: Plugins: " in message and str(tmp_path / names.split()[-1]) in message
+        assert words in message and not results.folder.exists()
