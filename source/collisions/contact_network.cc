@@ -20,9 +20,10 @@ std::uint32_t leg_after(const std::vector<Leg> &legs, const Moment &moment) {
 }
 
 /// Inelastic collapse is an endless run of ever quicker contacts. It ends if those are elastic.
-bool is_collapsing(const Leg &leg, double time, double step) {
+bool is_collapsing(const Leg &first, const Leg &second, double time, double step) {
   constexpr unsigned free_contacts = 10;
-  return leg.n_contacts >= free_contacts && time - leg.start.time < 1e-3 * step;
+  return std::min(first.n_contacts, second.n_contacts) >= free_contacts &&
+         time - std::max(first.start.time, second.start.time) < 0.01 * step;
 }
 
 /// The fastest approach that other forces may have caused within a step.
@@ -169,7 +170,7 @@ void ContactNetwork::schedule(std::uint32_t link, const Moment &from) {
   contact.is_lasting = pressing > 0 && contact.approach_speed() <= pressing;
 
   const ContactResult result =
-      is_collapsing(first, time, step) || is_collapsing(second, time, step)
+      is_collapsing(first, second, time, step)
           ? ContactResult{(-2 * contact.reduced_mass() * contact.approach_speed()) * contact.normal}
           : model.collide(contact);
   ContactOutcome outcome = apply_impulse(contact, result, model.changes_spin());

@@ -1,11 +1,23 @@
 #include <khamsin/internal/collisions/roaming_flight.h>
 
+#include <khamsin/internal/collisions/ghost_exchange.h>
 #include <khamsin/internal/particles/boundary_encounter.h>
 #include <khamsin/internal/particles/inner_flights.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
+namespace {
+
+/// The parcel's columns follow it.
+struct FlightBookmark {
+  Flight flight;
+  Matrix3 to_start_frame;
+  CellId cell;
+  std::uint64_t passes_left;
+};
+
+} // namespace
 
 RoamingFlight::RoamingFlight(const Mesh &mesh, ParticleStore &parcels, const Tracker &tracker)
     : mesh(mesh), parcels(parcels), tracker(tracker), walker(mesh) {}
@@ -24,13 +36,21 @@ bool RoamingFlight::meets_boundary(std::size_t parcel) {
 }
 
 void RoamingFlight::plan(SpherePath &path, double step) {
-  fly_through_kicks(path, step);
+  begin(path.parcel);
+  if (path.kicks.size() > 1)
+    return_to(path.bookmark);
+  if (!path.kicks.empty()) {
+    fly_through_kick(path, path.kicks.size() - 1, step);
+    write_bookmark(path.bookmark);
+  }
   append_legs(path, step);
   restore_columns();
 }
 
 std::optional<CellId> RoamingFlight::finish(const SpherePath &path, double step) {
-  fly_through_kicks(path, step);
+  begin(path.parcel);
+  for (std::size_t kick = 0; kick < path.kicks.size(); ++kick)
+    fly_through_kick(path, kick, step);
   while (!is_removed()) {
     const unsigned face = walk();
     if (face == SegmentWalker::no_face)
@@ -125,16 +145,33 @@ void RoamingFlight::meet_boundary(unsigned face) {
   flight.elapse(flight.chord_share()); // exits and mirrors leave the clock behind
 }
 
-void RoamingFlight::fly_through_kicks(const SpherePath &path, double step) {
-  begin(path.parcel);
-  std::uint32_t leg = 0;
-  for (const Kick &kick : path.kicks) {
-    for (; leg < kick.leg; ++leg)
-      if (const unsigned face = walk(); face != SegmentWalker::no_face)
-        meet_boundary(face);
-    fly_to(kick, step);
-    apply(kick, path.legs[leg++]);
-  }
+void RoamingFlight::fly_through_kick(const SpherePath &path, std::size_t kick, double step) {
+  const Kick &next = path.kicks[kick];
+  for (std::uint32_t leg = kick == 0 ? 0 : path.kicks[kick - 1].leg + 1; leg < next.leg; ++leg)
+    if (const unsigned face = walk(); face != SegmentWalker::no_face)
+      meet_boundary(face);
+  fly_to(next, step);
+  apply(next, path.legs[next.leg]);
+}
+
+void RoamingFlight::write_bookmark(std::vector<double> &bookmark) const {
+  bookmark.clear();
+  write_record(FlightBookmark{flight, to_start_frame, cell, passes_left}, bookmark);
+  for (unsigned column = 0; column < parcels.n_columns(); ++column)
+    bookmark.push_back(parcels[ScalarColumn{column}][parcel]);
+}
+
+void RoamingFlight::return_to(const std::vector<double> &bookmark) {
+  keep_columns();
+  std::size_t at = 0;
+  const auto mark = read_record<FlightBookmark>(bookmark, at);
+  flight = mark.flight;
+  to_start_frame = mark.to_start_frame;
+  passes_left = static_cast<unsigned>(mark.passes_left);
+  if (mark.cell != cell)
+    enter(mark.cell);
+  for (unsigned column = 0; column < parcels.n_columns(); ++column)
+    parcels[ScalarColumn{column}][parcel] = bookmark[at++];
 }
 
 void RoamingFlight::fly_to(const Kick &kick, double step) {

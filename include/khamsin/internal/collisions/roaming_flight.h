@@ -21,7 +21,7 @@ public:
   /// Whether the parcel's straight path in columns::displacement meets a boundary.
   bool meets_boundary(std::size_t parcel);
   /// Appends the legs that boundaries cause after the path's last one, which starts at its last kick or at
-  /// its beginning. Leaves the store as it was.
+  /// its beginning. It is due after every kick. Leaves the store as it was.
   void plan(SpherePath &path, double step);
   /// Writes the end of the flight to the store, all but its cell, which is returned unless the parcel has
   /// been removed. Fills wall_impacts().
@@ -37,7 +37,10 @@ private:
   /// Returns the boundary face on which the flight then rests, or SegmentWalker::no_face at its end.
   unsigned walk();
   void meet_boundary(unsigned face);
-  void fly_through_kicks(const SpherePath &path, double step);
+  /// From the start of the leg after the kick before it.
+  void fly_through_kick(const SpherePath &path, std::size_t kick, double step);
+  void write_bookmark(std::vector<double> &bookmark) const;
+  void return_to(const std::vector<double> &bookmark);
   void fly_to(const Kick &kick, double step);
   void apply(const Kick &kick, const Leg &leg);
   void append_legs(SpherePath &path, double step);
