@@ -5,12 +5,25 @@ namespace {
 
 constexpr double undershoot_limit = 0.5;
 
+/// Per volume. It is in proportion to a gas's pressure, but unlike a liquid's it must be positive.
+template <unsigned dim, typename Number>
+KHAMSIN_INLINE Number sampled_internal_energy(const Number *conserved) {
+  Number momentum_squared = conserved[1] * conserved[1];
+  for (unsigned axis = 1; axis < dim; ++axis)
+    momentum_squared += conserved[1 + axis] * conserved[1 + axis];
+  return conserved[dim + 1] - 0.5 * momentum_squared / conserved[0];
+}
+
+struct MustBePositive {
+  double density, energy;
+};
+
 template <unsigned dim>
-FluidPoint nodal_point(const EquationOfState &gas, const double *cell_values, std::size_t node) {
+MustBePositive positives_at_node(const double *cell_values, std::size_t node) {
   double values[n_conserved(dim)];
   for (unsigned c = 0; c < n_conserved(dim); ++c)
     values[c] = cell_values[(node * n_conserved(dim) + c) * simd_width];
-  return gas.point(dim, values);
+  return {values[0], sampled_internal_energy<dim>(values)};
 }
 
 } // namespace
@@ -63,22 +76,22 @@ void FluidInterpolation::sample_points(CellIndex cell, const Vector3Of<Simd> &re
   Conserved<dim> values;
   evaluation.evaluate(state->cell(cell), n_conserved(dim), values.data());
   auto primitive = Primitive<dim>::from(gas, values.data());
+  Simd energy = values[dim + 1] - 0.5 * dot<dim>(primitive.velocity, values.data() + 1);
 
   // What passes against any one node passes against the least.
-  const FluidPoint node = nodal_point<dim>(gas, state->cell(cell), 0);
+  const MustBePositive node = positives_at_node<dim>(state->cell(cell), 0);
   if (any((primitive.density < Simd(undershoot_limit * node.density)) |
-          (primitive.pressure < Simd(undershoot_limit * node.pressure)))) [[unlikely]] {
+          (energy < Simd(undershoot_limit * node.energy)))) [[unlikely]] {
     keep_physical<dim>(cell, values);
     primitive = Primitive<dim>::from(gas, values.data());
+    energy = sampled_internal_energy<dim>(values.data());
   }
 
   samples.density.set_batch(entry, primitive.density);
   samples.pressure.set_batch(entry, primitive.pressure);
-  samples.temperature.set_batch(
-      entry, gas.liquid
-                 ? (values[dim + 1] / values[0] - 0.5 * dot<dim>(primitive.velocity, primitive.velocity)) /
-                       gas.isochoric_heat()
-                 : primitive.pressure_over_density * (1 / gas.ideal.gas_constant));
+  samples.temperature.set_batch(entry, gas.liquid
+                                           ? energy / (gas.liquid->specific_heat * primitive.density)
+                                           : primitive.pressure_over_density * (1 / gas.ideal.gas_constant));
   for (unsigned axis = 0; axis < dim; ++axis)
     samples.velocity.components[axis].set_batch(entry, primitive.velocity[axis]);
   if (pressure_gradient) {
@@ -97,25 +110,24 @@ void FluidInterpolation::sample_points(CellIndex cell, const Vector3Of<Simd> &re
 template <unsigned dim>
 void FluidInterpolation::keep_physical(CellIndex cell, Conserved<dim> &values) const {
   double mean[n_conserved(dim)]{}; // in the reference cell; any convex combination of the nodes is physical
-  double least_density = std::numeric_limits<double>::max(), least_pressure = least_density;
+  double least_density = std::numeric_limits<double>::max(), least_energy = least_density;
   for (unsigned node = 0; node < space.nodes_per_cell(); ++node) {
-    const FluidPoint point = nodal_point<dim>(gas, state->cell(cell), node);
+    const MustBePositive point = positives_at_node<dim>(state->cell(cell), node);
     least_density = std::min(least_density, point.density);
-    least_pressure = std::min(least_pressure, point.pressure);
+    least_energy = std::min(least_energy, point.energy);
     for (unsigned c = 0; c < n_conserved(dim); ++c)
       mean[c] += space.weights()[node] / n_vertices(dim) * (*state)(cell, node, c);
   }
-  const FluidPoint at_mean = gas.point(dim, mean);
   const auto pull = [&](const Simd &value, double mean_value, double floor) {
     const SimdMask is_low = value < Simd(floor);
     const Simd kept = (mean_value - floor) / (mean_value - value);
     for (unsigned c = 0; c < n_conserved(dim); ++c)
       values[c] = select(is_low, mean[c] + kept * (values[c] - mean[c]), values[c]);
   };
-  pull(Simd(values[0]), at_mean.density, undershoot_limit * least_density);
-  // Pressure is concave in the conserved variables, so it ends at or above its floor.
-  pull(Primitive<dim>::from(gas, values.data()).pressure, at_mean.pressure,
-       undershoot_limit * least_pressure);
+  pull(Simd(values[0]), mean[0], undershoot_limit * least_density);
+  // The internal energy is concave in the conserved variables, so it ends at or above its floor.
+  pull(sampled_internal_energy<dim>(values.data()), sampled_internal_energy<dim>(mean),
+       undershoot_limit * least_energy);
 }
 
 } // namespace khamsin::internal

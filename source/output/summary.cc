@@ -46,6 +46,8 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
   json["steps"] = summary.steps;
   json["rejected_steps"] = summary.rejected_steps;
   json["stages"] = summary.stages;
+  if (summary.iterations)
+    json["iterations"] = *summary.iterations;
   if (summary.steady)
     json["steady"] = {{"converged", summary.steady->is_converged != 0},
                       {"iterations", summary.steady->iterations},

@@ -25,6 +25,12 @@ bool read_is_two_way(const Section &coupling, bool is_frozen) {
   return is_two_way;
 }
 
+bool read_averages_over_volumes(const Section &coupling) {
+  return coupling.flag("Volume averaging", false,
+                       "Whether a particle wider than a tenth of its cell feels the fluid's mean over its "
+                       "volume, not the state at its centre.");
+}
+
 } // namespace
 
 CaseSettings read_case_settings(const Section &root) {
@@ -59,6 +65,8 @@ CaseSettings read_case_settings(const Section &root) {
   settings.collisions = read_collision_settings(root);
   for (CloudSettings &cloud : settings.clouds)
     cloud.are_hard_spheres = settings.collisions.model == CollisionSettings::Model::hard_sphere;
+  settings.averages_over_volumes = read_averages_over_volumes(root.subsection("Coupling"));
+  settings.heat_sources = read_heat_source_settings(root);
   settings.time = read_time_settings(root.subsection("Time"));
   settings.output = read_output_settings(root.subsection("Output"), dim);
   settings.checkpoint = read_checkpoint_settings(root.subsection("Checkpoint"));

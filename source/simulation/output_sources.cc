@@ -1,12 +1,14 @@
 #include <khamsin/internal/simulation/output_sources.h>
 
 #include <khamsin/internal/output/particle_fields.h>
+#include <khamsin/internal/simulation/strong_coupling.h>
 
 namespace khamsin::internal {
 
 OutputSources output_sources(const OutputSettings &settings, const Solver &solver,
                              const std::vector<Simd> &blending) {
   OutputSources sources;
+  sources.history_columns = strong_coupling_columns(solver);
   for (unsigned b = 0; b < solver.boundaries.size(); ++b)
     if (solver.boundaries[b].fluid.is_wall() || solver.boundaries[b].particles.takes_impacts())
       sources.walls.push_back(b);

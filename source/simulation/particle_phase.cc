@@ -3,7 +3,6 @@
 #include <khamsin/internal/simulation/state_transfer.h>
 
 namespace khamsin::internal {
-namespace {
 
 std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySettings> &boundaries,
                                                   std::uint64_t seed) {
@@ -13,6 +12,8 @@ std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySett
     result.emplace_back(boundary.particles).seed = seed;
   return result;
 }
+
+namespace {
 
 bool has_rigid_rebounds(const CaseSettings &settings) {
   return std::any_of(settings.boundaries.begin(), settings.boundaries.end(),
@@ -70,6 +71,15 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
       pairs(settings.collisions, links.space().mesh(), parcels, tracker, settings.seed, step_number, timers),
       flight(links.space().mesh().communicator(), parcels, injectors, integrator, tracker, walls, pairs) {
   const Mesh &mesh = links.space().mesh();
+  has_collisions = settings.collisions.model != CollisionSettings::Model::none;
+  heat_sources = std::make_unique<HeatSources>(settings.heat_sources);
+  if (settings.heat_sources.has_any() && !settings.time.staggering)
+    heating = std::make_unique<ExplicitHeating>(parcels, *heat_sources);
+  if (settings.averages_over_volumes)
+    volume_average = std::make_unique<VolumeAverage>(links, settings.fluid.gas, settings.forces,
+                                                     particle_boundaries(boundaries, settings.seed));
+  integrator.use({heat_sources.get(), heating.get(), volume_average.get()});
+
   const auto initial_state = [&settings](const Vector3 &point, double time) {
     return settings.initial_state->at(point, time);
   };

@@ -170,6 +170,8 @@ RunSummary Run::write_summary(const std::string &status) {
   summary.steps = modules->clock.steps;
   summary.rejected_steps = modules->clock.rejected_steps;
   summary.stages = modules->clock.stages;
+  if (settings.time.staggering)
+    summary.iterations = modules->clock.stages;
   if (settings.time.steady.method != SteadyMethod::none)
     summary.steady = steady;
   if (resumed_clock)

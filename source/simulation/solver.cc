@@ -3,6 +3,7 @@
 #include <khamsin/internal/simulation/memory_estimate.h>
 #include <khamsin/internal/simulation/start_checks.h>
 #include <khamsin/internal/simulation/state_transfer.h>
+#include <khamsin/internal/simulation/strong_coupling.h>
 #include <khamsin/internal/time/explicit_integrator.h>
 
 namespace khamsin::internal {
@@ -37,7 +38,9 @@ std::unique_ptr<Projector> make_projector(const CaseSettings &settings,
 }
 
 std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const CoupledSystem &system,
-                                            Timers &timers) {
+                                            Timers &timers, Solver &solver) {
+  if (settings.time.staggering)
+    return make_staggered_integrator(settings, system, solver, timers);
   return std::make_unique<ExplicitIntegrator>(system, settings.time, timers);
 }
 
@@ -91,7 +94,7 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
       integrator(make_integrator(settings,
                                  {space, state, *fluid, settings.fluid.is_frozen,
                                   particles ? &particles->flight : nullptr, feedback.get()},
-                                 timers)) {
+                                 timers, *this)) {
   if (start.saved != nullptr)
     restore_solver(*start.saved, *this);
 }

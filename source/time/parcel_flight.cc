@@ -15,6 +15,7 @@ void ParcelFlight::list_state(StateList &list) {
   pairs.list_state(list);
   walls.list_state(list);
   tracker.list_state(list);
+  integrator.list_state(list);
 }
 
 void ParcelFlight::save() {
@@ -34,6 +35,7 @@ void ParcelFlight::commit() {
   if (ExtraForces *forces = integrator.extra_forces())
     forces->raise_any_error(ranks);
   walls.commit();
+  integrator.commit();
   pairs.commit();
 }
 

@@ -1,5 +1,7 @@
 #include <khamsin/internal/time/parcel_integrator.h>
 
+#include <khamsin/internal/coupling/volume_average.h>
+#include <khamsin/internal/time/explicit_heating.h>
 #include <khamsin/internal/time/exponential_weights.h>
 
 namespace khamsin::internal {
@@ -39,32 +41,62 @@ KHAMSIN_INLINE Simd ParcelIntegrator::warm(std::size_t parcel, std::size_t entry
   return load(heats);
 }
 
-template <typename Work>
-void ParcelIntegrator::for_each_batch(const NodalField &fluid, const Work &work) {
+template <typename Work, typename Heat>
+void ParcelIntegrator::for_each_batch(const NodalField &fluid, const Work &work, const Heat &heat_chunk) {
+  if (extras.volume_average != nullptr)
+    extras.volume_average->prepare(parcels, fluid);
   interpolation.prepare(fluid);
   // The spare lanes of the last batch then stand still, and stay finite.
   std::fill_n(parcels[columns::duration] + parcels.size(), simd_width, 0.);
   for (std::size_t first = 0; first < parcels.size(); first += chunk_size) {
     const Chunk chunk{first, std::min(chunk_size, parcels.size() - first)};
-    const FluidSamples &samples = interpolation.sample(parcels, chunk);
+    const FluidSamples &at_centres = interpolation.sample(parcels, chunk);
+    const FluidSamples &samples =
+        extras.volume_average != nullptr ? extras.volume_average->around(chunk, at_centres) : at_centres;
     forces.evaluate(parcels, chunk, samples, relaxation);
+    if (extras.heating != nullptr)
+      extras.heating->note_temperatures(chunk);
     for (std::size_t entry = 0; entry < chunk.size; entry += simd_width)
       work(first + entry, entry, samples);
+    if (extras.heating != nullptr)
+      heat_chunk(chunk, samples);
   }
 }
 
 double ParcelIntegrator::predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts) {
+  if (extras.heating != nullptr)
+    extras.heating->start_step();
   Simd stiffness(0.);
-  for_each_batch(fluid_at_start, [&](std::size_t parcel, std::size_t entry, const FluidSamples &samples) {
-    stiffness = max(stiffness, predict_batch(parcel, entry, samples, amounts));
-  });
+  for_each_batch(
+      fluid_at_start,
+      [&](std::size_t parcel, std::size_t entry, const FluidSamples &samples) {
+        stiffness = max(stiffness, predict_batch(parcel, entry, samples, amounts));
+      },
+      [&](const Chunk &chunk, const FluidSamples &samples) {
+        extras.heating->predict(chunk, samples, relaxation, amounts[dim]);
+      });
   return *std::max_element(lanes(&stiffness), lanes(&stiffness) + simd_width);
 }
 
 void ParcelIntegrator::correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts) {
-  for_each_batch(fluid_at_end, [&](std::size_t parcel, std::size_t entry, const FluidSamples &samples) {
-    correct_batch(parcel, entry, samples, amounts);
-  });
+  for_each_batch(
+      fluid_at_end,
+      [&](std::size_t parcel, std::size_t entry, const FluidSamples &samples) {
+        correct_batch(parcel, entry, samples, amounts);
+      },
+      [&](const Chunk &chunk, const FluidSamples &samples) {
+        extras.heating->correct(chunk, samples, relaxation, amounts[dim]);
+      });
+}
+
+void ParcelIntegrator::commit() {
+  if (extras.heat_sources != nullptr)
+    extras.heat_sources->commit();
+}
+
+void ParcelIntegrator::list_state(StateList &list) {
+  if (extras.heat_sources != nullptr)
+    extras.heat_sources->list_state(list);
 }
 
 Simd ParcelIntegrator::predict_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,

@@ -6,8 +6,9 @@ TimeSettings read_time_settings(const Section &time) {
   TimeSettings settings;
   settings.end_time = time.required_number("End time", Range::at_least(0), "In s. The run starts at zero.");
   const std::string scheme =
-      time.choice("Scheme", "rk4", {"rk3", "rk4"},
-                  "Explicit Runge-Kutta of order 3 (4 stages) or 4 (10 stages) for the gas.");
+      time.choice("Scheme", "rk4", {"rk3", "rk4", "staggered"},
+                  "Explicit Runge-Kutta of order 3 (4 stages) or 4 (10 stages) for the gas, or backward "
+                  "Euler for both phases by recursive staggering.");
   settings.scheme = scheme == "rk3" ? RungeKuttaScheme::third_order : RungeKuttaScheme::fourth_order;
   settings.cfl =
       time.number("CFL", settings.cfl, Range::positive(),
@@ -15,6 +16,10 @@ TimeSettings read_time_settings(const Section &time) {
   settings.fixed_step =
       time.optional_number("Time step", Range::positive(),
                            "In s, in place of CFL. Steps are shortened where they would be unstable.");
+  const StaggeringSettings staggering = read_staggering_settings(
+      time.subsection("Staggering").active_if(scheme == "staggered"), settings.fixed_step.has_value());
+  if (scheme == "staggered")
+    settings.staggering = staggering;
   settings.step_origin = time.origin(settings.fixed_step ? "Time step" : "CFL");
   settings.steady = read_steady_settings(time.subsection("Steady state"));
   return settings;

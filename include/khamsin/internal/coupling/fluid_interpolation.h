@@ -9,8 +9,8 @@
 namespace khamsin::internal {
 
 /// Evaluates the DG polynomials at the parcels. Beside a shock they can undershoot between the nodes; a
-/// sample whose density or pressure is below half the least at the cell's nodes is pulled towards the cell
-/// mean.
+/// sample whose density or internal energy is below half the least at the cell's nodes is pulled towards the
+/// cell mean.
 class FluidInterpolation {
 public:
   FluidInterpolation(const FaceLinks &links, const EquationOfState &gas, bool needs_pressure_gradient,

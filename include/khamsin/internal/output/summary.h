@@ -41,6 +41,7 @@ struct RunSummary {
   std::uint64_t steps = 0;
   std::uint64_t rejected_steps = 0;
   std::uint64_t stages = 0;
+  std::optional<std::uint64_t> iterations; ///< of the staggered scheme
   std::optional<SteadyOutcome> steady;
   ParcelLedger parcels;
   std::uint64_t collisions = 0;

@@ -8,6 +8,7 @@
 #include <khamsin/internal/output/output_settings.h>
 #include <khamsin/internal/particles/cloud.h>
 #include <khamsin/internal/particles/forces.h>
+#include <khamsin/internal/particles/heat_sources.h>
 #include <khamsin/internal/particles/injector.h>
 #include <khamsin/internal/particles/particle_boundary.h>
 #include <khamsin/internal/time/step_control.h>
@@ -36,6 +37,8 @@ struct CaseSettings {
   std::vector<InjectorSettings> injectors;
   ForceSettings forces;
   bool is_two_way = true;
+  bool averages_over_volumes = false;
+  HeatSourceSettings heat_sources;
   ProjectionSettings projection;
   CollisionSettings collisions;
   TimeSettings time;

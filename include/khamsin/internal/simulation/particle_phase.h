@@ -1,6 +1,8 @@
 #pragma once
 
+#include <khamsin/internal/coupling/volume_average.h>
 #include <khamsin/internal/simulation/case_settings.h>
+#include <khamsin/internal/time/explicit_heating.h>
 #include <khamsin/internal/time/feedback.h>
 #include <khamsin/internal/time/parcel_flight.h>
 
@@ -14,6 +16,9 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
 
 /// Which boundaries are planes of symmetry, as the Projector takes it.
 std::vector<bool> symmetry_flags(const std::vector<BoundarySettings> &boundaries);
+
+std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySettings> &boundaries,
+                                                  std::uint64_t seed);
 
 /// Everything that acts on the parcels of a case, wired together.
 struct ParticlePhase {
@@ -33,6 +38,10 @@ struct ParticlePhase {
   ParcelFlight flight;
   std::uint64_t first_injected_id = 0;
   std::vector<std::string> warnings;
+  bool has_collisions = false;
+  std::unique_ptr<HeatSources> heat_sources;
+  std::unique_ptr<ExplicitHeating> heating;      ///< null without radiation and the like
+  std::unique_ptr<VolumeAverage> volume_average; ///< may be null
 };
 
 } // namespace khamsin::internal

@@ -5,6 +5,11 @@
 
 namespace khamsin::internal {
 
+class ExplicitHeating;
+class HeatSources;
+class StateList;
+class VolumeAverage;
+
 /// Where the parcels' effect on the gas is written, by parcel: dim components of momentum, then energy, then
 /// the response (see Feedback). All null in one-way runs.
 using ParcelAmounts = std::array<double *, 5>;
@@ -29,9 +34,20 @@ public:
   /// trapezoidal rule along the path. Collective among neighbours.
   void correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts);
 
+  /// Models that few cases have. Each may be null.
+  struct Extras {
+    HeatSources *heat_sources = nullptr;
+    ExplicitHeating *heating = nullptr;
+    VolumeAverage *volume_average = nullptr;
+  };
+  void use(const Extras &models) { extras = models; }
+  /// The step is accepted.
+  void commit();
+  void list_state(StateList &list);
+
 private:
-  template <typename Work>
-  void for_each_batch(const NodalField &fluid, const Work &work);
+  template <typename Work, typename Heat>
+  void for_each_batch(const NodalField &fluid, const Work &work, const Heat &heat_chunk);
   Simd predict_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,
                      const ParcelAmounts &amounts);
   void correct_batch(std::size_t parcel, std::size_t entry, const FluidSamples &fluid,
@@ -53,6 +69,7 @@ private:
   Relaxation relaxation{};
   std::optional<SpinIntegrator> spin;
   bool has_varying_heat = false;
+  Extras extras;
 
   // At the step's start.
   VectorColumn start_slip;

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/time/runge_kutta.h>
+#include <khamsin/internal/time/staggering_settings.h>
 #include <khamsin/internal/time/steady_settings.h>
 
 namespace khamsin::internal {
@@ -13,6 +14,7 @@ struct TimeSettings {
   std::optional<double> fixed_step;
   Origin step_origin;
   SteadySettings steady;
+  std::optional<StaggeringSettings> staggering; ///< set if that is the scheme
 };
 
 /// Reads the subsection "Time".
