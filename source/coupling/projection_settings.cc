@@ -43,7 +43,7 @@ ProjectionSettings read_projection_settings(const Section &coupling, unsigned di
       "in 3D. A cell that they fit poorly is rescaled exactly."));
 
   settings.diffusion_length = coupling.number(
-      "Diffusion length", settings.diffusion_length, Range::at_least(0),
+      "Diffusion length", settings.diffusion_length, Range::between(0, 1e12),
       "Standard deviation of a further Gaussian smoothing of the source, for particles larger than their "
       "cell, m. 0 for none.");
   return settings;

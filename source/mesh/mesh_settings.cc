@@ -66,7 +66,7 @@ MeshSettings read_mesh_settings(const Section &section, unsigned dim) {
           "Degree of the polynomials that describe a curved cell. By default the order of a Gmsh file, and "
           "Fluid/Degree for a generated mesh."))
     settings.order = static_cast<unsigned>(*order);
-  const double depth = section.number("Depth", 1, Range::positive(),
+  const double depth = section.number("Depth", 1, Range::between(1e-12, 1e12),
                                       "Thickness of the slab that a 2D run stands for, in m. Unused in 3D.");
   settings.depth = dim == 2 ? depth : 1;
   settings.periodic = read_periodic_pairs(section);

@@ -42,6 +42,8 @@ CaseSettings read_case_settings(const Section &root) {
   settings.gravity =
       root.vector("Gravity", dim, "In m/s^2; acts on the fluid and the particles. None by default.")
           .value_or(Vector3{});
+  if (!(norm(settings.gravity) < 1e15))
+    root.reject("Gravity", "It must be below 1e15 m/s^2. Check the exponent.");
 
   settings.mesh = read_mesh_source(root.subsection("Mesh"), dim);
   settings.fluid = read_fluid_settings(root.subsection("Fluid"));

@@ -12,7 +12,7 @@ namespace khamsin::internal {
 namespace {
 
 // Values beyond these come from a slip in an exponent, and would overflow further on.
-constexpr double speed_of_light = 299792458, hottest_state = 1e12;
+constexpr double speed_of_light = 299792458, coldest_state = 1e-12, hottest_state = 1e12;
 // The pressure is the small difference of two energies, and has no digits left at Mach 1e8.
 constexpr double highest_mach_number = 1e6;
 
@@ -21,7 +21,7 @@ std::string fault_of_state(const EquationOfState &gas, const FluidPoint &state) 
   const double sound = gas.sound_speed(state.density, state.pressure), speed = norm(state.velocity);
   if (!(state.density > 1e-100 && state.density < 1e100))
     return fmt::format("a density of {:.6g} kg/m^3", state.density);
-  if (!(state.temperature > 0 && state.temperature < hottest_state))
+  if (!(state.temperature > coldest_state && state.temperature < hottest_state))
     return fmt::format("a temperature of {:.6g} K", state.temperature);
   if (!(sound > 0 && sound < speed_of_light))
     return fmt::format("a speed of sound of {:.6g} m/s", sound);
@@ -70,18 +70,19 @@ std::vector<Vector3> points_on_boundary(const Mesh &mesh, unsigned boundary,
   return positions;
 }
 
-/// Their owners check such formulas at t = 0.
-void check_at_later_times(const Formula &formula, const std::vector<Vector3> &points, double end_time,
-                          bool must_be_positive) {
-  if (!formula.depends_on("t"))
+/// Its first component must lie above `lowest`, and its magnitude below `highest`.
+void check_formula_range(const Formula &formula, const std::vector<Vector3> &points, double end_time,
+                         double lowest, double highest) {
+  if (!formula)
     return;
-  for (const double time : sample_times(0, end_time, true))
+  for (const double time : sample_times(0, end_time, formula.depends_on("t")))
     for (const Vector3 &point : points) {
       const Vector3 value = formula.vector(point, time);
-      if (!std::isfinite(norm(value)))
-        refuse_formula_value(formula.origin(), value[0] + value[1] + value[2], point, time, "finite");
-      if (must_be_positive && value[0] <= 0)
-        refuse_formula_value(formula.origin(), value[0], point, time, "positive");
+      if (!(norm(value) < highest))
+        refuse_formula_value(formula.origin(), std::hypot(value[0], value[1], value[2]), point, time,
+                             fmt::format("finite and below {:g}", highest));
+      if (value[0] <= lowest)
+        refuse_formula_value(formula.origin(), value[0], point, time, fmt::format("above {:g}", lowest));
     }
 }
 
@@ -93,15 +94,16 @@ void check_fluid_sources(const CaseSettings &settings, const Mesh &mesh) {
   for (CellIndex cell = 0; cell < centres.size(); ++cell)
     centres[cell] = mesh.geometry(cell).centre();
   for (const Formula *formula : {&sources.mass, &sources.momentum, &sources.energy})
-    check_at_later_times(*formula, centres, settings.time.end_time, false);
+    check_formula_range(*formula, centres, settings.time.end_time, -Range::unbounded, 1e100);
 }
 
 void check_boundary_fluid(const CaseSettings &settings, const Solver &solver, unsigned index) {
   const BoundarySettings &boundary = solver.boundaries[index];
   const std::vector<Vector3> points = points_on_boundary(solver.mesh, index, solver.space.rule().points);
   if (boundary.fluid.is_no_slip()) {
-    check_at_later_times(boundary.fluid.formulas.velocity, points, settings.time.end_time, false);
-    check_at_later_times(boundary.fluid.wall_temperature, points, settings.time.end_time, true);
+    check_formula_range(boundary.fluid.formulas.velocity, points, settings.time.end_time, -speed_of_light,
+                        speed_of_light);
+    check_formula_range(boundary.fluid.wall_temperature, points, settings.time.end_time, 0, hottest_state);
   }
   if (!boundary.fluid.has_outer_state() && !boundary.fluid.is_pressure_outlet())
     return;
@@ -110,6 +112,21 @@ void check_boundary_fluid(const CaseSettings &settings, const Solver &solver, un
     for (const Vector3 &point : points)
       refuse_fault(fault_of_state(settings.fluid.gas, boundary.fluid.prescribed(point, time)), point,
                    settings.dim, time, boundary.origin);
+}
+
+/// Where the particles enter at the gas's velocity, or all at the same.
+void check_injected_packing(const InjectorSettings &injector, const FluidPoint &gas, double mass_flux) {
+  const Formula &velocity = injector.state.velocity;
+  double concentration = 0;
+  if (!velocity)
+    concentration = injector.mass_loading.value_or(0) * gas.density;
+  else if (velocity.is_constant() && norm(velocity.vector({})) > 0 && injector.mass_flux)
+    concentration = mass_flux / norm(velocity.vector({}));
+  if (concentration > densest_packing * injector.material.density)
+    injector.amount_origin.fail(
+        fmt::format("This makes a volume fraction of {:.3g}, and spheres pack no closer than {}. "
+                    "Lower it, or check 'Material density'.",
+                    concentration / injector.material.density, densest_packing));
 }
 
 void check_injected_state(const CaseSettings &settings, const Solver &solver,
@@ -135,6 +152,7 @@ void check_injected_state(const CaseSettings &settings, const Solver &solver,
         refuse_formula_value(injector.amount_origin, flux, point, time, "finite and not negative");
       if (flux == 0)
         continue;
+      check_injected_packing(injector, fluid(point, time), flux);
       const Vector3 velocity = state.mean_velocity(fluid, point, time) + Vector3{state.velocity_spread, 0, 0};
       const double surface_speed = 0.5 * injector.sizes.smallest * norm(state.spin_at(point, time));
       refuse_fault(fault_of_particle(velocity, state.temperature_at(fluid, point, time), surface_speed),
@@ -179,9 +197,21 @@ void refuse_unfit_case(const CaseSettings &settings, const Solver &solver) {
       check_injected_state(settings, solver, injector);
     check_seeded_parcels(settings, solver.parcels);
   });
+  const double step = solver.integrator->nominal_step(), end_time = settings.time.end_time;
+  if (end_time > 0 && !(end_time < 1e15 * step)) // beyond that, a step no longer changes the time
+    settings.time.step_origin.fail(
+        fmt::format("Steps of {:.3g} s can never reach the End time of {:.3g} s. Check both, "
+                    "the fluid's properties and the units of the mesh.",
+                    step, end_time));
+  double n_parcels = ranks.sum(static_cast<double>(solver.parcels.size()));
   if (!settings.clouds.empty())
-    require_room_for_parcels(ranks.sum(static_cast<double>(solver.parcels.size())), settings,
-                             solver.mesh.coarse(), ranks, settings.clouds.back().origin);
+    require_room_for_parcels(n_parcels, settings, solver.mesh.coarse(), ranks, settings.clouds.back().origin);
+  for (const InjectorSettings &injector : settings.injectors) { // what one step adds
+    const double duration = std::min(end_time, injector.end_time.value_or(end_time)) - injector.start_time;
+    n_parcels += injector.parcels_per_second *
+                 std::clamp(duration, 0., std::min(step, settings.output.interval.value_or(step)));
+    require_room_for_parcels(n_parcels, settings, solver.mesh.coarse(), ranks, injector.rate_origin);
+  }
 }
 
 } // namespace khamsin::internal

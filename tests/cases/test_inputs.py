@@ -82,6 +82,8 @@ def test_files_from_a_spreadsheet_and_notepad_give_the_same_run(run, tmp_path, m
       "Boundary top/Wall temperature = 300 - 5e5 * t"], ["Wall temperature", "t = 0.0006"]),
     (injector("Temperature = 300 - 4e5 * t"), ["Injector dust/Temperature", "t = 0.0007"]),
     (injector("Mass flux = sin(4e3 * t)"), ["Mass flux", "negative"]),
+    (injector("Mass flux = 3000", "Velocity = 1, 0"), ["Mass flux", "volume fraction of 1.5"]),
+    (["Time/Time step = 1e-300"], ["Time step", "never reach"]),
     (generated("Velocity = 1e200, 0"), ["Cloud dust", "speed"]),
     (["Boundary top/Type = slip wall", "Boundary top/Rebound model = formula",
       "Boundary top/Normal restitution formula = 1 - angle"], ["restitution", "at angle 1.0"]),

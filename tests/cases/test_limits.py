@@ -33,8 +33,9 @@ def test_check_counts_the_steps(run):
     (["Mesh/Cells = 3001, 3001"], ["The mesh alone", "GB of memory, and there are 1 GB"]),
     (["Mesh/Cells = 512, 512", "Fluid/Degree = 7"], ["262144 cells of degree 7 need", "there are 1 GB"]),
     (generated("Parcels = 1e7"), ["Cloud dust/Parcels", "1e+07 parcels", "there are 1 GB"]),
+    (injector("Parcels per second = 1e12"), ["Parcels per second", "there are 1 GB"]),
     (["Mesh/Refinements = 15"], ["the limit is"]),
-], ids=["coarse cells", "nodes", "parcels", "any machine"])
+], ids=["coarse cells", "nodes", "parcels", "injected parcels", "any machine"])
 def test_what_cannot_fit_says_what_it_needs(run, monkeypatch, settings, words):
     monkeypatch.setenv("KHAMSIN_MEMORY_GB", "1")
     errors = run(BOX, *settings, status=2).process.stderr
