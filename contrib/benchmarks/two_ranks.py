@@ -54,8 +54,9 @@ def seconds(build: Path, settings: Sequence[str], n_runs: int, launcher: Sequenc
     """Of the slowest of runs that start together. Set-up and repartitioning count; output does not."""
     with tempfile.TemporaryDirectory() as parent:
         folders = [Path(tempfile.mkdtemp(dir=parent)) for _ in range(n_runs)]
-        runs = [subprocess.Popen([*launcher, *cases.command(build, settings, folder)], stdout=subprocess.DEVNULL,
-                                 env={**MPI_ENVIRONMENT, **os.environ}) for folder in folders]
+        runs = [subprocess.Popen([*launcher, *cases.command(build, settings, folder)],
+                                 stdout=subprocess.DEVNULL, env={**MPI_ENVIRONMENT, **os.environ})
+                for folder in folders]
         if any([run.wait() != 0 for run in runs]):
             raise SystemExit("A run failed.")
         timings = [cases.summary_in(folder)["seconds"] for folder in folders]
@@ -70,15 +71,15 @@ def main() -> None:
     parser.add_argument("words", nargs="*", help="only the rows whose names contain one of these")
     arguments = parser.parse_args()
 
-    print("| case | two half-size runs, s | two ranks, s | throughput | target | |\n|---|---|---|---|---|---|")
+    print("| case | two half-size runs, s | two ranks, s | throughput | target | |\n|" + "---|" * 6)
     for row in ROWS:
         if arguments.words and not any(word in row.name for word in arguments.words):
             continue
         apart = together = math.inf
         for _ in range(arguments.repeats):
             apart = min(apart, seconds(arguments.build, row.settings(1, arguments.steps), 2))
-            together = min(together,
-                           seconds(arguments.build, row.settings(2, arguments.steps), 1, ["mpiexec", "-n", "2"]))
+            whole = row.settings(2, arguments.steps)
+            together = min(together, seconds(arguments.build, whole, 1, ["mpiexec", "-n", "2"]))
         share = apart / together
         verdict = f"{row.target:.0%} | {'met' if share >= row.target else 'missed'}" if row.target else " | "
         print(f"| {row.name} | {apart:.2f} | {together:.2f} | {share:.0%} | {verdict} |", flush=True)

@@ -40,11 +40,12 @@ struct Projector::Implementation {
 };
 
 Projector::Projector(const DgSpace &space, const ProjectionSettings &settings,
-                     const std::vector<bool> &is_symmetry_boundary)
+                     const std::vector<bool> &is_symmetry_boundary, const KnownRescaling *inherited)
     : implementation(std::make_unique<Implementation>(space, settings)) {
   const SymmetryPlanes planes(space.mesh(), is_symmetry_boundary);
   if (std::isfinite(settings.kernel->delta_threshold()))
-    implementation->smooth = std::make_unique<SmoothProjection>(planes, settings, implementation->deposit);
+    implementation->smooth =
+        std::make_unique<SmoothProjection>(planes, settings, implementation->deposit, inherited);
   if (settings.diffusion_length > 0)
     implementation->diffusion = std::make_unique<SourceDiffusion>(space, planes, settings.diffusion_length);
   implementation->count_cells(space.mesh());
@@ -76,6 +77,10 @@ void Projector::project(const ParticleStore &parcels, unsigned n_components, Spa
 
 const ProjectionCounts &Projector::counts() const {
   return implementation->counts;
+}
+
+KnownRescaling Projector::known_rescaling() const {
+  return implementation->smooth ? implementation->smooth->rescaling().known() : KnownRescaling{};
 }
 
 Matrix3 Projector::kernel_axes(CellIndex cell, const Vector3 &reference) const {

@@ -86,24 +86,52 @@ struct RescalingFactors::Samples {
 };
 
 RescalingFactors::RescalingFactors(const ProjectionSettings &settings, const KernelLinks &links,
-                                   const KernelMetric &metric, KernelIntegrals &integrals)
+                                   const KernelMetric &metric, KernelIntegrals &integrals,
+                                   const KnownRescaling *inherited)
     : dim(links.mesh().dim()), degree(settings.rescaling_degree),
-      choices(links.mesh().n_owned_cells(), {settings.rescaling, 0}) {
+      choices(links.mesh().n_owned_cells(), {settings.rescaling, 0}), is_near_curved(choices.size(), false) {
+  if (inherited != nullptr)
+    inherit(*inherited);
   const Samples samples(dim, degree);
-  std::map<std::vector<std::int64_t>, Choice> known;
+  std::map<std::vector<std::int64_t>, Choice> seen;
   for (CellIndex cell = 0; cell < choices.size(); ++cell) {
-    if (settings.rescaling == Rescaling::polynomial) {
+    if (settings.rescaling == Rescaling::polynomial && !is_near_curved[cell]) {
       std::vector<std::int64_t> neighbourhood = describe_neighbourhood(links, metric, cell);
-      const auto entry = known.find(neighbourhood);
-      choices[cell] = entry != known.end() ? entry->second : choose(cell, samples, integrals);
-      if (known.size() == most_remembered_neighbourhoods)
-        known.clear();
+      const auto entry = seen.find(neighbourhood);
+      choices[cell] = entry != seen.end() ? entry->second : choose(cell, samples, integrals);
+      if (seen.size() == most_remembered_neighbourhoods)
+        seen.clear();
+      is_near_curved[cell] = neighbourhood.empty();
       if (!neighbourhood.empty())
-        known.try_emplace(std::move(neighbourhood), choices[cell]);
+        seen.try_emplace(std::move(neighbourhood), choices[cell]);
     }
     if (method(cell) == Rescaling::exact)
       exact.push_back(cell);
   }
+}
+
+void RescalingFactors::inherit(const KnownRescaling &inherited) {
+  for (std::size_t i = 0; i < inherited.cells.size(); ++i) {
+    const auto next = static_cast<std::uint32_t>(polynomials.size());
+    is_near_curved[inherited.cells[i]] = true;
+    choices[inherited.cells[i]] = {inherited.methods[i], next};
+    if (inherited.methods[i] == Rescaling::polynomial)
+      polynomials.emplace_back(inherited.polynomials[next],
+                               inherited.polynomials[next] + inherited.n_coefficients);
+  }
+}
+
+KnownRescaling RescalingFactors::known() const {
+  KnownRescaling result{{}, {}, {}, power(degree + 1, dim)};
+  for (CellIndex cell = 0; cell < choices.size(); ++cell) {
+    if (!is_near_curved[cell])
+      continue;
+    result.cells.push_back(cell);
+    result.methods.push_back(method(cell));
+    if (method(cell) == Rescaling::polynomial)
+      result.polynomials.push_back(polynomials[choices[cell].polynomial].data());
+  }
+  return result;
 }
 
 RescalingFactors::Choice RescalingFactors::choose(CellIndex cell, const Samples &samples,

@@ -23,11 +23,12 @@ KHAMSIN_INLINE void prefetch_parcels(const ParcelAmounts &sources, std::size_t f
 } // namespace
 
 SmoothProjection::SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings,
-                                   NodalDeposit &deposit)
+                                   NodalDeposit &deposit, const KnownRescaling *inherited)
     : mesh(planes.mesh()), deposit(deposit), delta_threshold(settings.kernel->delta_threshold()),
       kernel_metric(planes, settings), links(planes, settings.n_quadrature_points()),
       sweep(links, *settings.kernel, settings.n_quadrature_points()),
-      kernel_integrals(mesh, kernel_metric, sweep), factors(settings, links, kernel_metric, kernel_integrals),
+      kernel_integrals(mesh, kernel_metric, sweep),
+      factors(settings, links, kernel_metric, kernel_integrals, inherited),
       exchange(mesh.communicator(), mesh.neighbour_ranks()) {}
 
 void SmoothProjection::project(const ParcelAmounts &amounts) {

@@ -34,9 +34,7 @@ Number read_attribute(hid_t object, const char *name, hid_t type) {
 hid_t open_to_read(const std::filesystem::path &path) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   const Hdf5Handle access(readable(H5Pcreate(H5P_FILE_ACCESS)));
-#if H5_VERSION_GE(1, 10, 7)
-  H5Pset_file_locking(access.id, false, true); // many cluster file systems have no locks
-#endif
+  do_without_locks(access.id);
   return readable(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id));
 }
 
@@ -97,6 +95,10 @@ CheckpointFile::Shape CheckpointFile::read_shape(const std::string &name) const 
   readable(H5Sget_simple_extent_dims(space.id, extents.data(), nullptr));
   return {extents[0], static_cast<unsigned>(extents[1] * item_size / sizeof(std::uint64_t)),
           read_attribute<std::uint64_t>(table.id, checksum_attribute, H5T_NATIVE_UINT64)};
+}
+
+void CheckpointFile::pass_over(const std::string &prefix) {
+  std::erase_if(shapes, [&prefix](const auto &entry) { return entry.first.starts_with(prefix); });
 }
 
 unsigned CheckpointFile::n_columns(const std::string &name) const {

@@ -64,6 +64,7 @@ void Hdf5File::create(std::uint64_t n_bytes, bool has_checksums) {
   const Hdf5Handle access(checked(H5Pcreate(H5P_FILE_ACCESS)));
   if (ranks.size() > 1)
     checked(H5Pset_fapl_mpio(access.id, ranks.handle(), MPI_INFO_NULL));
+  do_without_locks(access.id);
   if (has_checksums)
     checked(H5Pset_libver_bounds(access.id, H5F_LIBVER_V18, H5F_LIBVER_V18));
   file = checked(create_hdf5_file(shared.temporary_path(), access.id));

@@ -122,7 +122,7 @@ std::vector<Dataset> identity_datasets(const CaseSettings &settings, const std::
           {mesh_samples_name, Dataset::Type::real, end - first, n_mesh_sample_columns, append_samples}};
 }
 
-std::string check_same_case(const CheckpointFile &checkpoint, const CaseSettings &settings,
+std::string check_same_case(CheckpointFile &checkpoint, const CaseSettings &settings,
                             const std::string &parameters, const CoarseMesh &mesh,
                             const Communicator &ranks) {
   const NamedTexts before = settings_by_path(checkpoint.text("case/parameters")),
@@ -151,6 +151,10 @@ std::string check_same_case(const CheckpointFile &checkpoint, const CaseSettings
     throw InputError(fmt::format("Time/End time is {} s, but {} is at {} s already. Raise it, or start anew "
                                  "with --output or --overwrite.",
                                  settings.time.end_time, checkpoint.path().string(), checkpoint.time()));
+
+  if (checkpoint.text("case/version") != version() || !changed_settings(before, now, "Coupling/").empty() ||
+      !changed_settings(before, now, "Boundary ").empty())
+    checkpoint.pass_over("rescaling/");
 
   std::string report;
   for (const std::string &change : changed_settings(before, now, ""))

@@ -25,13 +25,13 @@ WorkPrices work_prices(const CaseSettings &settings, const Solver &solver, doubl
   const double stages =
       clock.steps > 0 ? static_cast<double>(clock.stages) / static_cast<double>(clock.steps) : 10;
   const double cell_step = settings.fluid.is_frozen ? 20 : 20 * nodes * stages;
-  const double parcel_step = 100 + 100 * is_3d + (solver.feedback ? 200 + 1800 * is_3d : 0);
+  const double parcel_step = 150 + (solver.feedback ? 300 + 1000 * is_3d : 0);
 
-  const double own_share = 1. / mesh.communicator().size();
-  const double cell_set_up = 300 * nodes * (solver.projector && mesh.coarse().order > 1 ? 100 : 1);
-  const double rebuilding =
-      5e6 + 1e4 * static_cast<double>(mesh.coarse().cell_faces.size()) +
-      own_share * (cell_set_up * static_cast<double>(mesh.topology().n_cells()) + 1000 * n_parcels);
+  const double shared_set_up =
+      1200 * nodes * static_cast<double>(mesh.topology().n_cells()) + 500 * n_parcels;
+  // Every rank builds all coarse cells.
+  const double rebuilding = 5e6 + 1e4 * static_cast<double>(mesh.coarse().cell_faces.size()) +
+                            shared_set_up / mesh.communicator().size();
   return {cell_step, parcel_step, rebuilding};
 }
 

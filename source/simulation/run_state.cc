@@ -81,7 +81,7 @@ void Run::balance_load() {
   if (!balancer.finds_better_division(settings, *modules))
     return;
   const auto scope = timers.measure(Phase::setup);
-  const StateInMemory saved(state_datasets(list_state(), modules->mesh, modules->parcels), ranks);
+  const StateInMemory saved(modules->datasets(list_state()), ranks);
   CoarseMesh mesh = modules->mesh.coarse();
   output.reset();
   modules.reset();
@@ -90,7 +90,7 @@ void Run::balance_load() {
 
 std::vector<Dataset> Run::checkpoint_datasets(const StateList &list) const {
   std::vector<Dataset> datasets = identity_datasets(settings, used_values, modules->mesh.coarse(), ranks);
-  const std::vector<Dataset> state = state_datasets(list, modules->mesh, modules->parcels);
+  const std::vector<Dataset> state = modules->datasets(list);
   datasets.insert(datasets.end(), state.begin(), state.end());
   return datasets;
 }

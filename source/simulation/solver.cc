@@ -31,10 +31,13 @@ bool has_feedback(const CaseSettings &settings) {
 
 std::unique_ptr<Projector> make_projector(const CaseSettings &settings,
                                           const std::vector<BoundarySettings> &boundaries,
-                                          const DgSpace &space) {
+                                          const DgSpace &space, const SavedState *saved) {
   if (!has_feedback(settings) && !settings.output.kernel_fields)
     return nullptr;
-  return std::make_unique<Projector>(space, settings.projection, symmetry_flags(boundaries));
+  std::vector<double> coefficients;
+  const KnownRescaling inherited =
+      saved != nullptr ? restore_rescaling(*saved, space.mesh(), coefficients) : KnownRescaling{};
+  return std::make_unique<Projector>(space, settings.projection, symmetry_flags(boundaries), &inherited);
 }
 
 std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const CoupledSystem &system,
@@ -89,7 +92,7 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
                     ? std::make_unique<ParticlePhase>(settings, boundaries, links, parcels, clock.steps,
                                                       timers, start.saved)
                     : nullptr),
-      projector(make_projector(settings, boundaries, space)),
+      projector(make_projector(settings, boundaries, space, start.saved)),
       feedback(has_feedback(settings) ? std::make_unique<Feedback>(space, *projector) : nullptr),
       integrator(make_integrator(settings,
                                  {space, state, *fluid, settings.fluid.is_frozen,
@@ -112,6 +115,13 @@ void Solver::list_state(StateList &list) {
   if (particles)
     particles->list_state(list);
   integrator->list_state(list);
+}
+
+std::vector<Dataset> Solver::datasets(const StateList &list) const {
+  std::vector<Dataset> result = state_datasets(list, mesh, parcels);
+  if (projector)
+    add_rescaling_datasets(projector->known_rescaling(), mesh, result);
+  return result;
 }
 
 } // namespace khamsin::internal

@@ -89,4 +89,23 @@ std::vector<Dataset> state_datasets(const StateList &list, const Mesh &mesh, con
   return datasets;
 }
 
+void add_rescaling_datasets(KnownRescaling rescaling, const Mesh &mesh, std::vector<Dataset> &datasets) {
+  if (!mesh.communicator().any(!rescaling.cells.empty()))
+    return;
+  const auto known = std::make_shared<const KnownRescaling>(std::move(rescaling));
+  std::vector<CellId> with_polynomial;
+  for (std::size_t row = 0; row < known->cells.size(); ++row)
+    if (known->methods[row] == Rescaling::polynomial)
+      with_polynomial.push_back(mesh.id(known->cells[row]));
+  datasets.push_back(column_of("rescaling/cell", known->cells.size(),
+                               [&mesh, known](std::size_t row) { return mesh.id(known->cells[row]); }));
+  datasets.push_back(column_of("rescaling/method", known->cells.size(),
+                               [known](std::size_t row) { return known->methods[row]; }));
+  datasets.push_back(column_of("rescaling/polynomials/cell", with_polynomial.size(),
+                               [with_polynomial](std::size_t row) { return with_polynomial[row]; }));
+  datasets.push_back(dataset_of("rescaling/polynomials/coefficients", with_polynomial.size(),
+                                known->n_coefficients,
+                                [known](std::size_t row, unsigned i) { return known->polynomials[row][i]; }));
+}
+
 } // namespace khamsin::internal

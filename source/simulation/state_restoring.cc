@@ -145,4 +145,22 @@ void restore_parcel_columns(const SavedState &saved, const Mesh &mesh, ParticleS
   set_lasting_columns(OwnedRows(saved, "parcels", mesh), parcels);
 }
 
+KnownRescaling restore_rescaling(const SavedState &saved, const Mesh &mesh,
+                                 std::vector<double> &coefficients) {
+  if (!saved.has("rescaling/cell"))
+    return {};
+  const OwnedRows all(saved, "rescaling", mesh), with_polynomial(saved, "rescaling/polynomials", mesh);
+  KnownRescaling known{all.cells(), {}, {}, saved.n_columns("rescaling/polynomials/coefficients")};
+  for (const std::uint64_t method : all.words("method"))
+    known.methods.push_back(static_cast<Rescaling>(method));
+  coefficients.resize(with_polynomial.cells().size() * known.n_coefficients);
+  with_polynomial.restore("coefficients", known.n_coefficients,
+                          [&](std::size_t row, unsigned i, double value) {
+                            coefficients[row * known.n_coefficients + i] = value;
+                          });
+  for (std::size_t first = 0; first < coefficients.size(); first += known.n_coefficients)
+    known.polynomials.push_back(&coefficients[first]);
+  return known;
+}
+
 } // namespace khamsin::internal

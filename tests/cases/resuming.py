@@ -37,8 +37,13 @@ def time_of(checkpoint):
 
 def datasets(checkpoint):
     found = {}
+
+    def keep(name, item):
+        if isinstance(item, h5py.Dataset):
+            found[name] = item[...]
+
     with h5py.File(checkpoint) as file:
-        file.visititems(lambda name, item: found.update({name: item[...]}) if hasattr(item, "shape") else None)
+        file.visititems(keep)
     return found
 
 

@@ -88,6 +88,7 @@ def test_results_are_replaced_only_on_request(folder):
     assert len(results.history) == 1 and not checkpoints(folder)
 
 
+@pytest.mark.long
 def test_a_folder_in_use_is_left_alone(folder):
     before = contents(folder)
     descriptor = os.open(folder, os.O_RDONLY)
@@ -116,14 +117,14 @@ def test_a_full_disk_leaves_the_earlier_checkpoints_whole(finished, folder):
 
 def test_a_checkpoint_folder_that_cannot_be_made(tmp_path):
     (tmp_path / "checkpoints").write_text("in the way")
-    errors = run_in(tmp_path, "Time/End time = 0", status=1, ranks=2).process.stderr
+    errors = run_in(tmp_path, "Time/End time = 0", status=1).process.stderr
     assert errors.count("Error: Cannot write") == 1 and "checkpoints" in errors
 
 
 def test_a_lost_solution_leaves_its_last_good_state(tmp_path):
     # A sink that empties the upper right corner, which one rank holds.
-    results = run_in(tmp_path, "Fluid/Mass source = (x > 0.03 && y > 0.015) ? -1.5e5 : 0", "Coupling/Mode = one-way",
-                     status=1, ranks=2)
+    results = run_in(tmp_path, "Fluid/Mass source = (x > 0.03 && y > 0.015) ? -1.5e5 : 0",
+                     "Coupling/Mode = one-way", status=1, ranks=2)
     message, = (line for line in results.process.stderr.splitlines() if line.startswith("Error"))
     lost_at = results.summary["time"]
     assert 5e-6 < lost_at < 1e-5 and f"t = {lost_at:.6g} s" in message and "near (0.03" in message

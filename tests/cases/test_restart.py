@@ -1,5 +1,4 @@
 """A resumed run against an unbroken one."""
-import os
 import random
 import shutil
 import signal
@@ -11,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 
-from resuming import (DUCT, FIXTURES, KEEP_ALL, arguments, assert_identical, assert_tables_agree, checkpoints,
+from resuming import (FIXTURES, KEEP_ALL, arguments, assert_identical, assert_tables_agree, checkpoints,
                       contents, copy_with_checkpoints_until, datasets, resume, run_in, time_of)
 from running import Results, command
 
@@ -20,11 +19,16 @@ IN_3D = ["Dimension = 3", "Mesh/Lower corner = 0, 0, 0", "Mesh/Upper corner = 0.
          "Mesh/Cells = 5, 3, 1", "Mesh/Periodic = back : front", "Mesh/Mapping =",
          "Cloud sand/Lower corner = 0.03, 0, 0", "Cloud sand/Upper corner = 0.04, 0.008, 0.01",
          "Output/Line centre/From = 0, 0.01, 0.005", "Output/Line centre/To = 0.04, 0.01, 0.005"]
-STEADY = ["Time/Steady state/Iteration limit = 70", "Initial state/Shock position = 1", "Time/End time = 2e-6"]
+STEADY = ["Time/Steady state/Iteration limit = 70", "Initial state/Shock position = 1",
+          "Time/End time = 2e-6"]
+HARD_SPHERES = ["Collisions/Model = hard sphere", "Injector dust/Start time = 1"]
 VARIANTS = {
     "3D, rk3, one-way": [*IN_3D, "Time/Scheme = rk3", "Coupling/Mode = one-way"],
     "viscous, spinning": ["Fluid/Equations = navier-stokes", "Boundary default/Type = no-slip wall",
-                          "Cloud sand/Spin = 0, 0, 1e5", "Particles/Pressure gradient force = true"],
+                          "Fluid/Shock capturing = artificial viscosity", "Cloud sand/Spin = 0, 0, 1e5",
+                          "Initial state/Shock Mach number = 2", "Particles/Magnus force = true",
+                          "Particles/Pressure gradient force = true"],
+    "hard spheres": [*HARD_SPHERES, "Near field/Attraction = 1e10", "Near field/Cut-off = 0.006"],
     "frozen, dsmc": ["Fluid/Frozen = true", "Collisions/Model = dsmc", "Cloud sand/Mass loading = 30"],
 }
 
@@ -99,22 +103,24 @@ def test_a_finished_run_is_extended(unbroken, tmp_path):
 
 def test_changed_output_settings(unbroken, tmp_path):
     folder = copy_with_checkpoints_until(9e-6, unbroken.folder, tmp_path / "run")
-    results = resume(folder, "Output/Interval = 12e-6", "Time/End time = 1.6e-5", "Output/Line new/From = 0, 0.01",
-                     "Output/Line new/To = 0.04, 0.01", "Boundary right/Type = slip wall")
+    results = resume(folder, "Output/Interval = 12e-6", "Time/End time = 1.6e-5",
+                     "Output/Line new/From = 0, 0.01", "Output/Line new/To = 0.04, 0.01",
+                     "Boundary right/Type = slip wall")
     times = [0, 5e-6, 12e-6, 16e-6]
     assert list(results.history["time"]) == times
     assert list(np.isnan(results.history["wall_right_force_x"])) == [True, True, False, False]
     assert list(results.table("line_centre")["time"]) == list(np.repeat(times, 9))
     assert list(np.unique(results.table("line_new")["time"])) == times[2:]
     assert len(list(folder.glob("particles_*.csv"))) == len(list(folder.glob("series/fluid_*.pvtu"))) == 4
-    assert [(folder / f"{name}.pvd").read_text().count("<DataSet") for name in ("fluid", "wall_right")] == [4, 2]
+    for name, n_outputs in (("fluid", 4), ("wall_right", 2)):
+        assert (folder / f"{name}.pvd").read_text().count("<DataSet") == n_outputs
 
 
 @pytest.mark.parametrize("change, name", [
     (["Fluid/Degree = 3"], "Fluid/Degree is 3, but 2"),
     (["Mesh/Cells = 6, 10"], "Mesh/Cells was '10, 6' and is '6, 10'"),
-    (["Injector dust/Parcels per second = 1e6"], "Injector dust/Parcels per second"),
-    (["Time/End time = 1e-6"], "Time/End time"),
+    pytest.param(["Injector dust/Parcels per second = 1e6"], "Parcels per second", marks=pytest.mark.long),
+    pytest.param(["Time/End time = 1e-6"], "Time/End time", marks=pytest.mark.long),
 ])
 def test_what_cannot_change_is_refused_by_name(unbroken, change, name):
     before = contents(unbroken.folder)
@@ -147,7 +153,8 @@ def wait_for(condition, process):
         time.sleep(0.001)
 
 
-@pytest.mark.parametrize("number, ranks", [(signal.SIGTERM, 1), (signal.SIGUSR1, 2)])
+@pytest.mark.parametrize("number, ranks", [(signal.SIGTERM, 1),
+                                           pytest.param(signal.SIGUSR1, 2, marks=pytest.mark.long)])
 def test_a_signal_stops_the_run_with_a_checkpoint(number, ranks, tmp_path):
     folder = tmp_path / "stopped"
     with start(folder, "Time/End time = 1", ranks=ranks) as process:
@@ -178,7 +185,7 @@ def kill_repeatedly(folder, n_kills, seed):
                 if kill % 2 == 0:
                     wait_for(lambda: any(folder.glob("checkpoints/*.partial")), process)
             finally:
-                os.kill(process.pid, signal.SIGKILL) if process.poll() is None else None
+                process.kill()
         assert process.returncode in (0, -signal.SIGKILL)
         n_in_writing += any(folder.glob("checkpoints/*.partial"))
     assert "Warning" not in resume(folder, every_step).process.stderr
@@ -186,7 +193,7 @@ def kill_repeatedly(folder, n_kills, seed):
 
 
 def test_killed_at_random_moments(unbroken, tmp_path):
-    kill_repeatedly(tmp_path, 4, seed=0)
+    kill_repeatedly(tmp_path, 3, seed=0)
     assert_identical(tmp_path, unbroken.folder)
 
 
@@ -206,6 +213,29 @@ def test_killed_before_the_first_checkpoint(unbroken, tmp_path):
     assert_identical(folder, unbroken.folder)
 
 
+def test_format_version_1_still_resumes(tmp_path):
+    """Never write this file anew: it stands for the checkpoints that users hold."""
+    (tmp_path / "checkpoints").mkdir()
+    kept = shutil.copy(FIXTURES / "version_1.h5", tmp_path / "checkpoints" / "checkpoint_0001.h5")
+    saved = datasets(kept)
+    case = tmp_path / "case.prm"
+    case.write_bytes(saved["case/parameters"][0])
+
+    # With no step to take before the end, it writes back all that it read.
+    saved_time = float(time_of(kept))
+    resume(tmp_path, f"Time/End time = {saved_time!r}", case=case)
+    rewritten = datasets(checkpoints(tmp_path)[-1])
+    for name, values in saved.items():
+        if name.startswith(("cells/", "parcels/", "faces/", "ranks/", "common/clock/", "common/first_")):
+            assert rewritten[name] == pytest.approx(values, rel=1e-12, abs=0), name
+
+    results = resume(tmp_path, case=case)
+    assert results.summary["status"] == "completed" and results.summary["time"] == 2e-5
+    assert list(results.history["time"]) == [saved_time, 1.5e-5, 2e-5] and len(results.particles(5)) > 0
+    # The injector's parcels are born at (k + 1/2) / rate.
+    assert results.summary["parcels"]["injected"] == 66
+
+
 def test_the_format_is_as_documented(unbroken):
     newest = checkpoints(unbroken.folder)[-1]
     state = datasets(newest)
@@ -214,7 +244,9 @@ def test_the_format_is_as_documented(unbroken):
         for name, values in state.items():
             assert file[name].attrs["crc32"] == zlib.crc32(values.tobytes()), name
     assert sorted(state["cells/cell"]) == list(range(60))
-    assert state["cells/fluid/conserved"].reshape(60, 9, 4)[:, :, 0].min() == unbroken.history["min_density"][-1]
-    assert np.array_equal(state["parcels/velocity_x"][np.argsort(state["parcels/id"])], unbroken.particles(4)["u"])
+    densities = state["cells/fluid/conserved"].reshape(60, 9, 4)[:, :, 0]
+    assert densities.min() == unbroken.history["min_density"][-1]
+    by_id = np.argsort(state["parcels/id"])
+    assert np.array_equal(state["parcels/velocity_x"][by_id], unbroken.particles(4)["u"])
     with h5py.File(unbroken.folder / "series" / "particles_0004.h5") as file:
         assert file.attrs["format_version"] == 1

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/coupling/projection_settings.h>
+#include <khamsin/internal/coupling/known_rescaling.h>
 #include <khamsin/internal/mesh/nodal_field.h>
 #include <khamsin/internal/particles/particle_store.h>
 
@@ -14,13 +14,12 @@ struct ProjectionCounts {
   std::uint64_t diffusion_limited = 0; ///< too thin for the full diffusion length
 };
 
-/// Spreads what parcels give to the fluid over the nodes near them (Ching & Ihme 2021, section 3). It holds
-/// nothing that a restart must keep.
+/// Spreads what parcels give to the fluid over the nodes near them (Ching & Ihme 2021, section 3).
 class Projector {
 public:
   /// Collective. `is_symmetry_boundary` follows CoarseMesh::boundary_names.
   Projector(const DgSpace &space, const ProjectionSettings &settings,
-            const std::vector<bool> &is_symmetry_boundary);
+            const std::vector<bool> &is_symmetry_boundary, const KnownRescaling *inherited = nullptr);
   ~Projector();
 
   /// Arrays for each parcel's totals, in the store's order: dim components of a vector, then one or two
@@ -32,6 +31,7 @@ public:
   void project(const ParticleStore &parcels, unsigned n_components, SparseNodalField &density);
 
   const ProjectionCounts &counts() const;
+  KnownRescaling known_rescaling() const;
 
   /// H at a point of an owned cell: the kernel covers x + H s for |s| < 1. Zero for the delta kernel.
   Matrix3 kernel_axes(CellIndex cell, const Vector3 &reference) const;

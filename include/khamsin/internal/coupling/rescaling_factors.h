@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/coupling/kernel_integrals.h>
+#include <khamsin/internal/coupling/known_rescaling.h>
 
 namespace khamsin::internal {
 
@@ -9,7 +10,10 @@ namespace khamsin::internal {
 class RescalingFactors {
 public:
   RescalingFactors(const ProjectionSettings &settings, const KernelLinks &links, const KernelMetric &metric,
-                   KernelIntegrals &integrals);
+                   KernelIntegrals &integrals, const KnownRescaling *inherited);
+
+  /// It points into this object.
+  KnownRescaling known() const;
 
   Rescaling method(CellIndex cell) const { return choices[cell].method; }
   const std::vector<CellIndex> &exact_cells() const { return exact; }
@@ -25,6 +29,7 @@ private:
   };
   struct Samples;
   Choice choose(CellIndex cell, const Samples &samples, KernelIntegrals &integrals);
+  void inherit(const KnownRescaling &inherited);
   Simd evaluate(const std::vector<double> &monomials, const Vector3Of<Simd> &reference) const;
 
   unsigned dim;
@@ -32,6 +37,7 @@ private:
   std::vector<Choice> choices;
   std::vector<std::vector<double>> polynomials; ///< shared by congruent cells
   std::vector<CellIndex> exact;
+  std::vector<bool> is_near_curved;
 };
 
 } // namespace khamsin::internal

@@ -24,7 +24,8 @@ struct ParcelAmounts {
 class SmoothProjection final : private KernelSweep::Client {
 public:
   /// Collective.
-  SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings, NodalDeposit &deposit);
+  SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings, NodalDeposit &deposit,
+                   const KnownRescaling *inherited);
 
   /// Collective among neighbours. The deposit must have been started.
   void project(const ParcelAmounts &amounts);

@@ -21,6 +21,8 @@ public:
 
   const std::filesystem::path &path() const { return file_path; }
   double time() const { return saved_time; }
+  /// From now on it has no dataset whose name starts so.
+  void pass_over(const std::string &prefix);
 
   unsigned n_columns(const std::string &name) const override;
   Words part(const std::string &name) const override;

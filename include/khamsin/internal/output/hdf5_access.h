@@ -19,6 +19,13 @@ public:
   const hid_t id;
 };
 
+/// Many cluster file systems have none.
+inline void do_without_locks([[maybe_unused]] hid_t file_access) {
+#if H5_VERSION_GE(1, 10, 7)
+  H5Pset_file_locking(file_access, false, true);
+#endif
+}
+
 inline constexpr const char *checksum_attribute = "crc32";
 
 /// zlib's CRC-32 of all ranks' words in rank order. Collective.

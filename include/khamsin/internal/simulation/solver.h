@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/timers.h>
+#include <khamsin/internal/output/saved_state.h>
 #include <khamsin/internal/simulation/particle_phase.h>
 #include <khamsin/internal/time/integrator.h>
 
@@ -17,8 +18,10 @@ struct Solver {
   /// Collective. Throws InputError on all ranks alike.
   Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers, SolverStart start = {});
 
-  /// All but the parcels' columns.
+  /// All but the parcels' columns and the rescaling polynomials.
   void list_state(StateList &list);
+  /// Of `list`, which has had list_state(), and of what cannot be listed. Collective.
+  std::vector<Dataset> datasets(const StateList &list) const;
 
   Clock clock;
   Mesh mesh;

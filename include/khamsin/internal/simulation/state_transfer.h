@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/coupling/known_rescaling.h>
 #include <khamsin/internal/mesh/mesh.h>
 #include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/output/saved_state.h>
@@ -14,6 +15,8 @@ class ParticleStore;
 /// The datasets read `list`, `mesh` and `parcels` when they are copied out.
 std::vector<Dataset> state_datasets(const StateList &list, const Mesh &mesh, const ParticleStore &parcels);
 
+void add_rescaling_datasets(KnownRescaling rescaling, const Mesh &mesh, std::vector<Dataset> &datasets);
+
 /// The entries that are the same on all ranks.
 void restore_common_state(const SavedState &saved, const StateList &list);
 void restore_state(const SavedState &saved, const StateList &list, const Mesh &mesh);
@@ -22,5 +25,9 @@ void restore_state(const SavedState &saved, const StateList &list, const Mesh &m
 void restore_parcels(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels);
 /// Sets the lasting columns again, with those added since restore_parcels().
 void restore_parcel_columns(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels);
+
+/// The result points into `coefficients`.
+KnownRescaling restore_rescaling(const SavedState &saved, const Mesh &mesh,
+                                 std::vector<double> &coefficients);
 
 } // namespace khamsin::internal

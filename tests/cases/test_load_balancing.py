@@ -1,0 +1,70 @@
+"""Repartitioning changes results only by round-off, evens out both kinds of work, and survives a restart."""
+import numpy as np
+import pytest
+
+from resuming import (KEEP_ALL, assert_identical, assert_tables_agree, checkpoints,
+                      copy_with_checkpoints_until, datasets, resume, run_in)
+
+# A crowd that starts in the lower left corner, and that the shock carries along the wall.
+CROWD = ["Cloud sand/Parcels = 12000", "Cloud sand/Lower corner = 0, 0",
+         "Cloud sand/Upper corner = 0.012, 0.008", "Cloud sand/Diameter = 2e-6",
+         "Cloud sand/Mass loading = 0.05", "Mesh/Cells = 20, 10", "Initial state/Shock Mach number = 2",
+         "Time/End time = 5e-5", "Output/Interval = 25e-6", "Output/Fluid series = false"]
+
+
+def loads(results, name):
+    return np.array([rank[name] for rank in results.summary["per_rank"]])
+
+
+@pytest.fixture(scope="module")
+def balanced(tmp_path_factory):
+    return run_in(tmp_path_factory.mktemp("balanced") / "run", *CROWD, "Checkpoint/Interval = 6e-6", KEEP_ALL,
+                  ranks=2)
+
+
+def test_results_do_not_depend_on_it(balanced, tmp_path):
+    assert balanced.summary["repartitions"] >= 2
+    alone = run_in(tmp_path, *CROWD)
+    assert balanced.summary["parcels"] == alone.summary["parcels"]
+    assert_tables_agree(balanced.folder, alone.folder)
+
+
+def test_a_resumed_run_makes_the_same_choices(balanced, tmp_path):
+    folder = copy_with_checkpoints_until(7e-6, balanced.folder, tmp_path / "run")
+    so_far, = datasets(checkpoints(folder)[-1])["common/load_balance/repartitions"]
+    assert 0 < so_far < balanced.summary["repartitions"]
+    resume(folder, *CROWD, ranks=2)
+    assert_identical(folder, balanced.folder)
+
+
+def test_cells_and_parcels_are_both_shared_evenly(tmp_path):
+    results = run_in(tmp_path, *CROWD, "Mesh/Cells = 60, 30", "Cloud sand/Parcels = 60000",
+                     "Output/Particle tables = false", "Coupling/Kernel = delta", "Time/End time = 1e-7",
+                     ranks=3)
+    for name in ("cells", "parcels"):
+        assert loads(results, name).max() < 1.05 * loads(results, name).mean()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("change", [["Load balancing = false"],
+                                    ["Cloud sand/Upper corner = 0.04, 0.02", "Mesh/Mapping ="]],
+                         ids=["switched off", "an even cloud"])
+def test_no_repartition(change, tmp_path):
+    results = run_in(tmp_path, *CROWD, "Time/End time = 1e-7", "Output/Particle tables = false", *change,
+                     ranks=2)
+    assert results.summary["repartitions"] == 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("ranks", [8, 16])
+@pytest.mark.parametrize("model", ["none", "dsmc", "hard sphere"])
+def test_many_ranks(ranks, model, tmp_path):
+    settings = [*CROWD, "Mesh/Cells = 32, 16", "Time/End time = 1.5e-5", f"Collisions/Model = {model}",
+                "Fluid/Equations = navier-stokes"]
+    if model == "hard sphere":
+        settings += ["Injector dust/Start time = 1"]
+    alone, many = (run_in(tmp_path / str(count), *settings, ranks=count) for count in (1, ranks))
+    assert many.summary["repartitions"] > 0 and many.summary["parcels"] == alone.summary["parcels"]
+    assert_tables_agree(many.folder, alone.folder)
+    assert loads(many, "gathers").max() == 0 and loads(many, "messages").min() > 0
+    assert loads(many, "parcels").max() < 3 * loads(many, "parcels").mean()
