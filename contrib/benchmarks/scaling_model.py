@@ -42,7 +42,7 @@ def main() -> None:
     parser.add_argument("--node-stage", type=float, default=20e-9, help="s")
     parser.add_argument("--parcel-step", type=float, default=1.5e-6, help="s")
     parser.add_argument("--latency", type=float, default=2e-6, help="s")
-    parser.add_argument("--bandwidth", type=float, default=2e8, help="bytes/s, each rank's share")
+    parser.add_argument("--bandwidth", type=float, default=1e9, help="bytes/s for each rank")
     parser.add_argument("--imbalance", type=float, default=1.03, help="the largest load over the mean")
     arguments = parser.parse_args()
     os.environ.update({**MPI_ENVIRONMENT, "OMPI_MCA_mpi_yield_when_idle": "1"})

@@ -29,6 +29,10 @@ VARIANTS = {
                           "Initial state/Shock Mach number = 2", "Particles/Magnus force = true",
                           "Particles/Pressure gradient force = true"],
     "hard spheres": [*HARD_SPHERES, "Near field/Attraction = 1e10", "Near field/Cut-off = 0.006"],
+    "staggered": ["Time/Scheme = staggered", "Initial state/Shock Mach number = 1.5", "Mesh/Cells = 5, 3",
+                  "Time/Staggering/Initial step = 3e-7"],
+    "radiating": ["Particles/Radiation = far field", "Particles/Far field temperature = 300",
+                  "Particles/Drag heat factor = 2", "Coupling/Volume averaging = true"],
     "frozen, dsmc": ["Fluid/Frozen = true", "Collisions/Model = dsmc", "Cloud sand/Mass loading = 30"],
 }
 
