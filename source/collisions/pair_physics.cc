@@ -5,6 +5,7 @@
 #include <khamsin/internal/collisions/hard_spheres.h>
 #include <khamsin/internal/collisions/near_field.h>
 #include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/particles/injector.h>
 #include <khamsin/internal/particles/tracker.h>
 
 #include <fmt/core.h>
@@ -56,6 +57,25 @@ std::vector<std::string> PairPhysics::start() {
       "cells that they are in, where the particles fill {:.3g} %, and collide too often. Raise 'Parcels', or "
       "set 'Model = dsmc'.",
       100 * volumes[1] / volumes[2], 100 * volumes[0] / volumes[2]))};
+}
+
+void PairPhysics::check_injectors(std::vector<Injector> &injectors,
+                                  const std::vector<InjectorSettings> &their_settings) {
+  if (!hard_spheres || injectors.empty())
+    return;
+  constexpr double n_trials = 16;
+  const std::size_t n_seeded = parcels.size();
+  const ParcelCounts counts = parcels.counts;
+  mesh.communicator().collectively([&] {
+    for (std::size_t i = 0; i < injectors.size(); ++i)
+      injectors[i].inject(parcels, their_settings[i].start_time,
+                          n_trials / their_settings[i].parcels_per_second);
+  });
+  hard_spheres->require_equal_weights();
+  for (std::size_t parcel = n_seeded; parcel < parcels.size(); ++parcel)
+    parcels.remove(parcel);
+  parcels.counts = counts;
+  parcels.regroup(ParticleStore::Lifetime::run);
 }
 
 void PairPhysics::begin_step(double step) {

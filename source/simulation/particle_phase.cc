@@ -106,6 +106,8 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
                            InjectorIds{first_injected_id, i, n_injectors});
     warnings.insert(warnings.end(), injectors.back().warnings().begin(), injectors.back().warnings().end());
   }
+  if (saved == nullptr)
+    pairs.check_injectors(injectors, settings.injectors);
 }
 
 void ParticlePhase::list_state(StateList &list) {

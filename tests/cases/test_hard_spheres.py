@@ -147,7 +147,7 @@ def test_two_way_coupling_conserves_momentum_and_energy(run):
 
 
 def test_injected_spheres_collide_and_leave(run):
-    """Two streams cross. Equal spheres keep their energy, so each carries it out or still has it."""
+    """Two streams cross. Without forces, the step must not matter."""
     streams = [f"Injector {name}/{key}" for name, velocity in (("left", "1, 0, 0"), ("bottom", "0, 1, 0"))
                for key in (
         f"Boundary = {name}", f"Velocity = {velocity}", "Mass flux = 1000*250*pi/6*0.05^3",
@@ -158,6 +158,8 @@ def test_injected_spheres_collide_and_leave(run):
                 "Time/End time = 1.2"]
     coarse = run(CASE, *settings, "Time/Time step = 0.1", ranks=2)
     fine = run(CASE, *settings, "Time/Time step = 0.007")
+    unequal = run(CASE, *settings, "Injector left/Parcels per second = 100", options=["--check"], status=2)
+    assert "equal weight" in unequal.process.stderr
     assert coarse.summary["parcels"]["exited"] > 50
     assert coarse.summary["collisions"] == fine.summary["collisions"] > 100
     for column in ("id", "x", "y", "z", "u", "v", "w"):

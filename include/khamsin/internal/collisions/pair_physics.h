@@ -10,6 +10,7 @@ namespace khamsin::internal {
 
 class Dsmc;
 class HardSpheres;
+class Injector;
 class Mesh;
 class NearField;
 class ParticleStore;
@@ -17,6 +18,7 @@ class StateList;
 class Timers;
 class Tracker;
 class WallStatistics;
+struct InjectorSettings;
 
 /// All that parcels do to each other in a case: collisions and the near field, where they are on. Every
 /// function that changes parcels is collective.
@@ -29,6 +31,8 @@ public:
 
   /// Once the clouds are seeded. Returns warnings; throws InputError.
   std::vector<std::string> start();
+  /// Throws InputError if the first parcels of the injectors cannot be hard spheres beside the others.
+  void check_injectors(std::vector<Injector> &injectors, const std::vector<InjectorSettings> &their_settings);
 
   /// Before the forces of a step are evaluated, and before its parcels are injected.
   void begin_step(double step);
