@@ -2,7 +2,7 @@
 
 namespace khamsin::internal {
 
-bool ClosePairs::find(const ParticleStore &parcels, double reach, double stray, PairSink &pairs) {
+bool ClosePairs::find(const ParticleStore &parcels, double reach, PairSink &pairs) {
   if (!exchange.set_reach(reach))
     return false;
   exchange.select(parcels);
@@ -23,7 +23,7 @@ bool ClosePairs::find(const ParticleStore &parcels, double reach, double stray, 
       origins.push_back({parcel, 0});
       largest = std::max(largest, spheres[parcel].radius);
     }
-    search.close_cell(cell, largest + stray);
+    search.close_cell(cell, largest);
   }
   search.find_pairs(pairs);
 

@@ -34,26 +34,20 @@ NearField::NearField(const NearFieldSettings &settings, const Mesh &mesh, Partic
 
 NearField::~NearField() = default;
 
-void NearField::update(ParticleStore &parcels, std::optional<VectorColumn> shift) {
+void NearField::update(ParticleStore &parcels) {
   neighbours->spheres.clear();
-  double stray = 0;
-  for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel) {
-    const Vector3 offset = shift ? parcels.get(*shift, parcel) : Vector3{};
-    stray = std::max(stray, norm(offset));
+  for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
     neighbours->spheres.push_back(
-        {parcels.get(columns::position, parcel) + offset, settings.cut_off / 2, parcels.mass(parcel)});
-  }
-  if (shift)
-    stray = mesh.communicator().max(stray);
+        {parcels.get(columns::position, parcel), settings.cut_off / 2, parcels.mass(parcel)});
 
   sums.assign(parcels.size(), Vector3{});
   potential = 0;
   PairSink pairs([this](std::span<const SpherePair> batch) { add_forces(batch); });
-  if (!neighbours->find(parcels, settings.cut_off + 2 * stray, stray, pairs))
+  if (!neighbours->find(parcels, settings.cut_off, pairs))
     settings.cut_off_origin.fail(fmt::format("A near field that reaches {:.3g} m spans more than {} periodic "
                                              "copies of the mesh, counting those of "
                                              "a 2D run's depth. Set a shorter 'Cut-off'.",
-                                             settings.cut_off + 2 * stray, most_periodic_images));
+                                             settings.cut_off, most_periodic_images));
   for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
     parcels.set(acceleration_column, parcel, sums[parcel]);
 }

@@ -173,7 +173,7 @@ private:
         judge(pair.second, pair.first);
       }
     });
-    if (!search.find(spheres, reach, 0, pairs))
+    if (!search.find(spheres, reach, pairs))
       refuse("The spheres are wider than the mesh's period");
     for (std::size_t i = 0; i < yields.size(); ++i)
       if (yields[i])

@@ -64,7 +64,7 @@ def test_haffs_law(run, model):
     assert_conserved(history)
 
 
-@pytest.mark.parametrize("cells", ["3, 3", "40, 40"])
+@pytest.mark.parametrize("cells", ["3, 3", pytest.param("40, 40", marks=pytest.mark.long)])
 def test_dsmc_on_curved_and_graded_cells(run, cells):
     """Crowded cells are divided; in the others a pair is rare. Each parcel stands for several particles."""
     history = run(CASE, *DSMC, *QUIET, "Dimension = 2", "Mesh/Lower corner = 0, 0",
@@ -96,6 +96,7 @@ def test_dsmc_with_unequal_sizes_and_weights(run):
                                                                abs=0.3 * exchanged)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", MODELS)
 def test_rough_inelastic_spheres_on_any_number_of_ranks(run, model):
     settings = [*MODELS[model], *QUIET, "Collisions/Normal restitution = 0.5",

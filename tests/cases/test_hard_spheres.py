@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
+from resuming import KEEP_ALL, assert_identical, copy_with_checkpoints_until, resume, run_in
 from running import PRM
 from spheres import CASE, AllPairs, Box, Spheres, scatter
 
@@ -107,6 +108,7 @@ def test_a_collision_conserves_angular_momentum(run, tmp_path):
     assert angular_momentum(after) == pytest.approx(angular_momentum(before), abs=1e-13)
 
 
+@pytest.mark.long
 def test_simultaneous_contacts_across_ranks(run, tmp_path):
     """Newton's cradle: the impulse passes through touching spheres, and a periodic face, in no time."""
     x = [[(0.3125 + 0.125 * i) % 1, 0.5, 0.5] for i in range(7)]
@@ -146,6 +148,7 @@ def test_two_way_coupling_conserves_momentum_and_energy(run):
     assert energy == pytest.approx(energy[0], abs=1e-10 * history["particle_kinetic_energy"][0])
 
 
+@pytest.mark.long
 def test_injected_spheres_collide_and_leave(run):
     """Two streams cross. Without forces, the step must not matter."""
     streams = [f"Injector {name}/{key}" for name, velocity in (("left", "1, 0, 0"), ("bottom", "0, 1, 0"))
@@ -166,6 +169,7 @@ def test_injected_spheres_collide_and_leave(run):
         assert coarse.particles(1)[column] == pytest.approx(fine.particles(1)[column], abs=1e-6)
 
 
+@pytest.mark.long
 def test_stream_on_a_cylinder(run):
     """Curved walls of other ranks, rigid rebounds, drag and a plane of symmetry, on one rank and on three."""
     settings = [
@@ -183,6 +187,22 @@ def test_stream_on_a_cylinder(run):
     flux = one.table("wall_wall")["impact_energy_flux"]
     assert flux.max() > 0
     assert np.sort(three.table("wall_wall")["impact_energy_flux"]) == pytest.approx(np.sort(flux))
+
+
+@pytest.mark.long
+def test_a_resumed_run_is_identical(tmp_path):
+    """With walls, drag and a near field, from a checkpoint between outputs."""
+    case = tmp_path / "case.prm"
+    case.write_text(CASE)
+    settings = [*BOXES["curved"].settings, *ROUGH, assorted_spheres(4, BOXES["curved"]).setting(tmp_path),
+                "Particles/Drag model = stokes", "Fluid/Viscosity = 0.1", "Near field/Attraction = 0.1",
+                "Near field/Cut-off = 0.3", "Time/End time = 0.2", "Time/Time step = 0.01",
+                "Checkpoint/Interval = 0.07", KEEP_ALL]
+    whole = run_in(tmp_path / "whole", *settings, case=case)
+    folder = copy_with_checkpoints_until(0.1, whole.folder, tmp_path / "resumed")
+    assert 0 < resume(folder, *settings, case=case).summary["resumed_at"]["time"] < 0.1
+    assert whole.summary["collisions"] > 100
+    assert_identical(folder, whole.folder)
 
 
 def test_weights(run):

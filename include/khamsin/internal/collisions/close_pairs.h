@@ -18,13 +18,12 @@ public:
   /// Collective.
   explicit ClosePairs(const Mesh &mesh) : mesh(mesh), exchange(mesh), search(mesh) {}
 
-  /// The caller fills this with a sphere for each parcel of the store; find() appends the ghosts.
+  /// The caller fills this with a sphere around each parcel of the store; find() appends the ghosts.
   std::vector<Sphere> spheres;
 
-  /// Reports the pairs, as indices into `spheres`, that have a parcel of this rank as their second. The
-  /// parcels lie no further than `stray` from their spheres' centres. `reach`, the same on all ranks, bounds
-  /// twice the radius plus twice `stray`. Collective. False if the reach spans too many periods.
-  [[nodiscard]] bool find(const ParticleStore &parcels, double reach, double stray, PairSink &pairs);
+  /// Reports the pairs, as indices into `spheres`, that have a parcel of this rank as their second. `reach`,
+  /// the same on all ranks, bounds the diameters. Collective. False if it spans too many periods.
+  [[nodiscard]] bool find(const ParticleStore &parcels, double reach, PairSink &pairs);
 
   /// The parcel of this rank that a sphere shows, if the pair is not reported the other way round too; else
   /// no_parcel.

@@ -16,9 +16,9 @@ public:
   NearField(const NearFieldSettings &settings, const Mesh &mesh, ParticleStore &parcels);
   ~NearField();
 
-  /// Fills acceleration() for the grouped store, at its positions or at those plus `shift`. Collective.
+  /// Fills acceleration() for the grouped store. Collective.
   /// Throws InputError on all ranks if the cut-off spans too many periods of the mesh.
-  void update(ParticleStore &parcels, std::optional<VectorColumn> shift = {});
+  void update(ParticleStore &parcels);
 
   /// A lasting column.
   VectorColumn acceleration() const { return acceleration_column; }
