@@ -39,7 +39,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--time", type=float, metavar="SECONDS",
                         help="draw the fields of the output nearest to this time (default: the last)")
     parser.add_argument("--slice", type=parse_plane, metavar="z=METRES",
-                        help="the plane that shows a 3D fluid (default: through the middle)")
+                        help="the plane that shows a 3D fluid (default: the middle, or a plane of symmetry)")
     return parser.parse_args()
 
 

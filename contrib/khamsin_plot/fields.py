@@ -48,6 +48,7 @@ class View:
         figure.suptitle(title, y=1 - 0.1 / whole[1], fontweight="bold", fontsize=10.5)
         axes.set(xlabel=f"{'xyz'[first]} (m)", ylabel=f"{'xyz'[second]} (m)",
                  xlim=(self.lower[first], self.upper[first]), ylim=(self.lower[second], self.upper[second]))
+        axes.locator_params(axis="x", nbins=max(2, int(width / 0.75)))
         axes.spines[:].set_visible(True)
         return figure, axes, figure.add_axes(np.array([left + width + 0.15, 0.55, 0.14, height]) / whole)
 
@@ -71,12 +72,35 @@ def bounds(points: Array) -> Array:
     return np.array([(values.min(), values.max()) for values in coordinates], float).T
 
 
+def section_area(pieces: list[Piece], plane: Plane, tolerance: float) -> float:
+    """Of the box around the cells that touch the plane."""
+    corners = []
+    for piece in pieces:
+        points = piece.read("points").reshape(piece.n_cells, -1, 3)
+        height = points[..., plane.axis] - plane.position
+        touches = (height.min(axis=1) <= tolerance) & (height.max(axis=1) >= -tolerance)
+        if touches.any():
+            corners.append(bounds(points[touches]))
+    return float(np.prod(np.ptp(np.concatenate(corners), axis=0)[plane.picture_axes])) if corners else 0.0
+
+
+def default_plane(pieces: list[Piece], lower: Array, upper: Array) -> Plane:
+    """Through the middle; for half or a quarter of a body, its plane of symmetry, which shows more."""
+    middle = middle_plane(lower, upper)
+    symmetry, tolerance = Plane(middle.axis, 0.0), 1e-6 * (upper - lower)[middle.axis]
+    is_at_end = min(abs(lower[middle.axis]), abs(upper[middle.axis])) < tolerance
+    if not is_at_end:
+        return middle
+    gain = section_area(pieces, symmetry, tolerance) - 1.1 * section_area(pieces, middle, tolerance)
+    return symmetry if gain > 0 else middle
+
+
 def choose_view(pieces: list[Piece], plane: Plane | None) -> View:
     with ThreadPoolExecutor(4) as pool:
         lower, upper = bounds(np.array(list(pool.map(lambda piece: bounds(piece.read("points")), pieces))))
     if pieces[0].dimension == 2:
         return View(lower, upper, Plane(2, 0))
-    plane = plane or middle_plane(lower, upper)
+    plane = plane or default_plane(pieces, lower, upper)
     low, high = lower[plane.axis], upper[plane.axis]
     if not low - 1e-4 * (high - low) <= plane.position <= high + 1e-4 * (high - low):
         raise PlotError(f"--slice: the plane {plane} misses the mesh, which spans {low:.4g} to {high:.4g} m.")

@@ -38,9 +38,14 @@ class Canvas:
         self.extent = (lower[0], upper[0], lower[1], upper[1])
         self.values = np.full((size[1], size[0], n_values), np.nan, np.float32)
 
-    def samples(self, cells: Array, density: float = SAMPLES_PER_PIXEL) -> Iterator[Array]:
-        """Refines axes 1 and 2 of `cells`, whose last axis starts with the picture's two coordinates."""
-        pixels = cells[..., :2] * self.pixels_per_metre.astype(np.float32)
+    def samples(self, cells: Array, density: float = SAMPLES_PER_PIXEL,
+                footprint: Array | None = None) -> Iterator[Array]:
+        """Refines axes 1 and 2 of `cells`, whose last axis starts with the picture's two coordinates.
+
+        `footprint` tells where the points will be painted, if not at those coordinates.
+        """
+        places = cells[..., :2] if footprint is None else footprint
+        pixels = places * self.pixels_per_metre.astype(np.float32)
         counts = []
         for axis in (1, 2):
             steps = np.diff(pixels, axis=axis)

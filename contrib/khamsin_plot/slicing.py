@@ -40,11 +40,19 @@ def cut_lines(lines: Array) -> Array:
     return np.asarray((weights[:, None, :] @ lines[..., :-1])[:, 0])
 
 
+def slid_into_plane(cells: Array) -> Array:
+    """Roughly where the lines along axis 3 meet the plane: an oblique cut is much wider than a thin cell."""
+    along = (cells[:, :, :, -1:] - cells[:, :, :, :1]).mean(axis=(1, 2), keepdims=True)
+    least_rise = 0.25 * np.ptp(cells[..., -1:], axis=(1, 2, 3), keepdims=True)  # for lines that turn back
+    rise = np.copysign(np.maximum(np.abs(along[..., -1:]), least_rise), along[..., -1:])
+    return np.asarray(cells[..., :2] - cells[..., -1:] / rise * along[..., :2])
+
+
 def slice_points(canvas: Canvas, cells: Array) -> Iterator[Array]:
     """Points for the canvas. The last component of `cells` is the height above the plane."""
     rises = [np.abs(np.diff(cells[..., -1], axis=axis)).sum(axis=(1, 2, 3)) for axis in (1, 2, 3)]
     steepest = 1 + np.argmax(rises, axis=0)
     for axis in np.unique(steepest):
-        # An oblique cut stretches the samples apart.
-        for samples in canvas.samples(np.moveaxis(cells[steepest == axis], axis, 3), density=2.4):
+        lines = np.moveaxis(cells[steepest == axis], axis, 3)
+        for samples in canvas.samples(lines, density=2.4, footprint=slid_into_plane(lines)):
             yield cut_lines(samples.reshape(-1, *samples.shape[3:]))

@@ -40,7 +40,7 @@ constexpr RunFilePattern run_file_patterns[]{
     {file_names::series_folder, "@(fluid|wall_*)_+([0-9])_+([0-9]).vtu"},
     {file_names::series_folder, "particles_+([0-9]).h5"},
     {plot_folder, "@(field|line|wall)_*.png"},
-    {plot_folder, "@(particles|history|timings).png"},
+    {plot_folder, "@(particles|history|history_further|history_residuals|timings).png"},
     {"", file_names::history},
     {"", file_names::parameters},
 };
