@@ -31,6 +31,16 @@ bool read_averages_over_volumes(const Section &coupling) {
                        "volume, not the state at its centre.");
 }
 
+void refuse_beside_bdf(const Section &time, const CaseSettings &settings) {
+  const auto refuse = [&](bool is_used, const std::string &feature) {
+    if (is_used && settings.time.bdf_order > 0 && settings.has_particles())
+      time.reject("Scheme", "bdf2 and bdf3 cannot be combined with " + feature + ". Choose another scheme.");
+  };
+  refuse(settings.collisions.near_field.is_on(), "a 'Near field'");
+  refuse(settings.heat_sources.has_any(), "'Radiation', 'Drag heat share' or 'Drag heat factor'");
+  refuse(settings.averages_over_volumes, "'Volume averaging'");
+}
+
 } // namespace
 
 CaseSettings read_case_settings(const Section &root) {
@@ -75,6 +85,7 @@ CaseSettings read_case_settings(const Section &root) {
   settings.balances_load =
       root.flag("Load balancing", true,
                 "Share the cells out anew among the ranks whenever uneven parcels make that pay.");
+  refuse_beside_bdf(root.subsection("Time"), settings);
   return settings;
 }
 

@@ -41,16 +41,29 @@ double count_fluid_fields(const CaseSettings &settings) {
   return n_fields;
 }
 
+/// The single-precision blocks of the Jacobian and their inverses, and the fields of a typical solve.
+double implicit_bytes_per_cell(const CaseSettings &settings) {
+  const TimeSettings &time = settings.time;
+  if ((time.bdf_order == 0 || settings.fluid.is_frozen) && time.steady.method != SteadyMethod::implicit_steps)
+    return 0;
+  const double n_line = settings.fluid.degree + 1, n_variables = n_conserved(settings.dim);
+  const double n_face = std::pow(n_line, settings.dim - 1), size = n_face * n_line * n_variables;
+  const double couplings = 2 * settings.dim * n_face * (settings.dim + 1) * n_line * n_variables * n_variables;
+  const double matrix = 8 * size * size + 4 * couplings;
+  return (time.newton.preconditioner == PreconditionerKind::line_gauss_seidel ? 1 : 5) * matrix + 8 * 40 * size;
+}
+
 double bytes_per_cell(const CaseSettings &settings, const CoarseMesh &mesh) {
   const unsigned dim = settings.dim;
   const double n_nodes = power(settings.fluid.degree + 1, dim);
   const double metric = 12. * (dim * dim + 1) * n_nodes + 24. * power(mesh.order + 1, dim);
   return bytes_per_refined_cell(dim) + 8. * n_conserved(dim) * n_nodes * count_fluid_fields(settings) +
-         share_of_curved_cells(mesh) * metric;
+         share_of_curved_cells(mesh) * metric + implicit_bytes_per_cell(settings);
 }
 
 double bytes_per_parcel(const CaseSettings &settings) {
-  return settings.is_two_way ? 590 : 370;
+  const double n_past_columns = settings.time.bdf_order > 0 ? 8. * settings.time.bdf_order - 3 : 0;
+  return (settings.is_two_way ? 590 : 370) + (settings.is_two_way ? 16 : 8) * n_past_columns;
 }
 
 } // namespace

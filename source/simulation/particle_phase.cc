@@ -66,9 +66,15 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
                              Timers &timers, const SavedState *saved)
     : integrator(parcels, links, settings.fluid.gas, settings.fluid.transport, settings.forces,
                  settings.gravity),
+      multistep(settings.time.bdf_order == 0
+                    ? nullptr
+                    : std::make_unique<AdamsBashforth>(parcels, links, settings.fluid.gas,
+                                                       settings.fluid.transport, settings.forces,
+                                                       settings.gravity, settings.time.bdf_order)),
       walls(links.space().mesh()),
       tracker(links.space().mesh(), particle_boundaries(boundaries, settings.seed), settings.gravity),
-      pairs(settings.collisions, links.space().mesh(), parcels, tracker, settings.seed, step_number, timers),
+      pairs(settings.collisions, links.space().mesh(), parcels, tracker, settings.seed,
+            multistep ? multistep->n_flights : step_number, timers),
       flight(links.space().mesh().communicator(), parcels, injectors, integrator, tracker, walls, pairs) {
   const Mesh &mesh = links.space().mesh();
   has_collisions = settings.collisions.model != CollisionSettings::Model::none;

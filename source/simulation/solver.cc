@@ -4,6 +4,7 @@
 #include <khamsin/internal/simulation/start_checks.h>
 #include <khamsin/internal/simulation/state_transfer.h>
 #include <khamsin/internal/simulation/strong_coupling.h>
+#include <khamsin/internal/time/bdf_integrator.h>
 #include <khamsin/internal/time/explicit_integrator.h>
 
 namespace khamsin::internal {
@@ -44,6 +45,10 @@ std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const 
                                             Timers &timers, Solver &solver) {
   if (settings.time.staggering)
     return make_staggered_integrator(settings, system, solver, timers);
+  if (settings.time.bdf_order > 0)
+    return std::make_unique<BdfIntegrator>(
+        system, solver.particles ? solver.particles->multistep.get() : nullptr,
+        system.feedback != nullptr ? solver.projector.get() : nullptr, settings.time, timers);
   return std::make_unique<ExplicitIntegrator>(system, settings.time, timers);
 }
 

@@ -1,9 +1,6 @@
 #include <khamsin/internal/time/explicit_integrator.h>
 
-#include <khamsin/errors.h>
 #include <khamsin/internal/time/wave_survey.h>
-
-#include <fmt/core.h>
 
 namespace khamsin::internal {
 
@@ -18,7 +15,7 @@ ExplicitIntegrator::ExplicitIntegrator(const CoupledSystem &system, const TimeSe
 
 void ExplicitIntegrator::refresh() {
   if (!is_physical(system.state, 0))
-    give_up(0, 0);
+    give_up_stepping(system.space.mesh(), failed_cell, 0, 0);
   wave_rate = system.is_frozen ? typical_wave_rate(system.space, system.state) : trial_wave_rate;
 }
 
@@ -27,7 +24,7 @@ void ExplicitIntegrator::step_towards(double target, Clock &clock) {
   while (true) {
     const double nominal = nominal_step(), step = control.next_step(clock.time, target, nominal);
     if (!(step >= shortest_share * std::min(nominal, target - clock.time)) || clock.time + step == clock.time)
-      give_up(clock.time, step);
+      give_up_stepping(system.space.mesh(), failed_cell, clock.time, step);
     if (try_step(step, clock)) {
       clock.time += step;
       ++clock.steps;
@@ -112,21 +109,6 @@ bool ExplicitIntegrator::is_physical(const FluidState &state, double step) {
   }
   trial_wave_rate = survey.largest_rate;
   return true;
-}
-
-void ExplicitIntegrator::give_up(double time, double step) const {
-  const Mesh &mesh = system.space.mesh();
-  mesh.communicator().collectively([&] {
-    if (failed_cell != no_cell)
-      throw RunError(
-          fmt::format("At t = {:.6g} s the density or pressure in {} is not positive, even with a step of "
-                      "{:.3g} s. Check the initial and boundary states there, or refine the mesh.",
-                      time, mesh.topology().describe(mesh.id(failed_cell)), step));
-  });
-  throw RunError(
-      fmt::format("At t = {:.6g} s the time step fell to {:.3g} s. Check the states and the particle "
-                  "loading, or refine the mesh.",
-                  time, step));
 }
 
 } // namespace khamsin::internal

@@ -9,7 +9,9 @@ namespace khamsin::internal {
 SteadySolver::SteadySolver(const DgSpace &space, FluidOperator &fluid, FluidState &state,
                            const SteadySettings &settings)
     : space(space), fluid(fluid), state(state), tolerance(settings.tolerance),
-      iteration_limit(settings.iteration_limit), stepper(make_explicit_stepper(space, fluid, settings)),
+      iteration_limit(settings.iteration_limit), stepper(settings.method == SteadyMethod::implicit_steps
+                                                             ? make_implicit_stepper(space, fluid, settings)
+                                                             : make_explicit_stepper(space, fluid, settings)),
       scales(space), rate(space, n_conserved(space.dim())) {
   measure_residual();
 }

@@ -3,6 +3,7 @@
 #include <khamsin/internal/coupling/volume_average.h>
 #include <khamsin/internal/simulation/case_settings.h>
 #include <khamsin/internal/time/explicit_heating.h>
+#include <khamsin/internal/time/adams_bashforth.h>
 #include <khamsin/internal/time/feedback.h>
 #include <khamsin/internal/time/parcel_flight.h>
 
@@ -31,6 +32,7 @@ struct ParticlePhase {
   void list_state(StateList &list);
 
   ParcelIntegrator integrator;
+  std::unique_ptr<AdamsBashforth> multistep; ///< takes its place beside the BDF schemes
   WallStatistics walls;
   Tracker tracker;
   PairPhysics pairs;

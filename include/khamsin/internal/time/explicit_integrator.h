@@ -25,7 +25,6 @@ private:
   bool try_step(double step, Clock &clock);
   bool predict_feedback(double time, double step);
   bool is_physical(const FluidState &state, double step);
-  [[noreturn]] void give_up(double time, double step) const;
 
   CoupledSystem system;
   Timers &timers;

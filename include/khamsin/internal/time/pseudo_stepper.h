@@ -31,5 +31,7 @@ void set_pseudo_steps(const DgSpace &space, const FluidState &state, double fact
 
 std::unique_ptr<PseudoStepper> make_explicit_stepper(const DgSpace &space, FluidOperator &fluid,
                                                      const SteadySettings &settings);
+std::unique_ptr<PseudoStepper> make_implicit_stepper(const DgSpace &space, FluidOperator &fluid,
+                                                     const SteadySettings &settings);
 
 } // namespace khamsin::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/input/section.h>
+#include <khamsin/internal/time/newton_settings.h>
 
 namespace khamsin::internal {
 
@@ -13,6 +13,7 @@ struct SteadySettings {
   double cfl = 0;
   bool has_local_steps = true;
   Origin limit_origin;
+  NewtonSettings newton;
 };
 
 /// Reads the subsection "Steady state" of "Time".

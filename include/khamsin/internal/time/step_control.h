@@ -7,18 +7,29 @@
 
 namespace khamsin::internal {
 
+inline constexpr unsigned most_particle_substeps = 10000;
+
 struct TimeSettings {
   double end_time = 0;
   RungeKuttaScheme scheme = RungeKuttaScheme::fourth_order;
   double cfl = 0.85;
   std::optional<double> fixed_step;
   Origin step_origin;
+  unsigned bdf_order = 0; ///< 0 for the other schemes
+  std::optional<unsigned> particle_substeps;
+  NewtonSettings newton;
   SteadySettings steady;
   std::optional<StaggeringSettings> staggering; ///< set if that is the scheme
 };
 
 /// Reads the subsection "Time".
 TimeSettings read_time_settings(const Section &time);
+
+/// The step for which time + step is exactly `target`.
+double exact_step(double time, double target);
+
+/// Throws the RunError of a step that has shrunk to nothing. `failed_cell` is this rank's. Collective.
+[[noreturn]] void give_up_stepping(const Mesh &mesh, CellIndex failed_cell, double time, double step);
 
 /// Chooses the length of each step.
 class StepControl {
