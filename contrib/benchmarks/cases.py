@@ -48,8 +48,8 @@ def hard_spheres(cells: Sequence[int]) -> list[str]:
             "Collisions/Model = hard sphere"]
 
 
-def command(build: Path, settings: Sequence[str], folder: Path) -> list[str]:
-    (folder / "case.prm").touch()
+def command(build: Path, settings: Sequence[str], folder: Path, case: str = "") -> list[str]:
+    (folder / "case.prm").write_text(case)
     return [str(build / "khamsin"), str(folder / "case.prm"), "--output", str(folder / "output"),
             *(word for setting in settings for word in ("--set", setting))]
 
@@ -59,9 +59,9 @@ def summary_in(folder: Path) -> dict[str, Any]:
     return summary
 
 
-def run(build: Path, settings: Sequence[str], launcher: Sequence[str] = ()) -> dict[str, Any]:
-    """Returns the run's summary."""
+def run(build: Path, settings: Sequence[str], launcher: Sequence[str] = (), case: str = "") -> dict[str, Any]:
+    """Returns the run's summary. `case` is the text of a .prm file, which the settings override."""
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([*launcher, *command(build, settings, Path(folder))], check=True,
+        subprocess.run([*launcher, *command(build, settings, Path(folder), case)], check=True,
                        stdout=subprocess.DEVNULL)
         return summary_in(Path(folder))

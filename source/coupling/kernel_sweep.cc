@@ -53,9 +53,10 @@ void KernelSweep::add_host(CellIndex host) {
 
 KernelBatch &KernelSweep::append(CellIndex host) {
   if (first_free_batch == no_batch) {
-    first_free_batch = static_cast<std::uint32_t>(batches.size());
-    batches.emplace_back();
+    first_free_batch = static_cast<std::uint32_t>(next_batch.size());
     next_batch.push_back(no_batch);
+    pool.grow_to(next_batch.capacity() * sizeof(KernelBatch));
+    batches = pool.as<KernelBatch>();
   }
   const std::uint32_t batch = std::exchange(first_free_batch, next_batch[first_free_batch]);
   next_batch[batch] = std::exchange(hosts[host].first_batch, batch);
@@ -79,7 +80,15 @@ void KernelSweep::flush(CellIndex target) {
 template <unsigned dim>
 void KernelSweep::visit_target(CellIndex target, Client &client) {
   is_target_started = false;
-  for (const KernelLinks::Incoming &link : links.to(target)) {
+  const std::span incoming = links.to(target);
+  for (const KernelLinks::Incoming &link : incoming) {
+    // In 3D the kernels that wait for their last targets outgrow the cache.
+    if (const KernelLinks::Incoming *next = &link + 1; dim == 3 && next != incoming.data() + incoming.size())
+      for (std::uint32_t batch = hosts[next->host].first_batch; batch != no_batch; batch = next_batch[batch])
+        for (unsigned axis = 0; axis < dim; ++axis) {
+          __builtin_prefetch(&batches[batch].lower[axis]);
+          __builtin_prefetch(&batches[batch].upper[axis]);
+        }
     Host &host = hosts[link.host];
     if (host.pending_links == 0)
       continue;

@@ -21,7 +21,7 @@ struct Projector::Implementation {
       *count = mesh.communicator().sum(*count);
   }
 
-  void project_as_points(const ParcelAmounts &sources) {
+  void project_as_points(const ProjectedParcels &sources) {
     for (std::size_t parcel = 0; parcel < sources.parcels.size();) {
       const CellIndex cell = sources.parcels.cell(parcel);
       for (; parcel < sources.parcels.end(cell); ++parcel)
@@ -64,7 +64,12 @@ std::array<double *, 5> Projector::amounts(std::size_t n_parcels) {
 }
 
 void Projector::project(const ParticleStore &parcels, unsigned n_components, SparseNodalField &density) {
-  const ParcelAmounts sources{parcels, amounts(parcels.size()), n_components};
+  project(parcels, amounts(parcels.size()), n_components, density);
+}
+
+void Projector::project(const ParticleStore &parcels, const std::array<double *, 5> &values,
+                        unsigned n_components, SparseNodalField &density) {
+  const ProjectedParcels sources{parcels, values, n_components};
   density.clear();
   implementation->deposit.start(n_components, density);
   if (implementation->smooth)

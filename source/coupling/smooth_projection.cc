@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t ghost_batch_size = sizeof(KernelBatch) / sizeof(double);
 
 // Hosts come up roughly in the store's order, but too irregularly for the processor to foresee.
-KHAMSIN_INLINE void prefetch_parcels(const ParcelAmounts &sources, std::size_t first) {
+KHAMSIN_INLINE void prefetch_parcels(const ProjectedParcels &sources, std::size_t first) {
   constexpr std::size_t distance = 64;
   const std::size_t ahead = std::min(first + distance, sources.parcels.size());
   for (unsigned axis = 0; axis < 3; ++axis) {
@@ -31,7 +31,7 @@ SmoothProjection::SmoothProjection(const SymmetryPlanes &planes, const Projectio
       factors(settings, links, kernel_metric, kernel_integrals, inherited),
       exchange(mesh.communicator(), mesh.neighbour_ranks()) {}
 
-void SmoothProjection::project(const ParcelAmounts &amounts) {
+void SmoothProjection::project(const ProjectedParcels &amounts) {
   const ParticleStore &parcels = amounts.parcels;
   sources = &amounts;
   exact_integrals = kernel_integrals.of_parcels(parcels, factors.exact_cells());

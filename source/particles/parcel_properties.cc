@@ -43,14 +43,16 @@ double StartingState::temperature_at(const PrescribedFluid &fluid, const Vector3
 void StartingState::apply(const PrescribedFluid &fluid, double time, std::uint64_t seed, ParticleStore &store,
                           std::size_t parcel) const {
   const Vector3 point = store.get(columns::position, parcel);
-  Vector3 value = mean_velocity(fluid, point, time);
+  const FluidPoint state = velocity && temperature ? FluidPoint{} : fluid(point, time);
+  const PrescribedFluid fluid_there = [&state](const Vector3 &, double) { return state; };
+  Vector3 value = mean_velocity(fluid_there, point, time);
   if (velocity_spread > 0) {
     RandomStream random(seed, "velocity spread", store.id(parcel));
     for (unsigned axis = 0; axis < 3; ++axis)
       value[axis] += velocity_spread * random.normal();
   }
   store.set(columns::velocity, parcel, value);
-  store[columns::temperature][parcel] = temperature_at(fluid, point, time);
+  store[columns::temperature][parcel] = temperature_at(fluid_there, point, time);
   if (spin)
     store.set(store.spin().value(), parcel, spin_at(point, time));
 }

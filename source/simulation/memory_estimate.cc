@@ -63,7 +63,7 @@ double bytes_per_cell(const CaseSettings &settings, const CoarseMesh &mesh) {
 
 double bytes_per_parcel(const CaseSettings &settings) {
   const double n_past_columns = settings.time.bdf_order > 0 ? 8. * settings.time.bdf_order - 3 : 0;
-  return (settings.is_two_way ? 590 : 370) + (settings.is_two_way ? 16 : 8) * n_past_columns;
+  return (settings.is_two_way ? 450 : 260) + (settings.is_two_way ? 16 : 8) * n_past_columns;
 }
 
 } // namespace

@@ -3,6 +3,16 @@
 #include <khamsin/internal/time/wave_survey.h>
 
 namespace khamsin::internal {
+namespace {
+
+ParcelAmounts place_for_amounts(const CoupledSystem &system) {
+  if (system.feedback == nullptr)
+    return {};
+  const ParcelAmounts lent = system.flight->lend_columns();
+  return lent[0] != nullptr ? lent : system.feedback->amounts(system.flight->parcels());
+}
+
+} // namespace
 
 ExplicitIntegrator::ExplicitIntegrator(const CoupledSystem &system, const TimeSettings &settings,
                                        Timers &timers)
@@ -61,11 +71,10 @@ bool ExplicitIntegrator::try_step(double step, Clock &clock) {
       flight->predict(state.conserved, {});
     }
     flight->move();
-    flight->correct(end->conserved,
-                    feedback != nullptr ? feedback->amounts(flight->parcels()) : ParcelAmounts{});
+    flight->correct(end->conserved, place_for_amounts(system));
     if (feedback != nullptr) {
       const auto coupling_scope = timers.measure(Phase::coupling);
-      feedback->correct(flight->parcels(), step, fluid, *end);
+      feedback->correct(flight->parcels(), place_for_amounts(system), step, fluid, *end);
       if (!is_physical(*end, step))
         return false;
     }
@@ -81,13 +90,14 @@ bool ExplicitIntegrator::try_step(double step, Clock &clock) {
 bool ExplicitIntegrator::predict_feedback(double time, double step) {
   const auto scope = timers.measure(Phase::particles);
   ParcelFlight &flight = *system.flight;
-  flight.save();
+  flight.save_compactly(system.space.mesh());
   flight.inject(time, step);
-  const double own_stiffness =
-      flight.predict(system.state.conserved, system.feedback->amounts(flight.parcels()));
+  const double own_stiffness = flight.predict(system.state.conserved, place_for_amounts(system));
 
   const auto coupling_scope = timers.measure(Phase::coupling);
-  std::array largest{own_stiffness, system.feedback->predict(flight.parcels(), system.state, step)};
+  std::array largest{own_stiffness, system.feedback->predict(flight.parcels(), place_for_amounts(system),
+                                                             system.state, step)};
+  flight.reclaim_columns();
   system.space.mesh().communicator().max_each(largest);
   const auto [stiffness, response] = largest;
   const double excess = response / Feedback::response_target(stiffness);

@@ -6,9 +6,10 @@ Feedback::Feedback(const DgSpace &space, Projector &projector)
     : space(space), projector(projector), predicted(space, n_conserved(space.dim())),
       corrected(space, n_conserved(space.dim())) {}
 
-double Feedback::predict(const ParticleStore &parcels, const FluidState &start, double step) {
+double Feedback::predict(const ParticleStore &parcels, const std::array<double *, 5> &by_parcel,
+                         const FluidState &start, double step) {
   const unsigned n_components = n_conserved(space.dim()), last = n_components - 1;
-  projector.project(parcels, n_components, predicted);
+  projector.project(parcels, by_parcel, n_components, predicted);
   Simd largest(0.);
   for (std::size_t batch = 0; batch < space.n_batches(); ++batch) {
     if (predicted.is_active[batch] == 0)
@@ -27,9 +28,10 @@ double Feedback::predict(const ParticleStore &parcels, const FluidState &start, 
   return *std::max_element(lanes(&largest), lanes(&largest) + simd_width);
 }
 
-void Feedback::correct(const ParticleStore &parcels, double step, FluidOperator &fluid, FluidState &end) {
+void Feedback::correct(const ParticleStore &parcels, const std::array<double *, 5> &by_parcel, double step,
+                       FluidOperator &fluid, FluidState &end) {
   const unsigned n_components = n_conserved(space.dim()), last = n_components - 1;
-  projector.project(parcels, last, corrected);
+  projector.project(parcels, by_parcel, last, corrected);
   for (std::size_t batch = 0; batch < space.n_batches(); ++batch) {
     if (predicted.is_active[batch] == 0 && corrected.is_active[batch] == 0)
       continue;

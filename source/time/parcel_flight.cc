@@ -24,7 +24,15 @@ void ParcelFlight::save() {
   saved->copy_from(store);
 }
 
+void ParcelFlight::save_compactly(const Mesh &mesh) {
+  if (!saved_compactly)
+    saved_compactly.emplace(mesh);
+  saved_compactly->save(store);
+}
+
 void ParcelFlight::roll_back() {
+  if (saved_compactly)
+    saved_compactly->restore(store);
   if (saved)
     store.copy_from(*saved);
   walls.discard();

@@ -12,14 +12,13 @@ ParcelIntegrator::ParcelIntegrator(ParticleStore &parcels, const FaceLinks &link
     : parcels(parcels), dim(links.space().dim()), fluid_specific_heat(gas.isochoric_heat()),
       interpolation(links, gas, settings.has_pressure_gradient, settings.needs_spin()),
       forces(settings, gas, transport, gravity),
-      start_slip(parcels.add_vector("start_slip", ParticleStore::Lifetime::step)),
       start_temperature_gap(parcels.add_scalar("start_temperature_gap", ParticleStore::Lifetime::step)),
       start_temperature_rate(parcels.add_scalar("start_temperature_rate", ParticleStore::Lifetime::step)) {
   if (settings.has_pressure_gradient || settings.extra)
     start_acceleration = parcels.add_vector("start_acceleration", ParticleStore::Lifetime::step);
   if (settings.needs_spin()) {
     spin.emplace(parcels, relaxation);
-    predicted_lift = parcels.add_vector("predicted_lift", ParticleStore::Lifetime::step);
+    start_slip = parcels.add_vector("start_slip", ParticleStore::Lifetime::step);
   }
   for (const Material &material : parcels.materials())
     has_varying_heat = has_varying_heat || material.specific_heat.varies();
@@ -113,9 +112,7 @@ Simd ParcelIntegrator::predict_batch(std::size_t parcel, std::size_t entry, cons
   Simd work(0.);
   if (spin) {
     const SpinIntegrator::Step rotation = spin->predict(parcel, entry, fluid);
-    const auto lift = rotation.lift(slip - drag.second * euler_change, step * drag.second);
-    parcels.set_batch(predicted_lift, parcel, lift);
-    euler_change += step * lift;
+    euler_change += step * rotation.lift(slip - drag.second * euler_change, step * drag.second);
     work = rotation.work;
   }
   const auto change = drag.first * euler_change;
@@ -126,7 +123,8 @@ Simd ParcelIntegrator::predict_batch(std::size_t parcel, std::size_t entry, cons
                         step * (velocity + drag.second * euler_change));
   parcels.set_batch(columns::velocity, parcel, velocity + change);
   parcels.set_batch(columns::velocity_change, parcel, change);
-  parcels.set_batch(start_slip, parcel, slip);
+  if (start_slip)
+    parcels.set_batch(*start_slip, parcel, slip);
   if (start_acceleration)
     parcels.set_batch(*start_acceleration, parcel, acceleration);
   set(columns::relaxation_rate, parcel, rate);
@@ -158,11 +156,25 @@ void ParcelIntegrator::correct_batch(std::size_t parcel, std::size_t entry, cons
   const ExponentialWeights start_drag(start_z), drag(z);
   const auto predicted = parcels.get_batch(columns::velocity, parcel);
   const auto predicted_change = parcels.get_batch(columns::velocity_change, parcel);
-  const auto slip = parcels.get_batch(start_slip, parcel);
   const auto acceleration = start_acceleration ? parcels.get_batch(*start_acceleration, parcel) : gravity;
-  const auto fluid_change = (fluid.velocity.batch(entry) - predicted) + (predicted_change - slip);
-  auto euler_change = z * slip + (0.5 * step) * (acceleration + relaxation.acceleration.batch(entry));
-  auto start_euler_change = start_z * slip + step * acceleration;
+  const auto start_euler_change = (1. / start_drag.first) * predicted_change;
+  const auto end_slip = fluid.velocity.batch(entry) - predicted;
+
+  // The predicted change tells the slip at the start. Where round-off hides it, the drag is so slight that
+  // the slip at the end will do for the change of its rate.
+  auto slip = end_slip, start_pull = start_euler_change - step * acceleration;
+  if (start_slip) {
+    slip = parcels.get_batch(*start_slip, parcel);
+    start_pull = start_z * slip;
+  } else {
+    const Simd least_z(1e-8), per_z = 1. / max(start_z, least_z);
+    for (unsigned axis = 0; axis < 3; ++axis)
+      slip[axis] = select(start_z > least_z, per_z * start_pull[axis], end_slip[axis]);
+  }
+  const auto pull = start_pull + (z - start_z) * slip;
+  const auto fluid_pull =
+      z * (end_slip + predicted_change) - pull; // z times the change of the fluid's velocity
+  auto euler_change = pull + (0.5 * step) * (acceleration + relaxation.acceleration.batch(entry));
 
   // A path broken by an impact has no smooth history to correct. Once per impact, that keeps second order.
   const Simd is_smooth = select(get(columns::impacts, parcel) == Simd(0.), Simd(1.), Simd(0.));
@@ -170,16 +182,15 @@ void ParcelIntegrator::correct_batch(std::size_t parcel, std::size_t entry, cons
   if (spin) {
     const SpinIntegrator::Step rotation = spin->correct(parcel, entry, fluid, is_smooth);
     // The share of the fluid's change that the slip has on average is 1/2 - z * third.
-    const auto mean_slip = slip + drag.second * (fluid_change - euler_change);
+    const auto mean_slip = slip + drag.second * (end_slip + predicted_change - slip - euler_change);
     euler_change += step * rotation.lift(mean_slip, step * drag.second);
-    start_euler_change += step * parcels.get_batch(predicted_lift, parcel);
     work = rotation.work;
   }
   const auto correction =
-      is_smooth * (drag.first * euler_change + (z * drag.second) * fluid_change - predicted_change);
+      is_smooth * (drag.first * euler_change + drag.second * fluid_pull - predicted_change);
   parcels.set_batch(columns::velocity, parcel, predicted + correction);
   parcels.set_batch(columns::displacement, parcel,
-                    (is_smooth * step) * (drag.second * euler_change + (z * drag.third) * fluid_change -
+                    (is_smooth * step) * (drag.second * euler_change + drag.third * fluid_pull -
                                           start_drag.second * start_euler_change));
 
   const Simd start_heating_z = get(start_temperature_rate, parcel) * step;
@@ -196,6 +207,32 @@ void ParcelIntegrator::correct_batch(std::size_t parcel, std::size_t entry, cons
     work += dot(predicted + half * (correction - fall), correction);
     give_to_gas(parcel, entry, half * (predicted_change - fall) + correction,
                 get(columns::fluid_work, parcel) + work + heat, amounts);
+  }
+}
+
+ParcelAmounts ParcelIntegrator::lend_columns() const {
+  ParcelAmounts amounts{};
+  if (extras.heating != nullptr || forces.extra() != nullptr)
+    return amounts;
+  for (unsigned axis = 0; axis < dim; ++axis)
+    amounts[axis] = parcels[columns::velocity_change[axis]];
+  amounts[dim] = parcels[columns::fluid_work];
+  amounts[dim + 1] = parcels[columns::impacts];
+  return amounts;
+}
+
+void ParcelIntegrator::reclaim_columns() {
+  const ParcelAmounts lent = lend_columns();
+  if (lent[0] == nullptr)
+    return;
+  const Vector3 gravity = forces.gravity();
+  const double *duration = parcels[columns::duration];
+  for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel) {
+    const double per_mass = -1 / parcels.mass(parcel);
+    for (unsigned axis = 0; axis < dim; ++axis)
+      lent[axis][parcel] = per_mass * lent[axis][parcel] + duration[parcel] * gravity[axis];
+    lent[dim][parcel] *= 0.5 * per_mass;
+    lent[dim + 1][parcel] = 0;
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/base/paged_memory.h>
 #include <khamsin/internal/coupling/kernel_links.h>
 #include <khamsin/internal/coupling/kernel_quadrature.h>
 
@@ -69,7 +70,8 @@ private:
   CellIndex last_pending = 0;
 
   // Each host's batches form a linked list, and so do the free ones.
-  std::vector<KernelBatch> batches;
+  PagedMemory pool;
+  KernelBatch *batches = nullptr; ///< in the pool
   std::vector<std::uint32_t> next_batch;
   std::uint32_t first_free_batch = no_batch;
 };

@@ -29,6 +29,9 @@ public:
   /// Collective. Replaces `density`, which has dim + 2 components, with the first `n_components` (dim + 1 or
   /// dim + 2) amounts per unit volume. The parcels must be grouped, with their reference coordinates set.
   void project(const ParticleStore &parcels, unsigned n_components, SparseNodalField &density);
+  /// The same for amounts that lie elsewhere.
+  void project(const ParticleStore &parcels, const std::array<double *, 5> &values, unsigned n_components,
+               SparseNodalField &density);
 
   const ProjectionCounts &counts() const;
   KnownRescaling known_rescaling() const;

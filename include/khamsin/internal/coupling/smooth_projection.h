@@ -6,7 +6,7 @@
 namespace khamsin::internal {
 
 /// Parcels with what each gives to the fluid.
-struct ParcelAmounts {
+struct ProjectedParcels {
   const ParticleStore &parcels;
   std::array<double *, most_amounts> values;
   unsigned n_components;
@@ -28,7 +28,7 @@ public:
                    const KnownRescaling *inherited);
 
   /// Collective among neighbours. The deposit must have been started.
-  void project(const ParcelAmounts &amounts);
+  void project(const ProjectedParcels &amounts);
 
   const KernelMetric &metric() const { return kernel_metric; }
   KernelIntegrals &integrals() { return kernel_integrals; }
@@ -51,7 +51,7 @@ private:
   NeighbourExchange exchange;
 
   // During project().
-  const ParcelAmounts *sources = nullptr;
+  const ProjectedParcels *sources = nullptr;
   const double *exact_integrals = nullptr;
 };
 

@@ -16,15 +16,18 @@ class Feedback {
 public:
   Feedback(const DgSpace &space, Projector &projector);
 
+  /// Room for the amounts, where the store has none to lend.
   std::array<double *, 5> amounts(const ParticleStore &parcels) { return projector.amounts(parcels.size()); }
 
   /// Projects the predictor's amounts, and returns this rank's largest response. Collective.
-  double predict(const ParticleStore &parcels, const FluidState &start, double step);
+  double predict(const ParticleStore &parcels, const std::array<double *, 5> &by_parcel,
+                 const FluidState &start, double step);
   const SparseNodalField &source() const { return predicted; }
 
   /// Projects the corrector's amounts and brings `end`, which was advanced with source(), into balance with
   /// the parcels. Collective.
-  void correct(const ParticleStore &parcels, double step, FluidOperator &fluid, FluidState &end);
+  void correct(const ParticleStore &parcels, const std::array<double *, 5> &by_parcel, double step,
+               FluidOperator &fluid, FluidState &end);
 
   /// The response to aim for; half as much again is still stable. `stiffness` is the parcels' largest rate
   /// times step. The response of stiff parcels hardly falls with the step, so they are granted more.

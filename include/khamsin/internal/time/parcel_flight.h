@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/collisions/pair_physics.h>
+#include <khamsin/internal/particles/compact_snapshot.h>
 #include <khamsin/internal/particles/injector.h>
 #include <khamsin/internal/particles/tracker.h>
 #include <khamsin/internal/time/parcel_integrator.h>
@@ -25,6 +26,8 @@ public:
 
   /// Makes the step that follows one that roll_back() can undo.
   void save();
+  /// The same in less memory, but not to the last bit; see CompactSnapshot. A run uses only one of the two.
+  void save_compactly(const Mesh &mesh);
   void roll_back();
   void commit();
 
@@ -35,6 +38,9 @@ public:
   void move() { pairs.move(walls); }
   /// Ends with the other half of the near field's impulse, and with sample_collisions().
   void correct(const NodalField &fluid_at_end, const ParcelAmounts &amounts);
+  /// See ParcelIntegrator.
+  ParcelAmounts lend_columns() const { return integrator.lend_columns(); }
+  void reclaim_columns() { integrator.reclaim_columns(); }
   /// Those of DSMC.
   void sample_collisions() { pairs.sample_collisions(); }
 
@@ -47,6 +53,7 @@ private:
   WallStatistics &walls;
   PairPhysics &pairs;
   std::optional<ParticleStore> saved;
+  std::optional<CompactSnapshot> saved_compactly;
 };
 
 } // namespace khamsin::internal

@@ -45,6 +45,12 @@ public:
   void commit();
   void list_state(StateList &list);
 
+  /// The step's columns that hold the same per mass, as a place for the amounts that takes no more memory.
+  /// Null if a model in use still needs them. If predict() was given these, reclaim_columns() must follow
+  /// before the parcels move.
+  ParcelAmounts lend_columns() const;
+  void reclaim_columns();
+
 private:
   template <typename Work, typename Heat>
   void for_each_batch(const NodalField &fluid, const Work &work, const Heat &heat_chunk);
@@ -72,9 +78,8 @@ private:
   Extras extras;
 
   // At the step's start.
-  VectorColumn start_slip;
+  std::optional<VectorColumn> start_slip;         ///< only with spin; else it follows from the change
   std::optional<VectorColumn> start_acceleration; ///< only if it is more than gravity
-  VectorColumn predicted_lift{};                  ///< only with spin
   ScalarColumn start_temperature_gap;
   ScalarColumn start_temperature_rate;
 };
