@@ -80,15 +80,7 @@ void KernelSweep::flush(CellIndex target) {
 template <unsigned dim>
 void KernelSweep::visit_target(CellIndex target, Client &client) {
   is_target_started = false;
-  const std::span incoming = links.to(target);
-  for (const KernelLinks::Incoming &link : incoming) {
-    // In 3D the kernels that wait for their last targets outgrow the cache.
-    if (const KernelLinks::Incoming *next = &link + 1; dim == 3 && next != incoming.data() + incoming.size())
-      for (std::uint32_t batch = hosts[next->host].first_batch; batch != no_batch; batch = next_batch[batch])
-        for (unsigned axis = 0; axis < dim; ++axis) {
-          __builtin_prefetch(&batches[batch].lower[axis]);
-          __builtin_prefetch(&batches[batch].upper[axis]);
-        }
+  for (const KernelLinks::Incoming &link : links.to(target)) {
     Host &host = hosts[link.host];
     if (host.pending_links == 0)
       continue;
