@@ -13,3 +13,6 @@ foreach(main ${mains})
     INSTALL_RPATH "$ORIGIN/${library_from_programs}" INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS application_${name} DESTINATION bin)
 endforeach()
+
+add_executable(machine_limits EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/contrib/benchmarks/machine_limits.cc)
+target_include_directories(machine_limits PRIVATE ${PROJECT_SOURCE_DIR}/include ${KHAMSIN_XSIMD_INCLUDE_DIR})

@@ -4,6 +4,7 @@ import pytest
 from scipy.spatial import cKDTree
 
 from running import PRM
+from scoring import close
 
 CASE = PRM / "hard_spheres.prm"
 QUIET = ["Output/Fluid series = false", "Output/Particle series = false"]
@@ -41,8 +42,7 @@ def test_collision_rate(run, model):
     results = run(CASE, *MODELS[model], *QUIET)
     history = results.history
     ratio = measured_rate(history) / kinetic_rate(model, granular_temperature(history)[0])
-    print(f"{model}: rate over theory {ratio:.4f}")
-    assert ratio == pytest.approx(1, abs=0.02)
+    close("hard_spheres", f"collision rate, {model}", ratio, 1, 0.02)
     assert_conserved(history)
     assert history["particle_kinetic_energy"] == pytest.approx(history["particle_kinetic_energy"][0],
                                                                rel=1e-13)
@@ -58,9 +58,8 @@ def test_haffs_law(run, model):
                   "Output/Interval = 0.002", "Output/Particle tables = false").history
     theta = granular_temperature(history)
     law = theta[0] / (1 + (1 - 0.9**2) * kinetic_rate(model, theta[0]) * history["time"] / 6) ** 2
-    print(f"{model}: largest departure from Haff's law {np.abs(theta / law - 1).max():.4f}")
     assert theta[-1] < theta[0] / 2
-    assert theta == pytest.approx(law, rel=0.03)
+    close("hard_spheres", f"Haff's law, {model}", theta, law, 0.03)
     assert_conserved(history)
 
 

@@ -6,6 +6,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from running import BINARY_DIR, ROOT, read_table
+from scoring import close
 
 sys.path.insert(0, str(ROOT / "contrib" / "figures"))
 from dusty_cylinder import SHAPES, Study  # noqa: E402
@@ -56,13 +57,13 @@ def speed_at_the_nose(study, diameter):
     return solve_ivp(slope, (-0.02, -0.01), [600.], max_step=2e-5).y[0, -1]
 
 
-def check_coarse_dust(study):
+def check_coarse_dust(study, case=None):
     spheres, prisms = (study.flight("coarse", shape) for shape in SHAPES)
     # A sphere keeps 5/7 of the energy of its sliding, and next to nothing of the rest.
     angles = np.radians(spheres.angles[spheres.angles < 35])
     arriving = (speed_at_the_nose(study, 1e-5) / 600)**2
     first_impacts = arriving * np.cos(angles) * (1 - 5 / 7 * np.sin(angles)**2)
-    assert spheres.loss[:len(angles)].mean() == pytest.approx(first_impacts.mean(), rel=0.03)
+    close(case, "energy lost by 10 µm spheres", spheres.loss[:len(angles)].mean(), first_impacts.mean(), 0.03)
     assert prisms.reach > study.stand_off() > 3 * spheres.reach
     assert prisms.nose_loss < spheres.nose_loss
 
@@ -76,7 +77,7 @@ def test_coarse_dust_on_a_coarse_mesh(coarse):
 
 @pytest.mark.long
 def test_coarse_dust(full):
-    check_coarse_dust(full)
+    check_coarse_dust(full, "dusty_cylinder_cloud")
 
 
 @pytest.mark.long

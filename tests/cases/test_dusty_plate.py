@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from running import PRM, REFERENCE, read_table
+from scoring import close
 
 LENGTH, DENSITY, SPEED, VISCOSITY = 4.415e-3, 0.07696, 529.78, 1.8e-5
 COARSE = ["Mesh/Cells = 14, 20", "Time/Time step = 2e-7", "Injector wall/Parcels per second = 3e8",
@@ -21,11 +22,13 @@ def test_dusty_plate(run, settings):
     assert pure_run.summary["steady"]["converged"]
     x, pure = along_plate(pure_run)
     friction = 2 * pure["shear"] / (DENSITY * SPEED**2) * np.sqrt(DENSITY * SPEED * pure["x"] / VISCOSITY)
-    assert friction[(x > 0.3) & (x < 0.8)] == pytest.approx(0.664, rel=0.05)
+    case = None if settings else "dusty_plate"
+    close(case, "friction of the pure gas", friction[(x > 0.3) & (x < 0.8)], 0.664, 0.05)
 
     _, dusty = along_plate(run(PRM / "dusty_plate.prm", *settings))
     reference = read_table(REFERENCE / "dusty_plate.csv")
     compared = (x > 0.1) & (x < 0.8)
     for name in ("heat_flux", "shear"):
         expected = np.interp(x, reference["x_over_lambda"], reference[f"{name}_ratio"])
-        assert (dusty[name] / pure[name])[compared] == pytest.approx(expected[compared], rel=0.05)
+        close(case, f"dusty over pure {name.replace('_', ' ')}", (dusty[name] / pure[name])[compared],
+              expected[compared], 0.05)

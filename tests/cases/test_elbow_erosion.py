@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from running import PRM, ROOT
+from scoring import close
 
 RADIUS, BEND, SPEED = 0.025, 0.075, 100
 SAND_RATE = 0.01 * 1.2 * SPEED * np.pi * RADIUS ** 2
@@ -40,7 +41,7 @@ def test_straight_paths_erode_as_on_the_exact_torus(run, case):
     wall = results.table("wall_pipe")
     eroded = wall["erosion_rate"] * wall["area"]
     assert wall["impact_mass_flux"] @ wall["area"] == pytest.approx(SAND_RATE, rel=2e-3)
-    assert eroded.sum() == pytest.approx(SAND_RATE * wear.mean(), rel=5e-3)
+    close("elbow_erosion", "eroded volume without drag", eroded.sum(), SAND_RATE * wear.mean(), 5e-3)
     assert np.average(wall["x"], weights=eroded) == pytest.approx(np.average(x, weights=wear), rel=0.01)
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from running import PRM, REFERENCE, read_table
+from scoring import close
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -11,23 +12,25 @@ def test_uniform_relaxation(run, ranks):
             - history["particle_momentum_x"] / history["particle_mass"])
     tau = 2500 * 10e-6**2 / (18 * 1.8e-5)
     assert len(history) >= 5
-    assert slip == pytest.approx(20 * np.exp(-1.5 * history["time"] / tau), rel=0.002)
+    case = "relaxation" if ranks == 1 else None
+    close(case, "slip", slip, 20 * np.exp(-1.5 * history["time"] / tau), 0.002)
     momentum = history["fluid_momentum_x"] + history["particle_momentum_x"]
-    assert momentum == pytest.approx(momentum[0], rel=1e-12, abs=0)
+    close(case, "total momentum", momentum, momentum[0], 1e-12)
     energy = history["fluid_energy"] + history["particle_kinetic_energy"] + history["particle_thermal_energy"]
-    assert energy == pytest.approx(energy[0], rel=1e-8, abs=0)
+    close(case, "total energy", energy, energy[0], 1e-8)
 
 
 def test_relaxation_zone(run):
     results = run(PRM / "relaxation_zone.prm")
     reference = read_table(REFERENCE / "relaxation_zone.csv")
     line = results.line("centre", 8e-3)
-    for column, name in [("velocity_x", "velocity"), ("temperature", "temperature"), ("pressure", "pressure")]:
-        assert line[column] == pytest.approx(reference[name], rel=0.005)
+    close("relaxation_zone", "gas velocity, temperature and pressure",
+          [line[name] for name in ("velocity_x", "temperature", "pressure")],
+          [reference[name] for name in ("velocity", "temperature", "pressure")], 0.005)
     parcels = results.particles(4)
     for column, name in [("u", "particle_velocity"), ("temperature", "particle_temperature")]:
         expected = np.interp(parcels["x"], reference["distance"], reference[name])
-        assert parcels[column] == pytest.approx(expected, rel=0.005)
+        close("relaxation_zone", name.replace("_", " "), parcels[column], expected, 0.005)
 
 
 def test_parameters_file_repeats_the_run(run):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from running import PRM, REFERENCE, read_table, relative_l1
+from scoring import close, within
 
 CASE = PRM / "shock_cloud.prm"
 # Time, and the cloud's mean position, velocity and temperature, from the finite-volume reference.
@@ -26,20 +27,21 @@ def row_at(results, time):
     return history[np.isclose(history["time"], time, rtol=1e-9, atol=0)][0]
 
 
-def check_against_reference(results):
-    for time, position, velocity, temperature in CLOUD:
-        assert pressure_error(results, "centre", "shock_cloud.csv", time) < 0.01
-        row = row_at(results, time)
-        assert row["particle_mean_x"] - 0.0078 == pytest.approx(position - 0.0078, rel=0.01)
-        assert row["particle_momentum_x"] / row["particle_mass"] == pytest.approx(velocity, rel=0.01)
-        heating = row["particle_thermal_energy"] / (1400 * row["particle_mass"]) - 290.36
-        assert heating == pytest.approx(temperature - 290.36, rel=0.02)
+def check_against_reference(results, case=None):
+    times, positions, velocities, temperatures = np.transpose(CLOUD)
+    errors = [pressure_error(results, "centre", "shock_cloud.csv", time) for time in times]
+    within(case, "pressure in L1", max(errors), 0.01)
+    rows = np.array([row_at(results, time) for time in times])
+    close(case, "cloud's displacement", rows["particle_mean_x"] - 0.0078, positions - 0.0078, 0.01)
+    close(case, "cloud's velocity", rows["particle_momentum_x"] / rows["particle_mass"], velocities, 0.01)
+    heating = rows["particle_thermal_energy"] / (1400 * rows["particle_mass"]) - 290.36
+    close(case, "cloud's heating", heating, temperatures - 290.36, 0.02)
 
 
 @pytest.mark.parametrize("settings", [[], ["Coupling/Kernel = delta"], ["Time/Scheme = rk3"], AS_HEXAHEDRA],
                          ids=["as shipped", "delta", "rk3", "hexahedra"])
 def test_matches_the_reference(run, settings):
-    check_against_reference(run(CASE, *settings))
+    check_against_reference(run(CASE, *settings), None if settings else "shock_cloud")
 
 
 def test_matches_the_reference_on_three_ranks(run):
@@ -71,12 +73,14 @@ def test_two_dimensional_cloud(run):
     results = run(PRM / "shock_cloud_2d.prm")
     expected = [(0.75e-3, 0.199, 0.923, 21.7), (1.5e-3, 0.144, 1.737, 40.3)]
     for time, bow_shock, leading_shock, velocity in expected:
-        assert pressure_error(results, "axis", "shock_cloud_2d.csv", time) < 0.04
+        within("shock_cloud_2d", f"pressure in L1 at {1e3 * time} ms",
+               pressure_error(results, "axis", "shock_cloud_2d.csv", time), 0.04)
         line = results.line("axis", time)
         assert steepest(line, (0, 0.3)) == pytest.approx(bow_shock, abs=0.01)
         assert steepest(line, (0.8, 2.2)) == pytest.approx(leading_shock, abs=0.01)
         row = row_at(results, time)
-        assert row["particle_momentum_x"] / row["particle_mass"] == pytest.approx(velocity, rel=0.02)
+        close("shock_cloud_2d", f"cloud's velocity at {1e3 * time} ms",
+              row["particle_momentum_x"] / row["particle_mass"], velocity, 0.02)
 
 
 def test_smooth_kernel_is_quieter_than_the_delta(run):
