@@ -62,6 +62,8 @@ double bytes_per_cell(const CaseSettings &settings, const CoarseMesh &mesh) {
 }
 
 double bytes_per_parcel(const CaseSettings &settings) {
+  if (settings.time.staggering) // its columns, drives and paths, and the saved parcels
+    return 850;
   const double n_past_columns = settings.time.bdf_order > 0 ? 8. * settings.time.bdf_order - 3 : 0;
   return (settings.is_two_way ? 450 : 260) + (settings.is_two_way ? 16 : 8) * n_past_columns;
 }

@@ -32,10 +32,19 @@ StaggeredFluid::Changes StaggeredFluid::iterate(const SparseNodalField *source) 
   const FluidState &before = *latest;
   latest = latest == &odd_iterate ? &even_iterate : &odd_iterate;
   fluid.advance(Stage{before, *latest, step_end, step_length, {{{&state, 1}}}, source, true});
+  // Shock capturing stays as at the step's start. At its threshold it would switch on and off from one
+  // iteration to the next, however short the step.
+  next_blending = latest->blending;
+  latest->blending = state.blending;
   Changes changes = space.dim() == 2 ? measure<2>(before) : measure<3>(before);
   if (latest->failed_cell != no_cell)
     changes.temperature.in_iteration = std::numeric_limits<double>::infinity();
   return changes;
+}
+
+void StaggeredFluid::accept() {
+  latest->blending = next_blending;
+  std::swap(state, *latest);
 }
 
 template <unsigned dim>

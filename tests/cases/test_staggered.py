@@ -54,8 +54,9 @@ def test_heavy_loading_shortens_the_step_until_it_converges(run):
 
 
 def test_stiff_parcels_settle_and_come_to_rest_on_the_floor(run):
-    settling = [*PLANE, *FROZEN, STAGGERED, "Mesh/Periodic = left : right", "Boundary default/Type = slip wall",
-                "Initial state/Velocity = 0, 0", "Gravity = 0, -9.81", "Time/Time step = 0.5"]
+    settling = [*PLANE, *FROZEN, STAGGERED, "Mesh/Periodic = left : right",
+                "Boundary default/Type = slip wall", "Initial state/Velocity = 0, 0", "Gravity = 0, -9.81",
+                "Time/Time step = 0.5"]
     speed = 9.81 * 2500 * 10e-6**2 / (18 * 1.8e-5)
     results = run(RELAXATION, *settling, "Time/End time = 5")
     start, end = results.particles(0), results.particles(1)
@@ -64,7 +65,8 @@ def test_stiff_parcels_settle_and_come_to_rest_on_the_floor(run):
 
 
 def test_a_shock_passes_through_the_cloud(run):
-    results = run(PRM / "shock_cloud.prm", *QUIET, STAGGERED, "Time/End time = 5e-5", "Cloud acrylic/Parcels = 300")
+    results = run(PRM / "shock_cloud.prm", *QUIET, STAGGERED, "Time/End time = 5e-5",
+                  "Cloud acrylic/Parcels = 300")
     last = results.history[-1]
     assert last["particle_momentum_x"] / last["particle_mass"] == pytest.approx(57.30, rel=0.02)
     reference, line = read_table(REFERENCE / "shock_cloud.csv"), results.line("centre", 5e-5)
@@ -74,13 +76,14 @@ def test_a_shock_passes_through_the_cloud(run):
 
 @pytest.mark.parametrize("settings", [
     ["Mesh/Cells = 5, 4", *CURVED, *SPINNING, "Time/End time = 2e-5"],
-    [*FROZEN, *SPINNING, "Mesh/Cells = 16, 2", "Cloud dust/Diameter = 300e-6", "Cloud dust/Velocity spread = 200",
-     "Mesh/Periodic = left : right", "Boundary top/Type = symmetry", "Boundary bottom/Type = slip wall",
-     "Time/Time step = 3e-4", "Time/End time = 9e-4"],
+    [*FROZEN, *SPINNING, "Mesh/Cells = 16, 2", "Cloud dust/Diameter = 300e-6",
+     "Cloud dust/Velocity spread = 200", "Mesh/Periodic = left : right", "Boundary top/Type = symmetry",
+     "Boundary bottom/Type = slip wall", "Time/Time step = 3e-4", "Time/End time = 9e-4"],
     ["Mesh/Cells = 2, 1", "Time/End time = 2e-5"],
 ], ids=["curved", "flights over several ranks", "a rank without cells"])
 def test_ranks_agree_to_round_off(run, settings):
-    one, three = (run(RELAXATION, *PLANE, *WAVY, STAGGERED, "Cloud dust/Placement = random", *settings, ranks=ranks)
+    one, three = (run(RELAXATION, *PLANE, *WAVY, STAGGERED, "Cloud dust/Placement = random", *settings,
+                      ranks=ranks)
                   for ranks in (1, 3))
     assert three.summary["iterations"] == one.summary["iterations"]
     for name, scale in [("x", 0.1), ("y", 0.1), ("u", 100), ("v", 100), ("temperature", 300)]:
@@ -92,7 +95,8 @@ def test_a_plane_of_symmetry_stands_for_the_mirror_image(run):
             "Initial state/Velocity = 50*cos(10*pi*y), 80*sin(10*pi*y)", "Cloud dust/Upper corner = 0.1, 0.1",
             "Cloud dust/Lower corner = 0, 0", "Time/Time step = 5e-5", "Time/End time = 2e-4"]
     whole = run(RELAXATION, *flow, "Mesh/Lower corner = 0, -0.1", "Mesh/Cells = 4, 8").particles(1)
-    half = run(RELAXATION, *flow, "Mesh/Periodic = left : right", "Boundary default/Type = symmetry").particles(1)
+    half = run(RELAXATION, *flow, "Mesh/Periodic = left : right",
+               "Boundary default/Type = symmetry").particles(1)
     assert (whole["y"] < 0).any()
     assert half["y"] == pytest.approx(abs(whole["y"]), abs=1e-10)
     assert half["u"] == pytest.approx(whole["u"], abs=1e-7)
@@ -104,8 +108,8 @@ def test_a_plane_of_symmetry_stands_for_the_mirror_image(run):
     (["Time/Staggering/Weights = 0, 0, 1, 0"], "fluid velocity")])
 def test_the_smallest_step_stops_the_run_and_names_the_field(run, settings, field):
     results = run(RELAXATION, *PLANE, *WAVY, STAGGERED, "Time/Staggering/Smallest step = 1e-5",
-                  "Time/Staggering/Largest step = 1e-4", "Time/Staggering/Error measure = worst ratio", *settings,
-                  status=1)
+                  "Time/Staggering/Largest step = 1e-4", "Time/Staggering/Error measure = worst ratio",
+                  *settings, status=1)
     assert f"The field at fault is '{field}'" in results.process.stderr
     assert results.summary["status"] == "failed" and results.summary["rejected_steps"] > 0
 

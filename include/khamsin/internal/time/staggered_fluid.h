@@ -20,7 +20,7 @@ public:
   const FluidState &newest() const { return *latest; }
   /// Collective among neighbours.
   Changes iterate(const SparseNodalField *source);
-  void accept() { std::swap(state, *latest); }
+  void accept();
 
 private:
   template <unsigned dim>
@@ -32,6 +32,7 @@ private:
   double isochoric_heat;
   FluidState odd_iterate, even_iterate;
   FluidState *latest;
+  std::vector<Simd> next_blending; ///< what the latest iterate asks for
   double step_end = 0, step_length = 0;
 };
 
