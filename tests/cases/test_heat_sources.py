@@ -35,7 +35,7 @@ def temperature_after_cooling(time, far_field):
 
 
 @schemes
-@pytest.mark.parametrize("far_field", [0, 1000])
+@pytest.mark.parametrize("far_field", [pytest.param(0, marks=pytest.mark.long), 1000])
 def test_radiative_cooling(run, scheme, far_field):
     errors = []
     for step in (1e-4, 5e-5):
@@ -62,8 +62,10 @@ def test_long_steps_find_the_balance_of_radiation_and_convection(run, scheme):
     assert parcels["temperature"] == pytest.approx(balance, rel=1e-7)
 
 
-@schemes
-@pytest.mark.parametrize("radiation", ["far field", "optically thick"])
+@pytest.mark.parametrize("scheme, radiation", [
+    ("rk4", "far field"), ("staggered", "optically thick"),
+    pytest.param("rk4", "optically thick", marks=pytest.mark.long),
+    pytest.param("staggered", "far field", marks=pytest.mark.long)])
 def test_all_sources_against_the_equations_of_a_uniform_mixture(run, scheme, radiation):
     surroundings, absorbed = (500, 0) if radiation == "far field" else (0, 1)
 

@@ -47,6 +47,7 @@ def test_conserves_at_any_tolerance(run, measure):
         assert total[-1] == pytest.approx(total[0], rel=1e-13)
 
 
+@pytest.mark.long
 def test_heavy_loading_shortens_the_step_until_it_converges(run):
     results = run(RELAXATION, *PLANE, STAGGERED, "Cloud dust/Parcels = 576", "Cloud dust/Mass loading = 20",
                   "Cloud dust/Diameter = 1e-6", "Time/End time = 5e-6")
@@ -64,6 +65,7 @@ def test_stiff_parcels_settle_and_come_to_rest_on_the_floor(run):
     assert end["v"] == pytest.approx(np.where(start["y"] > 5 * speed, -speed, 0), abs=1e-9)
 
 
+@pytest.mark.long
 def test_a_shock_passes_through_the_cloud(run):
     results = run(PRM / "shock_cloud.prm", *QUIET, STAGGERED, "Time/End time = 5e-5",
                   "Cloud acrylic/Parcels = 300")
@@ -75,12 +77,14 @@ def test_a_shock_passes_through_the_cloud(run):
 
 
 @pytest.mark.parametrize("settings", [
-    ["Mesh/Cells = 5, 4", *CURVED, *SPINNING, "Time/End time = 2e-5"],
-    [*FROZEN, *SPINNING, "Mesh/Cells = 16, 2", "Cloud dust/Diameter = 300e-6",
-     "Cloud dust/Velocity spread = 200", "Mesh/Periodic = left : right", "Boundary top/Type = symmetry",
-     "Boundary bottom/Type = slip wall", "Time/Time step = 3e-4", "Time/End time = 9e-4"],
-    ["Mesh/Cells = 2, 1", "Time/End time = 2e-5"],
-], ids=["curved", "flights over several ranks", "a rank without cells"])
+    pytest.param([*FROZEN, *SPINNING, "Mesh/Cells = 16, 2", "Cloud dust/Diameter = 300e-6",
+                  "Cloud dust/Velocity spread = 200", "Mesh/Periodic = left : right",
+                  "Boundary top/Type = symmetry", "Boundary bottom/Type = slip wall", "Time/Time step = 3e-4",
+                  "Time/End time = 9e-4"], id="flights over several ranks"),
+    pytest.param(["Mesh/Cells = 5, 4", *CURVED, *SPINNING, "Time/End time = 2e-5"], id="curved",
+                 marks=pytest.mark.long),
+    pytest.param(["Mesh/Cells = 2, 1", "Time/End time = 2e-5"], id="a rank without cells",
+                 marks=pytest.mark.long)])
 def test_ranks_agree_to_round_off(run, settings):
     one, three = (run(RELAXATION, *PLANE, *WAVY, STAGGERED, "Cloud dust/Placement = random", *settings,
                       ranks=ranks)
