@@ -29,6 +29,8 @@ private:
   Action action;
 };
 
+} // namespace
+
 /// For a right-hand side of unit length.
 class ReductionTest final : public Belos::StatusTest<double, BelosVectors, BelosOperator> {
 public:
@@ -45,8 +47,6 @@ public:
   double tolerance = 0;
   std::vector<double> reduction{1.};
 };
-
-} // namespace
 
 struct KrylovSolver::Implementation {
   Implementation(const KrylovVectors::Shape &shape, unsigned iteration_limit, KrylovSystem &system)

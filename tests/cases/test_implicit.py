@@ -6,6 +6,7 @@ from scipy.integrate import solve_ivp
 from resuming import KEEP_ALL, assert_identical, copy_with_checkpoints_until, resume, run_in
 from running import PRM, relative_l1
 
+LONG = pytest.mark.long
 RELAXATION = PRM / "relaxation.prm"
 TAU = 2500 * 10e-6**2 / (18 * 1.8e-5)
 
@@ -90,8 +91,10 @@ def relaxation_errors(run, scheme, power, *settings):
     return np.abs(measured - exact[:, -1]) / np.abs(exact[:, -1] - exact[:, 0])
 
 
-@pytest.mark.parametrize("scheme, order", [("bdf2", 2), ("bdf3", 3)])
-@pytest.mark.parametrize("variant", ["even", "substeps", "uneven"])
+@pytest.mark.parametrize("scheme, order, variant", [
+    ("bdf2", 2, "even"), ("bdf3", 3, "uneven"),
+    *(pytest.param(*case, marks=LONG) for case in (("bdf2", 2, "substeps"), ("bdf2", 2, "uneven"),
+                                                   ("bdf3", 3, "even"), ("bdf3", 3, "substeps")))])
 def test_order_with_particles_coupled(run, scheme, order, variant):
     def errors(n_steps):
         if variant == "uneven":  # the step follows the speed of sound, which the heating triples
@@ -104,7 +107,7 @@ def test_order_with_particles_coupled(run, scheme, order, variant):
     assert orders == pytest.approx(order, abs=0.25)
 
 
-@pytest.mark.parametrize("scheme, ranks", [("bdf2", 1), ("bdf3", 3)])
+@pytest.mark.parametrize("scheme, ranks", [("bdf2", 1), pytest.param("bdf3", 3, marks=LONG)])
 def test_relaxation_conserves(run, scheme, ranks):
     history = run(RELAXATION, f"Time/Scheme = {scheme}", "Time/Time step = 1e-5", ranks=ranks).history
     slip = (history["fluid_momentum_x"] / history["fluid_mass"]
@@ -113,7 +116,7 @@ def test_relaxation_conserves(run, scheme, ranks):
     assert_conserves(history)
 
 
-@pytest.mark.parametrize("scheme", ["bdf2", "bdf3"])
+@pytest.mark.parametrize("scheme", [pytest.param("bdf2", marks=LONG), "bdf3"])
 @pytest.mark.parametrize("loading", [0.02, 3])
 def test_stiff_parcels_reach_the_common_velocity(run, scheme, loading):
     """The step is 30 relaxation times. A light load keeps it; a heavy one has to shorten it."""
@@ -165,6 +168,7 @@ def test_history_restarts_at_injection_and_rebound(run):
     assert parcels["x"] == pytest.approx(0.02 - np.abs(0.02 - path[inside]), abs=1e-5)
 
 
+@LONG
 def test_spin_and_varying_heat_agree_with_explicit_steps(run):
     settings = [*UNIFORM, "Mesh/Upper corner = 1e4, 1e4, 1e4", "Cloud dust/Velocity = 20, 0, 0",
                 "Cloud dust/Spin = 0, 0, 1e6", "Particles/Magnus force = true",
@@ -179,6 +183,7 @@ def test_spin_and_varying_heat_agree_with_explicit_steps(run):
 
 
 @pytest.mark.parametrize("model, tolerance", [("dsmc", 1e-9), ("hard sphere", 1e-5 / TAU)])
+@LONG
 def test_collisions_in_substeps(run, model, tolerance):
     """Elastic collisions leave the decay of the parcels' kinetic energy by Stokes drag as it is.
 
@@ -218,6 +223,7 @@ def test_viscous_shock_tube_agrees_with_explicit_steps(tube):
             assert implicit.history[name] == pytest.approx(implicit.history[name][0], rel=1e-12, abs=0)
 
 
+@LONG
 def test_ranks_agree_to_the_newton_tolerance(tube):
     settings = ["Time/Scheme = bdf3", "Time/Time step = 2e-3", "Time/End time = 0.04", "Mesh/Cells = 30, 3",
                 "Fluid/Shock capturing = none", "Time/Implicit solver/Newton tolerance = 1e-8"]
@@ -225,6 +231,7 @@ def test_ranks_agree_to_the_newton_tolerance(tube):
     assert three["density"] == pytest.approx(one["density"], rel=1e-8)
 
 
+@LONG
 def test_a_failed_solve_is_retried_shorter(tube):
     results = tube("Time/Scheme = bdf2", "Time/Time step = 0.05",
                    "Time/Implicit solver/Newton iteration limit = 1", "Time/End time = 0.05")
@@ -233,6 +240,7 @@ def test_a_failed_solve_is_retried_shorter(tube):
     assert relative_l1(results.line("axis", 0.05)["pressure"], explicit["pressure"]) < 2e-3
 
 
+@LONG
 def test_a_strong_inviscid_shock_stays_positive(tube):
     settings = ["Fluid/Equations = euler", "Initial state/Pressure = 0.01 + 1000*(x < 0.5)",
                 "Initial state/Density = 1", "Time/End time = 0.012"]
@@ -241,7 +249,7 @@ def test_a_strong_inviscid_shock_stays_positive(tube):
                        explicit.line("axis", 0.012)["pressure"]) < 0.03
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=LONG)])
 def test_a_solve_that_always_fails_stops_the_run(tube, ranks):
     results = tube("Time/Scheme = bdf2", "Time/Implicit solver/Newton iteration limit = 1",
                    "Time/Implicit solver/Newton tolerance = 1e-12", ranks=ranks, status=1)

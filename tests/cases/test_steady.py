@@ -71,6 +71,7 @@ def test_implicit_steps_reach_the_isentropic_flow(run, settings, ranks):
     assert_isentropic(results)
 
 
+@pytest.mark.long
 def test_the_methods_agree(run):
     coarse = ["Mesh/Cells = 12, 4", "Mesh/Grading = 1, 2", "Time/Steady state/Tolerance = 1e-7"]
     implicit, explicit = run(BUMP, *coarse), run(BUMP, *coarse, "Time/Steady state/Method = explicit")
@@ -83,7 +84,7 @@ def test_the_iteration_limit_warns(run):
     assert results.summary["status"] == "not converged" and "Iteration limit" in results.process.stderr
 
 
-@pytest.mark.parametrize("scheme", ["rk4", "bdf3"])
+@pytest.mark.parametrize("scheme", [pytest.param("rk4", marks=pytest.mark.long), "bdf3"])
 def test_particles_fly_through_the_frozen_steady_gas(run, scheme):
     """Tracers keep to the streamlines, so they have the total enthalpy of the gas."""
     results = run(BUMP, "Fluid/Frozen = true", f"Time/Scheme = {scheme}", "Time/End time = 0.02",
@@ -108,6 +109,7 @@ def test_a_bow_shock_at_mach_6_from_a_uniform_start(run):
     assert results.table("wall_wall")["pressure"].max() == pytest.approx(853 * pitot, rel=0.02)
 
 
+@pytest.mark.long
 def test_a_resumed_search_repeats_the_unbroken_one(tmp_path):
     case = tmp_path / "bump.prm"
     case.write_text(BUMP)
