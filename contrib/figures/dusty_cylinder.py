@@ -29,7 +29,7 @@ def lognormal(deviation: float) -> list[str]:
 
 
 # Name: title, volume fraction and settings.
-VARIANTS = {
+VARIANTS: dict[str, tuple[str, float, list[str]]] = {
     "coarse": ("10 µm", 1e-3, [ALONE]),
     "coarse_thin": ("10 µm, collisions at 1e-4", 1e-4, []),
     "coarse_dense": ("10 µm, collisions at 1e-3", 1e-3, []),

@@ -54,6 +54,7 @@ def test_cloud_follows_its_law_and_energy_is_conserved(run, name):
     assert energy == pytest.approx(energy[0], rel=1e-13, abs=0)
 
 
+@pytest.mark.long
 def test_heating_is_second_order(run):
     name = "40 * sqrt(T)"
     errors = [warm(run, name, f"Time/Time step = {step}").particles(4)["temperature"][0]

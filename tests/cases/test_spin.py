@@ -113,13 +113,15 @@ def flight_errors(run, dim, diameter, material_density, spin, end_time, n_steps)
     return np.linalg.norm((end - exact).reshape(3, 3), axis=1) / np.linalg.norm(sizes.reshape(3, 3), axis=1)
 
 
-@pytest.mark.parametrize("dim, diameter, spin", [(2, 5e-5, (2e4, -3e4, 6e4)), (3, 2e-4, (2e5, -3e5, 6e5))])
+@pytest.mark.parametrize("dim, diameter, spin", [
+    pytest.param(2, 5e-5, (2e4, -3e4, 6e4), marks=pytest.mark.long), (3, 2e-4, (2e5, -3e5, 6e5))])
 def test_flight_is_second_order(run, dim, diameter, spin):
     coarse, fine = (flight_errors(run, dim, diameter, 500, spin, 2e-3, n_steps) for n_steps in (40, 80))
     assert fine.max() < 2e-4
     assert np.log2(coarse / fine) == pytest.approx(2, abs=0.2)
 
 
+@pytest.mark.long
 def test_torque_follows_every_range_of_its_law(run):
     """The Reynolds number of the spin falls from 100 to 2."""
     assert flight_errors(run, 2, 1e-4, 500, (0, 0, 6e5), 1.6e-2, 4000).max() < 2e-3
