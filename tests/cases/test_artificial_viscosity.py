@@ -1,0 +1,85 @@
+"""Shock capturing by artificial viscosity, in the Euler equations."""
+import numpy as np
+import pytest
+
+TUBE = """
+set Dimension = 2
+subsection Mesh
+  set Lower corner = 0, 0
+  set Upper corner = 1, 0.01
+  set Cells = 100, 1
+end
+subsection Fluid
+  set Gas constant = 1
+  set Shock capturing = artificial viscosity
+end
+subsection Initial state
+  set Density = x < 0.5 ? 1 : 0.125
+  set Pressure = x < 0.5 ? 1 : 0.1
+  set Velocity = 0, 0
+end
+subsection Boundary default
+  set Type = slip wall
+end
+subsection Time
+  set End time = 0.2
+end
+subsection Output
+  set Fluid series = false
+  subsection Line axis
+    set From = 0, 0.004
+    set To = 1, 0.004
+    set Points = 501
+  end
+end
+"""
+BLAST = ["Mesh/Upper corner = 1, 1", "Mesh/Cells = 12, 12", "Fluid/Degree = 2", "Initial state/Density = 1",
+         "Initial state/Pressure = 1 + 100 * exp(-60 * (x^2 + y^2))", "Time/End time = 0.12"]
+
+
+@pytest.mark.parametrize("degree", [2, 3, 5])
+def test_sod_tube(run, degree):
+    """The exact values are those of Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, test 1."""
+    line = run(TUBE, f"Fluid/Degree = {degree}").line("axis", 0.2)
+    behind, ahead = line[(line["x"] > 0.74) & (line["x"] < 0.82)], line[line["x"] > 0.89]
+    assert behind["pressure"] == pytest.approx(0.30313, rel=0.01)
+    assert behind["velocity_x"] == pytest.approx(0.92745, rel=0.01)
+    assert behind["density"] == pytest.approx(0.26557, rel=0.01)
+    assert ahead["pressure"] == pytest.approx(0.1, rel=0.01)
+    assert line["x"][line["pressure"] > 0.2].max() == pytest.approx(0.8504, abs=0.005)
+
+
+def test_smooth_flow_gets_none(run):
+    wave = ["Initial state/Density = 1 + 0.5 * sin(9 * x)", "Initial state/Pressure = 1 + 0.2 * cos(2 * pi * x)"]
+    with_viscosity, without = run(TUBE, *wave), run(TUBE, *wave, "Fluid/Shock capturing = none")
+    assert np.array_equal(with_viscosity.table("line_axis"), without.table("line_axis"))
+
+
+def test_symmetry_and_rotated_periodic_faces_give_the_whole_blast(run):
+    whole = run(TUBE, *BLAST, "Mesh/Lower corner = -1, -1", "Mesh/Cells = 24, 24").line("axis", 0.12)
+    assert whole["mach"].max() > 1
+    for part in ("Boundary default/Type = symmetry", "Mesh/Periodic = left : bottom"):
+        line = run(TUBE, *BLAST, part).line("axis", 0.12)
+        for name in ("pressure", "velocity_x", "velocity_y"):
+            assert line[name][1:] == pytest.approx(whole[name][1:], abs=1e-8)  # the first is on the cut
+
+
+def test_conserves_on_curved_cells_on_any_number_of_ranks(run):
+    settings = [*BLAST, "Dimension = 3", "Mesh/Lower corner = -0.5, -0.5, -0.5", "Mesh/Cells = 5, 5, 5",
+                "Mesh/Upper corner = 0.5, 0.5, 0.5", "Mesh/Periodic = left : right, bottom : top, back : front",
+                "Mesh/Mapping = x + 0.04 * sin(2*pi*y), y + 0.04 * sin(2*pi*z), z + 0.04 * sin(2*pi*x)",
+                "Initial state/Velocity = 1, 2, 3", "Initial state/Pressure = 1 + 30 * exp(-30 * (x^2 + y^2 + z^2))",
+                "Output/Line axis/From = -0.4, -0.4, -0.4", "Output/Line axis/To = 0.4, 0.3, 0.2",
+                "Time/End time = 0.1"]
+    serial, parallel = run(TUBE, *settings), run(TUBE, *settings, ranks=3)
+    for name in ("mass", "momentum_x", "momentum_y", "momentum_z", "energy"):
+        assert parallel.history[f"fluid_{name}"] == pytest.approx(serial.history[f"fluid_{name}"][0], rel=1e-12)
+    assert parallel.line("axis", 0.1)["pressure"] == pytest.approx(serial.line("axis", 0.1)["pressure"], rel=1e-9)
+
+
+def test_thin_cells_along_a_shock_cost_few_steps(run):
+    """Isotropic diffusion across them would take about a hundred times as many."""
+    thin = ["Mesh/Upper corner = 1, 1e-4", "Output/Line axis/From = 0, 0", "Output/Line axis/To = 1, 0",
+            "Initial state/Velocity = x < 0.505 ? 1 : 0, 0", "Time/End time = 5e-4", "Fluid/Degree = 2"]
+    viscous, plain = (run(TUBE, *thin, *method).summary["steps"] for method in ([], ["Fluid/Shock capturing = none"]))
+    assert plain < viscous < 6 * plain
