@@ -3,6 +3,7 @@
 #include <khamsin/internal/fluid/artificial_viscosity.h>
 #include <khamsin/internal/fluid/compression_sensor.h>
 #include <khamsin/internal/fluid/inviscid_terms.h>
+#include <khamsin/internal/fluid/pass_schedule.h>
 #include <khamsin/internal/fluid/source_terms.h>
 #include <khamsin/internal/fluid/state_completion.h>
 #include <khamsin/internal/fluid/viscous_terms.h>
@@ -27,6 +28,8 @@ public:
       viscous_terms.emplace(links, settings, conditions, traces, boundaries);
     if (settings.shock_capturing == ShockCapturing::artificial_viscosity)
       shock_viscosity.emplace(links, settings.gas, conditions, traces);
+    if (viscous_terms || shock_viscosity)
+      schedule.emplace(links);
     if (settings.sources.has_any())
       source_terms.emplace(space, settings.sources);
   }
@@ -103,7 +106,8 @@ private:
     if (shock_viscosity)
       shock_viscosity->set_diffusivities(state.blending.data());
     const auto last_pass = [&](std::size_t batch) {
-      inviscid_terms.evaluate(batch, state.conserved.batch(batch), state.blending[batch], rates.data());
+      inviscid_terms.evaluate(batch, state.conserved.batch(batch), state.blending[batch], rates.data(),
+                              result.batch(batch));
       if (viscous_terms)
         viscous_terms->add(batch, result.batch(batch), rates.data());
       if (shock_viscosity)
@@ -113,17 +117,25 @@ private:
       finish(batch);
     };
     traces.start_exchange(state.conserved, state.blending.data());
-    if (!viscous_terms && !shock_viscosity)
+    if (!schedule)
       return traces.for_each_batch(last_pass);
 
-    traces.for_each_batch([&](std::size_t batch) {
+    const auto first_pass = [&](std::size_t batch) {
       if (viscous_terms)
         viscous_terms->prepare(batch, state.conserved.batch(batch), result.batch(batch));
       if (shock_viscosity)
         shock_viscosity->prepare(batch, state.conserved.batch(batch));
-    });
+    };
+    for (const std::size_t batch : links.inner_batches()) {
+      first_pass(batch);
+      for (const std::size_t ready : schedule->ready_after(batch))
+        last_pass(ready);
+    }
+    traces.finish_exchange();
+    for (const std::size_t batch : links.border_batches())
+      first_pass(batch);
     for_each_diffusion([](auto &terms) { terms.start_exchange(); });
-    for (const std::size_t batch : links.inner_batches())
+    for (const std::size_t batch : schedule->ready_after_border())
       last_pass(batch);
     for_each_diffusion([](auto &terms) { terms.finish_exchange(); });
     for (const std::size_t batch : links.border_batches())
@@ -201,6 +213,7 @@ private:
   InviscidTerms<dim> inviscid_terms;
   std::optional<ViscousTerms<dim>> viscous_terms;
   std::optional<ArtificialViscosity<dim>> shock_viscosity;
+  std::optional<PassSchedule> schedule;
   std::optional<SourceTerms> source_terms;
   std::vector<Simd> rates; ///< J du/dt of one batch
 };

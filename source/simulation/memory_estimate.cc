@@ -38,6 +38,13 @@ double count_fluid_fields(const CaseSettings &settings) {
   double n_fields = settings.time.scheme == RungeKuttaScheme::fourth_order ? 5 : 4;
   if (settings.has_particles() && settings.is_two_way)
     n_fields += 3;
+  const double on_faces = n_faces(settings.dim) / (settings.fluid.degree + 1.);
+  if (settings.fluid.is_viscous)
+    n_fields += on_faces;
+  if (settings.fluid.shock_capturing == ShockCapturing::artificial_viscosity)
+    n_fields += 1 + on_faces;
+  if (settings.fluid.sources.has_any())
+    n_fields += 1;
   return n_fields;
 }
 

@@ -28,7 +28,8 @@ ViscousTerms<dim>::ViscousTerms(const FaceLinks &links, const FluidSettings &set
       derivatives(space, n_diffused), transfers(links), places(space.nodes_per_cell()),
       values(places.size() * n_diffused), temperatures(places.size()), viscosities(places.size()),
       conductivities(places.size()), trace(space.nodes_per_face() * n_conserved(dim), Simd(0.)),
-      jumps(n_faces(dim) * transfers.values_per_face()), face_fluxes(space.nodes_per_face()) {
+      jumps(n_faces(dim) * transfers.values_per_face()), face_fluxes(space.nodes_per_face()),
+      upcoming(8 * places.size()) {
   along.fill(values);
   std::uint16_t offset = 0;
   for (std::uint16_t face = 0; face < n_faces(dim); ++face)
@@ -117,9 +118,25 @@ void ViscousTerms<dim>::prepare(std::size_t batch, const Simd *conserved, Simd *
     set_jumps(batch, face, conserved);
   }
   differentiate();
+  upcoming.clear();
+  if (const std::size_t size = places.size() * n_conserved(dim); batch + 1 < space.n_batches())
+    list_upcoming(batch + 1, conserved + size, parked + size);
   set_fluxes(batch, parked);
   for (unsigned axis = 0; axis < dim; ++axis)
     derivatives.add_weak_derivative(axis, along[axis].data(), parked);
+}
+
+template <unsigned dim>
+void ViscousTerms<dim>::list_upcoming(std::size_t next_batch, const Simd *conserved, const Simd *parked) {
+  const auto add_run = [this](const Simd *first, std::size_t size) {
+    upcoming.add(size / n_conserved(dim),
+                 [first](std::size_t piece) { return first + piece * n_conserved(dim); });
+  };
+  add_run(conserved, places.size() * n_conserved(dim));
+  add_run(parked, values.size());
+  add_run(transfers.taken_by(next_batch), jumps.size());
+  for (unsigned face = 0; face < n_faces(dim); ++face)
+    traces.list_distant_sources(next_batch, face, upcoming);
 }
 
 /// Replaces the derivatives with the fluxes along the axes, and sets `parked` to the cell's own half of the
@@ -130,7 +147,10 @@ void ViscousTerms<dim>::set_fluxes(std::size_t batch, Simd *parked) {
   const double lift = 1 / space.rule().weights.front();
   const Simd lifts[2]{Simd(-lift), Simd(lift)};
   Simd *taken = transfers.taken_by(batch);
-  for (unsigned node = 0, n_nodes = space.nodes_per_cell(); node < n_nodes; ++node) {
+  constexpr unsigned n_shares = power(4, dim);
+  for (unsigned node = 0, share = 0, n_nodes = space.nodes_per_cell(); node < n_nodes; ++node) {
+    for (; share * n_nodes < (node + 1) * n_shares; ++share)
+      upcoming.fetch_share<n_conserved(dim), n_shares>(share);
     const Diffusivities fluid = diffusivities(node).times(metric.inverse_jacobian<dim>(node));
     const DiffusedGradient<dim> inside = gradient(metric, node);
     DiffusedGradient<dim> lifted = inside;

@@ -47,7 +47,7 @@ public:
   /// neighbours.
   virtual std::vector<Simd> blending(const FluidState &state) = 0;
 
-  /// In m^2/s, across an owned cell at its thinnest, in the state last given to blending().
+  /// In m^2/s, at a point of an owned cell, in the state last given to blending().
   virtual double artificial_viscosity(CellIndex cell, const Vector3 &reference) const = 0;
 
   /// On a boundary face of an owned cell. It does not communicate.

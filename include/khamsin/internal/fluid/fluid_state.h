@@ -13,7 +13,7 @@ struct FluidState {
 
   NodalField conserved;
   /// By batch: the share of finite volumes that each cell asks for, before its neighbours have their say.
-  /// With artificial viscosity, the velocity that sets its strength instead.
+  /// With artificial viscosity, the diffusivity that it asks for instead.
   std::vector<Simd> blending;
   /// By batch: each cell's largest sum, over the axes, of the fastest wave's speed in reference coordinates.
   std::vector<Simd> wave_rates;

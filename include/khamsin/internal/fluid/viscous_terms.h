@@ -50,6 +50,7 @@ private:
   void load(const Simd *conserved);
   void differentiate();
   void set_jumps(std::size_t batch, unsigned face, const Simd *conserved);
+  void list_upcoming(std::size_t next_batch, const Simd *conserved, const Simd *parked);
   void set_fluxes(std::size_t batch, Simd *parked);
   Diffusivities diffusivities(unsigned node) const;
   DiffusedGradient<dim> gradient(const BatchMetric &metric, unsigned node) const;
@@ -73,6 +74,7 @@ private:
   std::vector<Simd> trace;
   std::vector<Simd> jumps; ///< from the cell's values to those of its faces
   std::vector<Diffused<dim>> face_fluxes;
+  PrefetchList upcoming;
 };
 
 } // namespace khamsin::internal

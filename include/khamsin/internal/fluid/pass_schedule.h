@@ -1,0 +1,23 @@
+#pragma once
+
+#include <khamsin/internal/mesh/face_links.h>
+
+namespace khamsin::internal {
+
+/// Orders two passes over the batches, the second of which needs the first's results from the neighbours too.
+/// The second follows as closely as it can, while those results are still in cache.
+class PassSchedule {
+public:
+  explicit PassSchedule(const FaceLinks &links);
+
+  /// The inner batches that are ready for the second pass once the first has done this inner batch, in the
+  /// order of FaceLinks::inner_batches.
+  const std::vector<std::uint32_t> &ready_after(std::size_t batch) const { return followers[batch]; }
+  /// The other inner batches, which wait for the first pass over the border.
+  const std::vector<std::uint32_t> &ready_after_border() const { return followers.back(); }
+
+private:
+  std::vector<std::vector<std::uint32_t>> followers;
+};
+
+} // namespace khamsin::internal
