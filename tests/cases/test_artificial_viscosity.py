@@ -39,7 +39,7 @@ BLAST = ["Mesh/Upper corner = 1, 1", "Mesh/Cells = 12, 12", "Fluid/Degree = 2", 
 
 @pytest.mark.parametrize("degree", [2, 3, 5])
 def test_sod_tube(run, degree):
-    """The exact values are those of Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, test 1."""
+    """Against the exact state behind the shock, and its position."""
     line = run(TUBE, f"Fluid/Degree = {degree}").line("axis", 0.2)
     behind, ahead = line[(line["x"] > 0.74) & (line["x"] < 0.82)], line[line["x"] > 0.89]
     assert behind["pressure"] == pytest.approx(0.30313, rel=0.01)
@@ -50,7 +50,8 @@ def test_sod_tube(run, degree):
 
 
 def test_smooth_flow_gets_none(run):
-    wave = ["Initial state/Density = 1 + 0.5 * sin(9 * x)", "Initial state/Pressure = 1 + 0.2 * cos(2 * pi * x)"]
+    wave = ["Initial state/Density = 1 + 0.5 * sin(9 * x)",
+            "Initial state/Pressure = 1 + 0.2 * cos(2 * pi * x)"]
     with_viscosity, without = run(TUBE, *wave), run(TUBE, *wave, "Fluid/Shock capturing = none")
     assert np.array_equal(with_viscosity.table("line_axis"), without.table("line_axis"))
 
@@ -66,20 +67,25 @@ def test_symmetry_and_rotated_periodic_faces_give_the_whole_blast(run):
 
 def test_conserves_on_curved_cells_on_any_number_of_ranks(run):
     settings = [*BLAST, "Dimension = 3", "Mesh/Lower corner = -0.5, -0.5, -0.5", "Mesh/Cells = 5, 5, 5",
-                "Mesh/Upper corner = 0.5, 0.5, 0.5", "Mesh/Periodic = left : right, bottom : top, back : front",
+                "Mesh/Upper corner = 0.5, 0.5, 0.5",
+                "Mesh/Periodic = left : right, bottom : top, back : front",
                 "Mesh/Mapping = x + 0.04 * sin(2*pi*y), y + 0.04 * sin(2*pi*z), z + 0.04 * sin(2*pi*x)",
-                "Initial state/Velocity = 1, 2, 3", "Initial state/Pressure = 1 + 30 * exp(-30 * (x^2 + y^2 + z^2))",
+                "Initial state/Velocity = 1, 2, 3",
+                "Initial state/Pressure = 1 + 30 * exp(-30 * (x^2 + y^2 + z^2))",
                 "Output/Line axis/From = -0.4, -0.4, -0.4", "Output/Line axis/To = 0.4, 0.3, 0.2",
                 "Time/End time = 0.1"]
     serial, parallel = run(TUBE, *settings), run(TUBE, *settings, ranks=3)
     for name in ("mass", "momentum_x", "momentum_y", "momentum_z", "energy"):
-        assert parallel.history[f"fluid_{name}"] == pytest.approx(serial.history[f"fluid_{name}"][0], rel=1e-12)
-    assert parallel.line("axis", 0.1)["pressure"] == pytest.approx(serial.line("axis", 0.1)["pressure"], rel=1e-9)
+        total = serial.history[f"fluid_{name}"][0]
+        assert parallel.history[f"fluid_{name}"] == pytest.approx(total, rel=1e-12)
+    pressures = [results.line("axis", 0.1)["pressure"] for results in (serial, parallel)]
+    assert pressures[1] == pytest.approx(pressures[0], rel=1e-9)
 
 
 def test_thin_cells_along_a_shock_cost_few_steps(run):
-    """Isotropic diffusion across them would take about a hundred times as many."""
+    """They are a hundred times as long as they are thick."""
     thin = ["Mesh/Upper corner = 1, 1e-4", "Output/Line axis/From = 0, 0", "Output/Line axis/To = 1, 0",
             "Initial state/Velocity = x < 0.505 ? 1 : 0, 0", "Time/End time = 5e-4", "Fluid/Degree = 2"]
-    viscous, plain = (run(TUBE, *thin, *method).summary["steps"] for method in ([], ["Fluid/Shock capturing = none"]))
+    viscous = run(TUBE, *thin).summary["steps"]
+    plain = run(TUBE, *thin, "Fluid/Shock capturing = none").summary["steps"]
     assert plain < viscous < 6 * plain

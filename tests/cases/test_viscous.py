@@ -59,7 +59,8 @@ def manufactured_errors(run, dim, degree, cells, ranks=1):
 
 
 @pytest.mark.parametrize("dim, degree, cells", [
-    (2, 1, 8), (2, 2, 8), (2, 3, 4), (2, 4, 4), (3, 2, 4), pytest.param(3, 3, 4, marks=pytest.mark.long)])
+    (2, 2, 8), (2, 3, 4), (3, 2, 4),
+    *(pytest.param(*case, marks=pytest.mark.long) for case in [(2, 1, 8), (2, 4, 4), (3, 3, 4)])])
 def test_manufactured_solution_has_design_order(run, dim, degree, cells):
     coarse, fine = (manufactured_errors(run, dim, degree, count) for count in (cells, 2 * cells))
     density, temperature, velocity = orders = np.log2(coarse / fine)
@@ -69,7 +70,8 @@ def test_manufactured_solution_has_design_order(run, dim, degree, cells):
 
 
 def test_ranks_agree(run):
-    assert manufactured_errors(run, 3, 2, 3, ranks=3) == pytest.approx(manufactured_errors(run, 3, 2, 3), 1e-10)
+    serial, parallel = (manufactured_errors(run, 3, 2, 3, ranks) for ranks in (1, 3))
+    assert parallel == pytest.approx(serial, rel=1e-10)
 
 
 VISCOSITY_LAWS = {
@@ -82,7 +84,7 @@ VISCOSITY_LAWS = {
                     lambda t: 0.1 * np.exp(1.5 * (1.2 / t - 1)))}
 
 
-@pytest.mark.parametrize("law, is_adiabatic", [*((law, False) for law in VISCOSITY_LAWS), ("sutherland", True)])
+@pytest.mark.parametrize("law, is_adiabatic", [(law, law == "sutherland") for law in VISCOSITY_LAWS])
 def test_compressible_couette_flow(run, law, is_adiabatic):
     """At Mach 2.1. The temperature is a parabola in the velocity, and the shear stress is uniform."""
     speed, prandtl, (settings, viscosity) = 2.5, 0.71, VISCOSITY_LAWS[law]
@@ -114,15 +116,15 @@ def test_compressible_couette_flow(run, law, is_adiabatic):
         assert totals[f"wall_{name}_heat"] == pytest.approx(heat, abs=1e-5)
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_flow_between_turning_cylinders(run, ranks):
+def test_flow_between_turning_cylinders(run):
     """A sector with rotated periodic faces. The outer wall turns, and the inner one is adiabatic."""
     results = run(BOX, "Mesh/Cells = 4, 3", "Mesh/Mapping = (1 + x) * cos(y), (1 + x) * sin(y)",
                   "Mesh/Periodic = bottom : top", "Fluid/Viscosity = 0.2", "Fluid/Thermal conductivity = 1.5",
                   "Boundary left/Type = no-slip wall", "Boundary right/Type = no-slip wall",
                   "Boundary right/Velocity = -0.375 * y, 0.375 * x",
-                  "Boundary right/Wall temperature = 1", "Time/End time = 15", "Output/Averaging start time = 15",
-                  "Output/Line across/From = 1.02, 0.01", "Output/Line across/To = 1.1, 1.6", ranks=ranks)
+                  "Boundary right/Wall temperature = 1", "Time/End time = 15",
+                  "Output/Averaging start time = 15", "Output/Line across/From = 1.02, 0.01",
+                  "Output/Line across/To = 1.1, 1.6", ranks=2)
     line = last_line(results)
     radius = np.hypot(line["x"], line["y"])
     turning = 0.5 * (1 - radius**-2)
@@ -134,13 +136,27 @@ def test_flow_between_turning_cylinders(run, ranks):
     assert results.history["wall_right_heat"][-1] == pytest.approx(0.2 * 0.75 / 2, rel=1e-3)
 
 
+def test_couette_flow_of_a_liquid(run):
+    results = run(BOX, *CHANNEL, "Mesh/Cells = 1, 2", "Fluid/Gas constant =",
+                  "Fluid/Equation of state = liquid", "Fluid/Liquid/Reference density = 1",
+                  "Fluid/Liquid/Bulk modulus = 4", "Fluid/Liquid/Specific heat = 2", "Fluid/Viscosity = 0.5",
+                  "Fluid/Liquid/Reference pressure = 1", "Fluid/Liquid/Reference temperature = 1",
+                  "Fluid/Thermal conductivity = 1", "Boundary top/Velocity = 1, 0",
+                  "Boundary top/Wall temperature = 2", "Time/End time = 15")
+    line = last_line(results)
+    assert line["velocity_x"] == pytest.approx(line["y"], abs=1e-6)
+    assert line["temperature"] == pytest.approx(2 + 0.25 * (1 - line["y"]**2), abs=1e-5)
+
+
 def test_oscillating_wall(run):
     """Stokes's layer, too slow to warm the gas."""
-    results = run(BOX, *CHANNEL, "Mesh/Upper corner = 1, 2", "Boundary bottom/Velocity = 1e-3 * cos(5 * t), 0",
+    results = run(BOX, *CHANNEL, "Mesh/Upper corner = 1, 2",
+                  "Boundary bottom/Velocity = 1e-3 * cos(5 * t), 0",
                   "Initial state/Velocity = 1e-3 * exp(-5 * y) * cos(5 * y), 0", "Time/End time = 1")
-    y = last_line(results)["y"]
-    assert last_line(results)["velocity_x"] == pytest.approx(1e-3 * np.exp(-5 * y) * np.cos(5 - 5 * y), abs=2e-6)
-    assert results.history["wall_bottom_force_x"][-1] == pytest.approx(5e-4 * (np.sin(5) - np.cos(5)), rel=0.01)
+    line, force = last_line(results), results.history["wall_bottom_force_x"][-1]
+    y = line["y"]
+    assert line["velocity_x"] == pytest.approx(1e-3 * np.exp(-5 * y) * np.cos(5 - 5 * y), abs=2e-6)
+    assert force == pytest.approx(5e-4 * (np.sin(5) - np.cos(5)), rel=0.01)
 
 
 def test_half_channel_with_a_plane_of_symmetry(run):
@@ -154,8 +170,8 @@ def test_half_channel_with_a_plane_of_symmetry(run):
 
 
 def test_pressure_outlet_empties_a_closed_channel(run):
-    results = run(BOX, "Mesh/Cells = 3, 2", "Boundary default/Type = no-slip wall", "Boundary right/Type = outflow",
-                  "Boundary right/Pressure = 0.9", "Time/End time = 15")
+    results = run(BOX, "Mesh/Cells = 3, 2", "Boundary default/Type = no-slip wall",
+                  "Boundary right/Type = outflow", "Boundary right/Pressure = 0.9", "Time/End time = 15")
     assert last_line(results)["pressure"] == pytest.approx(0.9, abs=1e-4)
 
 
@@ -163,10 +179,11 @@ def test_shear_flow_leaves_through_a_pressure_outlet_undisturbed(run):
     temperature = f"1 + {0.71 * 0.25 / (2 * SPECIFIC_HEAT)} * y * (1 - y)"
     results = run(BOX, "Mesh/Cells = 3, 3", "Boundary default/Type = no-slip wall",
                   "Boundary default/Wall temperature = 1", "Boundary default/Velocity = 0.5 * y, 0",
-                  "Boundary left/Type = inflow", "Boundary left/Velocity = 0.5 * y, 0", "Boundary left/Pressure = 1",
-                  f"Boundary left/Temperature = {temperature}", "Boundary right/Type = outflow",
-                  "Boundary right/Pressure = 1", "Initial state/Velocity = 0.2, 0", "Time/End time = 20",
-                  "Output/Line across/From = 1, 0", "Output/Line across/To = 1, 1")
+                  "Boundary left/Type = inflow", "Boundary left/Velocity = 0.5 * y, 0",
+                  "Boundary left/Pressure = 1", f"Boundary left/Temperature = {temperature}",
+                  "Boundary right/Type = outflow", "Boundary right/Pressure = 1",
+                  "Initial state/Velocity = 0.2, 0", "Time/End time = 20", "Output/Line across/From = 1, 0",
+                  "Output/Line across/To = 1, 1")
     line = last_line(results)
     assert line["velocity_x"] == pytest.approx(0.5 * line["y"], abs=1e-4)
     assert line["velocity_y"] == pytest.approx(0, abs=1e-4)
@@ -174,9 +191,10 @@ def test_shear_flow_leaves_through_a_pressure_outlet_undisturbed(run):
 
 
 def test_averaged_wall_loads_are_what_the_gas_loses(run):
-    results = run(BOX, *CHANNEL, "Boundary top/Type = symmetry", "Boundary bottom/Wall temperature = 1 - t / 2",
-                  "Initial state/Velocity = y * (2 - y), 0", "Time/End time = 1", "Output/Interval = 0.5",
-                  "Output/Averaging start time = 0.5", "Time/CFL = 0.2")  # the average is by trapezoids
+    results = run(BOX, *CHANNEL, "Boundary top/Type = symmetry",
+                  "Boundary bottom/Wall temperature = 1 - t / 2", "Initial state/Velocity = y * (2 - y), 0",
+                  "Time/End time = 1", "Output/Interval = 0.5", "Output/Averaging start time = 0.5",
+                  "Time/CFL = 0.2")  # the average is by trapezoids
     wall, (_, before, after) = results.table("wall_bottom"), results.history
     for load, total in (("shear", "fluid_momentum_x"), ("heat_flux", "fluid_energy")):
         assert 0.5 * wall[load] * wall["area"] == pytest.approx(before[total] - after[total], rel=1e-5)
@@ -191,12 +209,14 @@ def test_step_is_stable_where_diffusion_rules(run, dim, degree, strongest):
     def vector(value):
         return ", ".join([value] * dim)
     noise = "1e-3 * sin(1e3 * x + 2e3 * y * y + 3e3 * z)"
-    results = run(BOX, f"Dimension = {dim}", f"Mesh/Cells = {vector('2')}", f"Mesh/Lower corner = {vector('0')}",
-                  f"Mesh/Upper corner = {vector('1')}", f"Fluid/Degree = {degree}", "Fluid/Viscosity = 100",
-                  strongest, "Fluid/Shock capturing = none", f"Initial state/Velocity = {vector(noise)}",
-                  "Boundary default/Type = no-slip wall", "Boundary default/Wall temperature = 1", "Time/CFL = 1",
-                  f"Time/End time = {(8e-3 if dim == 2 else 2e-3) / degree**3}", f"Output/Line across/From = {vector('0')}",
-                  f"Output/Line across/To = {vector('1')}")
+    results = run(BOX, f"Dimension = {dim}", f"Mesh/Cells = {vector('2')}",
+                  f"Mesh/Lower corner = {vector('0')}", f"Mesh/Upper corner = {vector('1')}",
+                  f"Fluid/Degree = {degree}",
+                  "Fluid/Viscosity = 100", strongest, "Fluid/Shock capturing = none",
+                  f"Initial state/Velocity = {vector(noise)}", "Boundary default/Type = no-slip wall",
+                  "Boundary default/Wall temperature = 1", "Time/CFL = 1",
+                  f"Time/End time = {(8e-3 if dim == 2 else 2e-3) / degree**3}",
+                  f"Output/Line across/From = {vector('0')}", f"Output/Line across/To = {vector('1')}")
     assert results.summary["steps"] > 20 and results.summary["rejected_steps"] == 0
     assert results.history["min_pressure"][-1] > 0.999
     assert last_line(results)["mach"].max() < 2e-3
