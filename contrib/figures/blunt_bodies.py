@@ -56,10 +56,11 @@ def draw_bow_shock(wavy: Path, plain: Path, subcell: Path) -> None:
     style.add_colour_bar(figure, colours, ax=left, label=style.label("temperature"))
     left.set(aspect=1, xlabel="y (mm)", ylabel="−x (mm)", xlim=(0, 10), ylim=(3, 11))
     left.grid(False)
-    for folder, look, label in ((plain, {}, "artificial viscosity, no waves"),
-                                (wavy, {"marker": "o", "linestyle": ""}, "artificial viscosity"),
-                                (subcell, {"marker": "."}, "subcell")):
-        plot_wall(right, folder / "wall_right.pvd", None, ["heat_flux"], label=label, **look)
+    for folder, marker, line, label in ((plain, "", "-", "artificial viscosity, no waves"),
+                                        (wavy, "o", "", "artificial viscosity"),
+                                        (subcell, ".", "-", "subcell")):
+        plot_wall(right, folder / "wall_right.pvd", None, ["heat_flux"], marker=marker, linestyle=line,
+                  label=label)
     right.legend()
     figure.savefig(ROOT / "docs" / "images" / "bow_shock.png", dpi=90)
 

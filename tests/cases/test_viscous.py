@@ -69,6 +69,7 @@ def test_manufactured_solution_has_design_order(run, dim, degree, cells):
     assert density > degree  # it does not diffuse, and is driven by the velocity's gradient, of that order
 
 
+@pytest.mark.long
 def test_ranks_agree(run):
     serial, parallel = (manufactured_errors(run, 3, 2, 3, ranks) for ranks in (1, 3))
     assert parallel == pytest.approx(serial, rel=1e-10)
