@@ -3,6 +3,8 @@
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/simulation/plugins.h>
 
+#include <algorithm>
+
 namespace khamsin::internal {
 namespace {
 
@@ -32,8 +34,11 @@ HostedSettings read_hosted_settings(const std::filesystem::path &file, std::vect
     reject_what_the_host_decides(root);
     settings.common = read_case_settings(root);
     settings.mesh = read_mesh_settings(root.subsection("Mesh"), dim);
-    for (const Section &material : root.labelled_subsections("Material"))
+    for (const Section &material : root.labelled_subsections("Material")) {
       settings.further_materials.push_back(read_material(material));
+      settings.common.heat_sources.emissivities.push_back(
+          material.number("Emissivity", 1, Range::between(0, 1), "As for a cloud."));
+    }
     if (!settings.common.has_particles() && settings.further_materials.empty())
       root.reject("", "There are no particles. Add a subsection Cloud, Injector or Material.");
     if (!root.subsection("Fluid").is_set("Degree"))

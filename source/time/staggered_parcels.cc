@@ -1,6 +1,7 @@
 #include <khamsin/internal/time/staggered_parcels.h>
 
 #include <khamsin/internal/collisions/near_field.h>
+#include <khamsin/internal/particles/extra_forces.h>
 
 namespace khamsin::internal {
 namespace {
@@ -84,6 +85,8 @@ void StaggeredParcels::gather_drives(const NodalField &fluid) {
   if (volume_average != nullptr)
     volume_average->prepare(parcels, fluid);
   interpolation.prepare(fluid);
+  if (forces.extra() != nullptr)
+    forces.extra()->reach_step_end();
   for (std::size_t first = 0; first < parcels.size(); first += chunk_size) {
     const Chunk chunk{first, std::min(chunk_size, parcels.size() - first)};
     const FluidSamples &at_centres = interpolation.sample(parcels, chunk);
@@ -100,12 +103,14 @@ void StaggeredParcels::gather_drives(const NodalField &fluid) {
 StaggeredParcels::Drive StaggeredParcels::drive_at(std::size_t parcel, std::size_t entry,
                                                    const FluidSamples &fluid) const {
   const Vector3 velocity = vector_at(fluid.velocity, entry), rotation = vector_at(fluid.rotation, entry);
-  Vector3 from_fluid = vector_at(relaxation.acceleration, entry) - forces.gravity();
+  Vector3 from_outside = forces.gravity();
+  if (forces.extra() != nullptr)
+    from_outside += forces.extra()->external_acceleration(parcel);
+  Vector3 from_fluid = vector_at(relaxation.acceleration, entry) - from_outside;
   if (fluid_turns_parcels)
     from_fluid +=
         relaxation.lift_factor.values[entry] * cross(rotation - parcels.get(parcels.spin().value(), parcel),
                                                      velocity - parcels.get(columns::velocity, parcel));
-  Vector3 from_outside = forces.gravity();
   if (const NearField *near_field = pairs.near_field())
     from_outside += parcels.get(near_field->acceleration(), parcel);
   return {relaxation.velocity_rate.values[entry],

@@ -40,6 +40,14 @@ def test_the_fluid_feels_no_reaction_to_a_force_from_outside(run, ranks):
     assert energy[-1] - energy[0] == pytest.approx(force * (history["particle_mean_y"][-1] - 0.49), rel=1e-3)
 
 
+def test_the_staggered_scheme_takes_a_force_at_the_end_of_each_step(run):
+    case = box_with_parcels(run, "x,y,u,v,diameter,weight", (0.3, 0.49, 0, 0, 2e-5, 1e9))
+    history = run(case, "Mesh/Periodic = left : right, bottom : top", "Coupling/Rescaling = exact",
+                  "Time/Scheme = staggered", *steps(1e-5, 1), f"{ACCELERATION} = 0, 2e9 * t").history
+    impulse = 1e9 * particle_mass(2e-5) * 2e9 * 1e-5**2
+    assert history["fluid_momentum_y"][1] + history["particle_momentum_y"][1] == pytest.approx(impulse)
+
+
 def test_a_force_that_is_not_finite_is_named_once(run):
     case = box_with_parcels(run, "x,y,u,v,diameter", (0.1, 0.1, 1, 0, 1e-3))
     errors = run(case, *FREE_FLIGHT, *steps(0.5, 10), f"{ACCELERATION} = 0, sqrt(0.3 - x)", status=2,
