@@ -60,11 +60,16 @@ def test_no_repartition(change, tmp_path):
 @pytest.mark.parametrize("model", ["none", "dsmc", "hard sphere"])
 def test_many_ranks(ranks, model, tmp_path):
     settings = [*CROWD, "Mesh/Cells = 32, 16", "Time/End time = 1.5e-5", f"Collisions/Model = {model}",
-                "Fluid/Equations = navier-stokes"]
+                "Fluid/Equations = navier-stokes", "Boundary default/Type = no-slip wall",
+                "Boundary default/Wall temperature = 300"]
+    if model != "none":
+        settings += ["Collisions/Normal restitution = 0.9"]  # so that the loss is more than round-off
     if model == "hard sphere":
         settings += ["Injector dust/Start time = 1"]
     alone, many = (run_in(tmp_path / str(count), *settings, ranks=count) for count in (1, ranks))
     assert many.summary["repartitions"] > 0 and many.summary["parcels"] == alone.summary["parcels"]
     assert_tables_agree(many.folder, alone.folder)
-    assert loads(many, "gathers").max() == 0 and loads(many, "messages").min() > 0
+    assert loads(many, "messages").min() > 0
+    if model != "hard sphere":  # which look for their partners anew when their reach grows
+        assert loads(many, "gathers").max() == 0
     assert loads(many, "parcels").max() < 3 * loads(many, "parcels").mean()
