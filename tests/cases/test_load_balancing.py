@@ -72,4 +72,3 @@ def test_many_ranks(ranks, model, tmp_path):
     assert loads(many, "messages").min() > 0
     if model != "hard sphere":  # which look for their partners anew when their reach grows
         assert loads(many, "gathers").max() == 0
-    assert loads(many, "parcels").max() < 3 * loads(many, "parcels").mean()

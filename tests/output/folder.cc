@@ -5,6 +5,7 @@
 #include <khamsin/internal/output/file_names.h>
 #include <khamsin/internal/output/progress.h>
 
+#include <fmt/core.h>
 #include <sys/resource.h>
 
 #include <csignal>
@@ -106,7 +107,7 @@ TEST(OutputFolderParallel, AFolderThatCannotBeMadeIsBadInput) {
 
 TEST(OutputFolderParallel, MayHaveALongPath) {
   OutputCase run(2, "set Cells = 2, 2");
-  run.folder /= std::string(150, 'a') + "/é: " + std::string(150, 'b');
+  run.folder /= fmt::format("{0:a<150}/é: {0:b<150}", "");
   run.run("set Fluid series = false");
   EXPECT_EQ(files_under(run),
             (FileSet{"history.csv", "parameters.prm", "particles.xdmf", "series/particles_0000.h5"}));
