@@ -72,3 +72,14 @@ def test_many_ranks(ranks, model, tmp_path):
     assert loads(many, "messages").min() > 0
     if model != "hard sphere":  # which look for their partners anew when their reach grows
         assert loads(many, "gathers").max() == 0
+
+
+@pytest.mark.long
+def test_an_implicit_run_resumes_after_a_repartition(tmp_path):
+    settings = [*CROWD, "Cloud sand/Parcels = 3000", "Mesh/Cells = 10, 6", "Time/Scheme = bdf2",
+                "Time/CFL = 0.7", "Output/Interval =", "Checkpoint/Interval = 6e-6", KEEP_ALL]
+    whole = run_in(tmp_path / "whole", *settings, ranks=2)
+    folder = copy_with_checkpoints_until(4.9e-5, whole.folder, tmp_path / "resumed")
+    assert whole.summary["repartitions"] > 0
+    assert resume(folder, *settings, ranks=2).summary["resumed_at"]["steps"] > 0
+    assert_identical(folder, whole.folder)
