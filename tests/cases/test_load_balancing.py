@@ -65,7 +65,7 @@ def test_many_ranks(ranks, model, tmp_path):
     if model != "none":
         settings += ["Collisions/Normal restitution = 0.9"]  # so that the loss is more than round-off
     if model == "hard sphere":
-        settings += ["Injector dust/Start time = 1"]
+        settings += ["Injector dust/Mass loading = 0.00143"]  # for equal weights
     alone, many = (run_in(tmp_path / str(count), *settings, ranks=count) for count in (1, ranks))
     assert many.summary["repartitions"] > 0 and many.summary["parcels"] == alone.summary["parcels"]
     assert_tables_agree(many.folder, alone.folder)

@@ -21,7 +21,7 @@ IN_3D = ["Dimension = 3", "Mesh/Lower corner = 0, 0, 0", "Mesh/Upper corner = 0.
          "Output/Line centre/From = 0, 0.01, 0.005", "Output/Line centre/To = 0.04, 0.01, 0.005"]
 STEADY = ["Time/Steady state/Iteration limit = 70", "Initial state/Shock position = 1",
           "Time/End time = 2e-6"]
-HARD_SPHERES = ["Collisions/Model = hard sphere", "Injector dust/Start time = 1"]
+HARD_SPHERES = ["Collisions/Model = hard sphere", "Injector dust/Mass loading = 4.83e-4"]  # equal weights
 VARIANTS = {
     "3D, rk3, one-way": [*IN_3D, "Time/Scheme = rk3", "Coupling/Mode = one-way"],
     "viscous, spinning": ["Fluid/Equations = navier-stokes", "Boundary default/Type = no-slip wall",
