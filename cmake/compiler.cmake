@@ -19,8 +19,9 @@ endif()
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-psabi -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # ISO mode turns fused multiply-add off. GCC 12 warns falsely inside its own AVX-512 headers.
-  add_compile_options(-ffp-contract=fast -fno-semantic-interposition -Wno-maybe-uninitialized)
+  # ISO mode turns fused multiply-add off. GCC 12 warns falsely inside its own AVX-512 headers, and of
+  # overlap where strings are joined.
+  add_compile_options(-ffp-contract=fast -fno-semantic-interposition -Wno-maybe-uninitialized -Wno-restrict)
 endif()
 if(KHAMSIN_WERROR)
   add_compile_options(-Werror)

@@ -55,9 +55,11 @@ double implicit_bytes_per_cell(const CaseSettings &settings) {
     return 0;
   const double n_line = settings.fluid.degree + 1, n_variables = n_conserved(settings.dim);
   const double n_face = std::pow(n_line, settings.dim - 1), size = n_face * n_line * n_variables;
-  const double couplings = 2 * settings.dim * n_face * (settings.dim + 1) * n_line * n_variables * n_variables;
+  const double couplings =
+      2 * settings.dim * n_face * (settings.dim + 1) * n_line * n_variables * n_variables;
   const double matrix = 8 * size * size + 4 * couplings;
-  return (time.newton.preconditioner == PreconditionerKind::line_gauss_seidel ? 1 : 5) * matrix + 8 * 40 * size;
+  return (time.newton.preconditioner == PreconditionerKind::line_gauss_seidel ? 1 : 5) * matrix +
+         8 * 40 * size;
 }
 
 double bytes_per_cell(const CaseSettings &settings, const CoarseMesh &mesh) {

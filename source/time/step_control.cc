@@ -9,8 +9,10 @@ namespace khamsin::internal {
 TimeSettings read_time_settings(const Section &time) {
   TimeSettings settings;
   settings.end_time = time.required_number("End time", Range::at_least(0), "In s. The run starts at zero.");
-  const std::string scheme = time.choice("Scheme", "rk4", {"rk3", "rk4", "bdf2", "bdf3", "staggered"},
- "Explicit Runge-Kutta of order 3 (4 stages) or 4 (10 stages) for the gas, implicit backward differences of order 2 or 3, or backward Euler for both phases by recursive staggering.");
+  const std::string scheme = time.choice(
+      "Scheme", "rk4", {"rk3", "rk4", "bdf2", "bdf3", "staggered"},
+      "Explicit Runge-Kutta of order 3 (4 stages) or 4 (10 stages) for the gas, implicit backward "
+      "differences of order 2 or 3, or backward Euler for both phases by recursive staggering.");
   settings.scheme = scheme == "rk3" ? RungeKuttaScheme::third_order : RungeKuttaScheme::fourth_order;
   if (scheme == "bdf2" || scheme == "bdf3")
     settings.bdf_order = scheme == "bdf2" ? 2 : 3;

@@ -56,7 +56,7 @@ class Results:
 
 
 class Runner:
-    """Calling it runs a case, given as a path or as text, in a new folder. Settings have the form of --set."""
+    """Runs a case, given as a path or as text, in a new folder. Settings have the form of --set."""
 
     def __init__(self, folder):
         self.folder = folder

@@ -43,7 +43,8 @@ def test_check_reports_and_writes_nothing(run):
 
 
 @pytest.mark.parametrize("option, expected", [("--help", "--output"), ("--version", "khamsin 0."),
-                                              ("--print-parameters", "End time"), ("--list-models", "henderson")])
+                                              ("--print-parameters", "End time"),
+                                              ("--list-models", "henderson")])
 def test_informative_options(option, expected):
     process = launch(option)
     assert process.returncode == 0 and expected in process.stdout

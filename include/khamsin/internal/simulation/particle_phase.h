@@ -2,8 +2,8 @@
 
 #include <khamsin/internal/coupling/volume_average.h>
 #include <khamsin/internal/simulation/case_settings.h>
-#include <khamsin/internal/time/explicit_heating.h>
 #include <khamsin/internal/time/adams_bashforth.h>
+#include <khamsin/internal/time/explicit_heating.h>
 #include <khamsin/internal/time/feedback.h>
 #include <khamsin/internal/time/parcel_flight.h>
 
