@@ -90,8 +90,8 @@ void ContactNetwork::link(Node first, Node second, std::uint32_t image) {
 }
 
 const std::vector<ContactNetwork::Node> &ContactNetwork::run() {
-  for (std::size_t visited = 0; visited < stale.size(); ++visited) { // it grows
-    const Node node = stale[visited];
+  for (std::size_t visited = 0; visited < stale.size();) { // it grows
+    const Node node = stale[visited++];
     reset(node);
     for (std::uint32_t link = nodes[node].first_link; link != no_link; link = links[link].next_of(node))
       mark_stale(links[link].nodes[0] + links[link].nodes[1] - node);

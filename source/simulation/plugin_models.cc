@@ -109,7 +109,7 @@ template <typename Public, typename Registered = Public, typename Adapter = void
 void register_offer(const plugin::Offer &offer) {
   const auto create = [&offer](const Section &section) -> std::shared_ptr<const Registered> {
     try {
-      const auto model =
+      auto model =
           std::static_pointer_cast<const Public>(std::shared_ptr(offer.create(SectionParameters(section))));
       if constexpr (std::is_void_v<Adapter>)
         return model;

@@ -35,8 +35,8 @@ public:
     for_each_value(values, [](const double &value, float &unknown) { unknown = static_cast<float>(value); });
     for (const std::vector<CellIndex> &line : lines)
       relax(line, true);
-    for (auto line = lines.rbegin(); line != lines.rend(); ++line)
-      relax(*line, false);
+    for (std::size_t line = lines.size(); line-- > 0;)
+      relax(lines[line], false);
     for_each_value(values, [](double &value, const float &unknown) { value = unknown; });
   }
 

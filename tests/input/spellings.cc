@@ -96,7 +96,7 @@ TEST(RandomSpellings, OfATableGiveTheSameNumbers) {
     const auto row = [&](const std::u16string &first, const std::u16string &second) {
       const auto cell = [&](const std::u16string &text) {
         const std::u16string quote = separator == mark || scribe.tosses() ? u"\"" : u"";
-        return scribe.blank() + quote + text + quote + scribe.blank();
+        return scribe.blank().append(quote).append(text).append(quote).append(scribe.blank());
       };
       return cell(is_swapped ? second : first) + separator + (has_notes ? u"\"a; b, c\"" + separator : u"") +
              cell(is_swapped ? first : second);

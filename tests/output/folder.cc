@@ -144,8 +144,9 @@ TEST(OutputFolderParallel, AFullDiskLeavesEarlierFilesWhole) {
     output->write(0, run.state, run.particles, nullptr, 0);
     const std::string text = file_text(run.folder / name);
     const FileSet files = files_under(run);
+    const std::size_t room = name == "line_a.csv" ? text.size() + 100 : 20;
     const std::string message = message_of<RunError>([&] {
-      const FileSizeLimit limit(name == "line_a.csv" ? text.size() + 100 : 20);
+      const FileSizeLimit limit(room);
       output->write(1, run.state, run.particles, nullptr, 0);
     });
     EXPECT_TRUE(mentions(message, "Cannot write") && mentions(message, "File too large")) << message;

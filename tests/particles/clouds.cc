@@ -101,9 +101,9 @@ TEST(CloudsParallel, MassIsExactWhereTheVolumeIsKnown) {
       {ring.get(), "", ring->volume()}};
   for (const auto &[mesh, box, volume] : cases)
     for (const std::string placement : {"random", "lattice"}) {
-      const auto [store, result] =
-          seed(*mesh, {box + lognormal_sizes +
-                       "set Volume fraction = 1e-3\nset Parcels = 1000\nset Placement = " + placement});
+      const std::string amount =
+          "set Volume fraction = 1e-3\nset Parcels = 1000\nset Placement = " + placement;
+      const auto [store, result] = seed(*mesh, {(box + lognormal_sizes).append(amount)});
       EXPECT_NEAR(total_mass(store), 2 * volume, 2e-12 * volume) << box;
       EXPECT_NEAR(total_parcels(store), 1000, placement == "random" ? 0 : 50) << box;
       expect_parcels_in_their_cells(store, *mesh);

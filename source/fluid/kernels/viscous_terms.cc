@@ -32,7 +32,7 @@ ViscousTerms<dim>::ViscousTerms(const FaceLinks &links, const FluidSettings &set
       upcoming(8 * places.size()) {
   along.fill(values);
   std::uint16_t offset = 0;
-  for (std::uint16_t face = 0; face < n_faces(dim); ++face)
+  for (unsigned face = 0; face < n_faces(dim); ++face)
     for (const unsigned node : space.face_nodes(face)) {
       places[node][face_axis(face)] = {face, offset};
       offset += n_diffused;

@@ -75,8 +75,8 @@ private:
     const SimdMask is_slow = s < Simd(1.);
     const Simd s2 = s * s, small_s2 = min(s2, Simd(1.));
     Simd incident(0.);
-    for (auto term = series.rbegin(); term != series.rend(); ++term)
-      incident = incident * small_s2 + *term;
+    for (std::size_t term = series.size(); term-- > 0;)
+      incident = incident * small_s2 + series[term];
     incident *= inverse_s;
     if (!all(is_slow)) {
       const Simd inverse_s2 = inverse_s * inverse_s;

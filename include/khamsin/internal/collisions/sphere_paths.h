@@ -22,6 +22,7 @@ struct Moment {
   std::uint64_t higher_id = 0;
   std::uint64_t image = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): Clang 14 misreads the comparison that it generates
   friend std::partial_ordering operator<=>(const Moment &, const Moment &) = default;
   friend bool operator==(const Moment &, const Moment &) = default;
   /// The depth of an event at `later` that follows from this one.

@@ -25,6 +25,7 @@ private:
     std::uint64_t id;
     std::uint32_t file;
     std::uint32_t line;
+    // NOLINTNEXTLINE(modernize-use-nullptr): Clang 14 misreads the comparison that it generates
     auto operator<=>(const GivenId &) const = default;
   };
   void refuse_repeated_ids();

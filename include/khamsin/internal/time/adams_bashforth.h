@@ -18,7 +18,7 @@ public:
 
   /// Adds its columns to `parcels`.
   AdamsBashforth(ParticleStore &parcels, const FaceLinks &links, const EquationOfState &gas,
-                 const Transport &transport, const ForceSettings &forces, const Vector3 &gravity,
+                 const Transport &transport, const ForceSettings &settings, const Vector3 &gravity,
                  unsigned order);
 
   /// Before the first flight of a step.

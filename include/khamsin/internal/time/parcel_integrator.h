@@ -21,7 +21,7 @@ class ParcelIntegrator {
 public:
   /// Adds its columns to `parcels`.
   ParcelIntegrator(ParticleStore &parcels, const FaceLinks &links, const EquationOfState &gas,
-                   const Transport &transport, const ForceSettings &forces, const Vector3 &gravity);
+                   const Transport &transport, const ForceSettings &settings, const Vector3 &gravity);
 
   ExtraForces *extra_forces() const { return forces.extra(); }
 
