@@ -34,7 +34,7 @@ ViscousTerms<dim>::ViscousTerms(const FaceLinks &links, const FluidSettings &set
   std::uint16_t offset = 0;
   for (unsigned face = 0; face < n_faces(dim); ++face)
     for (const unsigned node : space.face_nodes(face)) {
-      places[node][face_axis(face)] = {face, offset};
+      places[node][face_axis(face)] = {static_cast<std::uint16_t>(face), offset};
       offset += n_diffused;
     }
 }
