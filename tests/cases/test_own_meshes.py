@@ -91,7 +91,7 @@ def test_shock_cloud_on_split_triangles(run, tmp_path):
     mesh = make_mesh(tmp_path, """
         SetFactory("OpenCASCADE");
         Rectangle(1) = {-0.04, 0, 0, 0.22, 0.01};
-        Mesh.MeshSizeMax = 0.005;
+        Mesh.MeshSizeMax = 0.0034; // split, about as fine as the shipped cells
         Physical Surface("gas") = {1};
         Physical Curve("left") = {4};
         Physical Curve("right") = {2};

@@ -67,13 +67,14 @@ void check_billiards(unsigned n_parcels, unsigned n_bounces) {
                             [&](double n) { return n >= n_bounces; }));
     const std::vector<ParcelState> ends = flights.states();
     EXPECT_EQ(ends.size(), n_parcels);
-    EXPECT_GE(flights.n_parcel_impacts(), 1. * n_parcels * n_bounces);
+    const double n_impacts = flights.n_parcel_impacts();
+    EXPECT_GE(n_impacts, 1. * n_parcels * n_bounces);
     double worst = 0;
     for (const ParcelState &end : ends)
       worst = std::max(worst, std::abs(norm(end.velocity) - 1));
     EXPECT_LT(worst, 1e-12);
     if (flights.mesh->communicator().is_root())
-      std::printf("%uD: %.0f impacts, speed kept to %.1e\n", dim, flights.n_parcel_impacts(), worst);
+      std::printf("%uD: %.0f impacts, speed kept to %.1e\n", dim, n_impacts, worst);
   }
 }
 
