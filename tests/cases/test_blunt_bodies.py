@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from running import PRM, ROOT
+from scoring import close
 
 sys.path.insert(0, str(ROOT / "contrib"))
 from khamsin_plot.vtk_series import open_output  # noqa: E402
@@ -34,13 +35,13 @@ def at_nose(results, time, quantity):
     return np.polyfit(angles[:4]**2, values[:4], 1)[1]
 
 
-def check_pure_gas(results, pressure_tolerance, tolerance):
+def check_pure_gas(results):
     line, heat_flux = results.line("axis", 0), at_nose(results, 0, "heat_flux")
     print(f"pressure {line['pressure'][-1]:.0f}, heat flux {heat_flux:.0f}, stand-off {stand_off(line):.4f}")
     assert results.summary["steady"]["converged"]
-    assert line["pressure"][-1] == pytest.approx(PITOT_PRESSURE, rel=pressure_tolerance)
-    assert heat_flux == pytest.approx(FAY_RIDDELL, rel=tolerance)
-    assert stand_off(line) == pytest.approx(BILLIG, rel=tolerance)
+    close("dusty_sphere_silica", "stagnation pressure", line["pressure"][-1], PITOT_PRESSURE, 0.01)
+    close("dusty_sphere_silica", "heat flux of the pure gas", heat_flux, FAY_RIDDELL, 0.1)
+    close("dusty_sphere_silica", "stand-off", stand_off(line), BILLIG, 0.1)
     # A carbuncle would drive the gas upstream, and move the peak of heating off the nose.
     assert line["velocity_x"].min() > -1
     angles, fluxes = sphere_wall(results, 0, "heat_flux")
@@ -59,11 +60,10 @@ def dusty_heating(results):
 
 
 def check_dusty_spheres(silica, silica_by_deltas, hematite):
-    check_pure_gas(silica, 0.01, 0.1)
+    check_pure_gas(silica)
     smooth, by_deltas = (sum(sphere_wall(results, None, name)[1] for name in ("heat_flux", "impact_heating"))
                          for results in (silica, silica_by_deltas))
-    print(f"the kernels differ by at most {np.abs(by_deltas / smooth - 1).max():.4f}")
-    assert by_deltas == pytest.approx(smooth, rel=0.03)
+    close("dusty_sphere_silica", "heating, delta against smooth kernel", by_deltas, smooth, 0.03)
     by_silica, (rise, impacts) = sum(dusty_heating(silica)), dusty_heating(hematite)
     assert 0 < by_silica < rise + impacts
     assert impacts > abs(rise)
@@ -92,8 +92,8 @@ def test_coarse_hematite_sphere(run):
 def test_pure_gas_around_the_cylinder(run):
     line = run(PRM / "dusty_cylinder.prm", "Time/End time = 0").line("axis", 0)
     print(f"pressure {line['pressure'][-1]:.0f}, stand-off {stand_off(line):.4f}")
-    assert line["pressure"][-1] == pytest.approx(11496, rel=0.01)
-    assert stand_off(line) == pytest.approx(0.66, rel=0.05)
+    close("dusty_cylinder", "stagnation pressure", line["pressure"][-1], 11496, 0.01)
+    close("dusty_cylinder", "stand-off", stand_off(line), 0.66, 0.05)
 
 
 @pytest.mark.long

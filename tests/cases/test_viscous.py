@@ -70,6 +70,12 @@ def test_manufactured_solution_has_design_order(run, dim, degree, cells):
 
 
 @pytest.mark.long
+def test_the_density_nears_design_order_on_finer_meshes(run):
+    coarse, fine = (manufactured_errors(run, 2, 2, count) for count in (16, 32))
+    assert np.log2(coarse / fine).min() > 2.7
+
+
+@pytest.mark.long
 def test_ranks_agree(run):
     serial, parallel = (manufactured_errors(run, 3, 2, 3, ranks) for ranks in (1, 3))
     assert parallel == pytest.approx(serial, rel=1e-10)
