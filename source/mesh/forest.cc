@@ -5,6 +5,7 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/tria_description.h>
 
+#include <algorithm>
 #include <numeric>
 
 namespace khamsin::internal {
@@ -35,66 +36,69 @@ void create_coarse_cells(const CoarseMesh &coarse, dealii::Triangulation<dim> &t
 
 } // namespace
 
-struct Forest::Triangulations {
-  std::tuple<std::unique_ptr<Distributed<2>>, std::unique_ptr<Distributed<3>>> by_dimension;
+struct Forest::Trees {
+  Trees(const CoarseMesh &coarse, const Communicator &communicator) {
+    if (!coarse.owners.empty())
+      adopt_owners(coarse.owners, communicator.size());
+    else if (coarse.dim == 2)
+      build<2>(coarse, communicator);
+    else
+      build<3>(coarse, communicator);
+    std::partial_sum(rank_ends.begin(), rank_ends.end(), rank_ends.begin());
+    tree_of_coarse_cell.resize(coarse_cell_of_tree.size());
+    for (CellIndex tree = 0; tree < coarse_cell_of_tree.size(); ++tree)
+      tree_of_coarse_cell[coarse_cell_of_tree[tree]] = tree;
+  }
+
+  template <int dim>
+  void build(const CoarseMesh &coarse, const Communicator &communicator) {
+    auto &forest = std::get<dim - 2>(triangulations);
+    forest = std::make_unique<Distributed<dim>>(communicator.handle());
+    create_coarse_cells<dim>(coarse, *forest);
+    forest->refine_global(coarse.refinements);
+    const auto &order = forest->get_p4est_tree_to_coarse_cell_permutation();
+    coarse_cell_of_tree.assign(order.begin(), order.end());
+    rank_ends = communicator.all_gather(std::vector<std::uint64_t>{forest->n_locally_owned_active_cells()});
+  }
+
+  /// Makes no triangulation.
+  void adopt_owners(const std::vector<int> &owners, int n_ranks) {
+    coarse_cell_of_tree.resize(owners.size());
+    std::iota(coarse_cell_of_tree.begin(), coarse_cell_of_tree.end(), 0);
+    std::stable_sort(coarse_cell_of_tree.begin(), coarse_cell_of_tree.end(),
+                     [&owners](CellIndex a, CellIndex b) { return owners[a] < owners[b]; });
+    rank_ends.assign(n_ranks, 0);
+    for (const int rank : owners)
+      ++rank_ends[rank];
+  }
+
+  std::tuple<std::unique_ptr<Distributed<2>>, std::unique_ptr<Distributed<3>>> triangulations;
+  std::vector<CellIndex> coarse_cell_of_tree;
+  std::vector<CellIndex> tree_of_coarse_cell;
+  std::vector<std::uint64_t> rank_ends; ///< along the curve, in the triangulation
 };
 
-Forest::Forest(const Topology &topology, const Communicator &communicator, std::vector<CurvePiece> pieces)
-    : topology(topology), triangulations(std::make_unique<Triangulations>()), pieces(std::move(pieces)) {
-  if (!topology.coarse().owners.empty())
-    adopt_owners(communicator);
-  else if (topology.coarse().dim == 2)
-    build<2>(communicator);
-  else
-    build<3>(communicator);
-}
-
-Forest::~Forest() = default;
-
-template <int dim>
-void Forest::build(const Communicator &communicator) {
-  auto &forest = std::get<dim - 2>(triangulations->by_dimension);
-  forest = std::make_unique<Distributed<dim>>(communicator.handle());
-  create_coarse_cells<dim>(topology.coarse(), *forest);
-  forest->refine_global(topology.coarse().refinements);
-
-  const auto &coarse_cell_of_tree = forest->get_p4est_tree_to_coarse_cell_permutation();
-  tree_of_coarse_cell.resize(coarse_cell_of_tree.size());
-  for (CellIndex tree = 0; tree < coarse_cell_of_tree.size(); ++tree)
-    tree_of_coarse_cell[coarse_cell_of_tree[tree]] = tree;
-
-  rank_ends = communicator.all_gather(std::vector<std::uint64_t>{forest->n_locally_owned_active_cells()});
-  std::partial_sum(rank_ends.begin(), rank_ends.end(), rank_ends.begin());
+Forest::Forest(const Topology &topology, const Communicator &communicator, std::vector<CurvePiece> division,
+               std::shared_ptr<const Trees> earlier)
+    : topology(topology),
+      shared_trees(earlier ? std::move(earlier)
+                           : std::make_shared<const Trees>(topology.coarse(), communicator)),
+      pieces(std::move(division)) {
   if (pieces.empty())
     for (int rank = 0; rank < communicator.size(); ++rank)
-      pieces.push_back({rank_ends[rank], rank});
+      pieces.push_back({shared_trees->rank_ends[rank], rank});
   const CellId cells_per_tree = topology.first_child(1);
   for (std::size_t piece = 0; piece < pieces.size(); ++piece)
     if (pieces[piece].owner == communicator.rank())
       for (std::uint64_t at = piece == 0 ? 0 : pieces[piece - 1].end; at < pieces[piece].end; ++at)
-        owned.push_back(topology.first_child(coarse_cell_of_tree[at / cells_per_tree]) + at % cells_per_tree);
-}
-
-void Forest::adopt_owners(const Communicator &communicator) {
-  const std::vector<int> &owners = topology.coarse().owners;
-  std::vector<std::uint64_t> next_place(communicator.size(), 0);
-  for (const int rank : owners)
-    ++next_place[rank];
-  std::exclusive_scan(next_place.begin(), next_place.end(), next_place.begin(), std::uint64_t{0});
-  tree_of_coarse_cell.resize(owners.size());
-  for (CellIndex cell = 0; cell < owners.size(); ++cell) {
-    tree_of_coarse_cell[cell] = static_cast<CellIndex>(next_place[owners[cell]]++);
-    if (owners[cell] == communicator.rank())
-      owned.push_back(cell);
-  }
-  rank_ends = next_place;
-  for (int rank = 0; rank < communicator.size(); ++rank)
-    pieces.push_back({rank_ends[rank], rank});
+        owned.push_back(topology.first_child(shared_trees->coarse_cell_of_tree[at / cells_per_tree]) +
+                        at % cells_per_tree);
 }
 
 std::uint64_t Forest::place(CellId cell) const {
   const CellIndex parent = topology.coarse_cell(cell);
-  return topology.first_child(tree_of_coarse_cell[parent]) + cell - topology.first_child(parent);
+  return topology.first_child(shared_trees->tree_of_coarse_cell[parent]) + cell -
+         topology.first_child(parent);
 }
 
 int Forest::owner(CellId cell) const {
@@ -103,13 +107,13 @@ int Forest::owner(CellId cell) const {
 }
 
 int Forest::owner_in_triangulation(CellId cell) const {
-  return static_cast<int>(std::upper_bound(rank_ends.begin(), rank_ends.end(), place(cell)) -
-                          rank_ends.begin());
+  const std::vector<std::uint64_t> &ends = shared_trees->rank_ends;
+  return static_cast<int>(std::upper_bound(ends.begin(), ends.end(), place(cell)) - ends.begin());
 }
 
 template <int dim>
 const dealii::Triangulation<dim, dim> &Forest::triangulation() const {
-  return *std::get<dim - 2>(triangulations->by_dimension);
+  return *std::get<dim - 2>(shared_trees->triangulations);
 }
 
 template const dealii::Triangulation<2, 2> &Forest::triangulation<2>() const;

@@ -6,9 +6,10 @@
 
 namespace khamsin::internal {
 
-Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator, std::vector<CurvePiece> pieces)
+Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator, std::vector<CurvePiece> pieces,
+           std::shared_ptr<const Forest::Trees> earlier)
     : ranks(communicator), global_topology(std::move(coarse)),
-      partition(global_topology, communicator, std::move(pieces)) {
+      partition(global_topology, communicator, std::move(pieces), std::move(earlier)) {
   faces.resize(partition.owned_cells().size());
   geometries.reserve(faces.size());
   long double owned_volume = 0;
@@ -46,12 +47,21 @@ void Mesh::add_cell(CellId id) {
 void Mesh::add_halo() {
   std::set<std::pair<int, CellId>> halo;
   std::vector<VertexNeighbour> star;
+  // The cells around a vertex are joined by faces, so if they have several owners, a border passes through
+  // it.
   for (const CellId id : partition.owned_cells())
-    for (unsigned vertex = 0; vertex < n_vertices(dim()); ++vertex) {
-      global_topology.vertex_star(id, vertex, star);
-      for (const VertexNeighbour &neighbour : star)
-        if (const int rank = partition.owner(neighbour.cell); rank != ranks.rank())
-          halo.emplace(rank, neighbour.cell);
+    for (unsigned f = 0; f < n_faces(dim()); ++f) {
+      const GlobalFace beyond = global_topology.face(id, f);
+      if (beyond.face.at_boundary() || partition.owner(beyond.neighbour) == ranks.rank())
+        continue;
+      for (unsigned vertex = 0; vertex < n_vertices(dim()); ++vertex) {
+        if (((vertex >> face_axis(f)) & 1U) != face_side(f))
+          continue;
+        global_topology.vertex_star(id, vertex, star);
+        for (const VertexNeighbour &neighbour : star)
+          if (const int rank = partition.owner(neighbour.cell); rank != ranks.rank())
+            halo.emplace(rank, neighbour.cell);
+      }
     }
   for (const auto &[rank, id] : halo) {
     if (halo_ranks.empty() || halo_ranks.back() != rank)

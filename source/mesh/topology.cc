@@ -9,8 +9,8 @@ namespace {
 
 // Images of one vertex in one cell can differ only by a rotation about that vertex.
 bool is_same_turn(const Isometry &a, const Isometry &b) {
-  const Matrix3 difference = a.linear - b.linear;
-  return norm(difference[0]) + norm(difference[1]) + norm(difference[2]) < 1e-4;
+  const Matrix3 gap = a.linear - b.linear;
+  return dot(gap[0], gap[0]) + dot(gap[1], gap[1]) + dot(gap[2], gap[2]) < 1e-8;
 }
 
 // Around the axis of a periodic sector whose angle does not divide the circle, the images never close.

@@ -21,9 +21,15 @@ struct CurvePiece {
 /// The deal.II triangulation, and the division of its cells among the ranks.
 class Forest {
 public:
-  /// Without `pieces`, the division is p4est's, into equal numbers of cells.
-  Forest(const Topology &topology, const Communicator &communicator, std::vector<CurvePiece> pieces = {});
-  ~Forest();
+  /// All that is the same for every division.
+  struct Trees;
+
+  /// An empty `division` stands for p4est's, into equal numbers of cells. `earlier`, from a forest of the
+  /// same mesh, saves building the trees again.
+  Forest(const Topology &topology, const Communicator &communicator, std::vector<CurvePiece> division = {},
+         std::shared_ptr<const Trees> earlier = nullptr);
+
+  const std::shared_ptr<const Trees> &trees() const { return shared_trees; }
 
   /// This rank's cells, along p4est's space-filling curve.
   const std::vector<CellId> &owned_cells() const { return owned; }
@@ -38,16 +44,8 @@ public:
   const dealii::Triangulation<dim, dim> &triangulation() const;
 
 private:
-  template <int dim>
-  void build(const Communicator &communicator);
-  /// Follows CoarseMesh::owners, and makes no triangulation.
-  void adopt_owners(const Communicator &communicator);
-
-  struct Triangulations;
   const Topology &topology;
-  std::unique_ptr<Triangulations> triangulations;
-  std::vector<CellIndex> tree_of_coarse_cell;
-  std::vector<std::uint64_t> rank_ends; ///< along the curve, in the triangulation
+  std::shared_ptr<const Trees> shared_trees;
   std::vector<CurvePiece> pieces;
   std::vector<CellId> owned;
 };

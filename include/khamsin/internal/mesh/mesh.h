@@ -10,8 +10,9 @@ namespace khamsin::internal {
 /// cells that share a vertex with an owned one, across periodic faces too, ordered by rank and id.
 class Mesh {
 public:
-  /// Collective.
-  Mesh(CoarseMesh coarse, const Communicator &communicator, std::vector<CurvePiece> pieces = {});
+  /// Collective. See Forest for the last two.
+  Mesh(CoarseMesh coarse, const Communicator &communicator, std::vector<CurvePiece> pieces = {},
+       std::shared_ptr<const Forest::Trees> earlier = nullptr);
   Mesh(const Mesh &) = delete;
   Mesh &operator=(const Mesh &) = delete;
 
