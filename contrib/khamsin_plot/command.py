@@ -10,7 +10,7 @@ from xml.etree.ElementTree import ParseError
 
 from .fields import field_pictures
 from .history import history_pictures
-from .lines import line_pictures, read_reference
+from .lines import line_pictures, line_tables, read_reference
 from .rebounds import is_rebound_study, rebound_pictures
 from .report import SavedPicture, facts, write_report
 from .slicing import Plane
@@ -43,12 +43,21 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def holds_run(folder: Path) -> bool:
+    """A search for the steady state has only its residuals, until it ends."""
+    return (folder / "history.csv").is_file() or (folder / "residuals.csv").is_file()
+
+
 def plot_run(arguments: argparse.Namespace) -> None:
     folder: Path = arguments.folder
-    is_run = (folder / "history.csv").is_file()
+    is_run = holds_run(folder)
     if not is_run and not is_rebound_study(folder):
-        raise PlotError(f"{folder} has no history.csv. Name the output folder of a run.")
+        example = next((f", such as {inner}" for inner in sorted(folder.glob("*")) if holds_run(inner)), "")
+        raise PlotError(f"{folder} has no history.csv. Name the output folder of a run{example}.")
     reference = read_reference(arguments.reference) if arguments.reference else {}
+    if reference and not line_tables(folder):
+        print("khamsin-plot: the run has no line to draw the reference over. Give the case an Output/Line.",
+              file=sys.stderr)
     summary_file = folder / "summary.json"
     summary = json.loads(summary_file.read_bytes()) if summary_file.exists() else {}
 
@@ -71,8 +80,12 @@ def main() -> int:
     arguments = parse_arguments()
     try:
         plot_run(arguments)
-    except (PlotError, OSError) as error:
+    except PlotError as error:
         print(f"khamsin-plot: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        problem = f"{error.filename}: {error.strerror}." if error.filename else error
+        print(f"khamsin-plot: {problem}", file=sys.stderr)
         return 2
     except (ParseError, json.JSONDecodeError, zlib.error) as error:
         print(f"khamsin-plot: a file in {arguments.folder} is damaged: {error}", file=sys.stderr)

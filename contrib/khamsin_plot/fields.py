@@ -17,7 +17,7 @@ from .raster import Canvas
 from .slicing import Plane, middle_plane, slice_points
 from .style import Picture
 from .tables import Array, PlotError
-from .vtk_series import Piece, open_output
+from .vtk_series import Piece, has_outputs, open_output
 
 COLOUR_MAPS = {"density": "YlGnBu", "pressure": "YlOrRd", "temperature": "RdPu", "mach": "YlGn"}
 FEW_DOTS, MOST_DOTS = 4_000, 20_000
@@ -178,10 +178,11 @@ def parcel_picture(parcels: Parcels, view: View) -> Picture:
 
 
 def field_pictures(folder: Path, time: float | None, plane: Plane | None) -> Iterator[Picture]:
-    if (folder / "fluid.pvd").exists():
+    if has_outputs(folder / "fluid.pvd"):
         time, pieces = open_output(folder / "fluid.pvd", time)
         view, parcels = choose_view(pieces, plane), read_parcels(folder, time)
-        yield from fluid_pictures(time, pieces, view, parcels)
+        is_simultaneous = parcels is not None and parcels.time == time  # a series may have been switched off
+        yield from fluid_pictures(time, pieces, view, parcels if is_simultaneous else None)
         if parcels:
             yield parcel_picture(parcels, view)
     elif parcels := read_parcels(folder, time):

@@ -85,6 +85,8 @@ def history_pictures(folder: Path) -> Iterator[Picture]:
         residuals = read_table(folder / "residuals.csv", is_growing=True)
         if "relative" in residuals and residuals["relative"].any():
             yield residual_picture(residuals)
+    if not (folder / "history.csv").is_file():
+        return
     history = read_table(folder / "history.csv", is_growing=True)
     if len(history["time"]) == 1:
         return

@@ -82,6 +82,7 @@ def profile_picture(path: Path, line: Table, reference: Table) -> Picture:
     varying = [name for name in COORDINATES if np.ptp(line[name]) > 0]
     coordinate = next((name for name in varying if name in reference),
                       varying[0] if len(varying) == 2 else "distance")
+    caption = "The reference has no coordinate that varies along this line." if reference else ""
     reference = {"time": np.full(len(reference[coordinate]), line["time"][-1]), **reference} \
         if coordinate in reference else {}
     times = shown_times(line, reference)
@@ -104,7 +105,7 @@ def profile_picture(path: Path, line: Table, reference: Table) -> Picture:
         keys.append(Line2D([], [], label="reference", **REFERENCE_STYLE))
     figure.legend(handles=keys, loc="upper right", ncol=len(keys), handlelength=1.4, columnspacing=1.2)
     style.add_heading(figure, f"Line {users_name(path)}")
-    return Picture(path.stem, "Lines", comparison(profiles, coordinate) if reference else "", figure)
+    return Picture(path.stem, "Lines", comparison(profiles, coordinate) if reference else caption, figure)
 
 
 def probe_picture(path: Path, line: Table) -> Picture:
@@ -119,7 +120,11 @@ def probe_picture(path: Path, line: Table) -> Picture:
     return Picture(path.stem, "Lines", "", figure)
 
 
+def line_tables(folder: Path) -> list[Path]:
+    return run_tables(folder, "line", b"time,x,y,z,density,velocity_x,")
+
+
 def line_pictures(folder: Path, reference: Table) -> Iterator[Picture]:
-    for path in run_tables(folder, "line", b"time,x,y,z,density,velocity_x,"):
+    for path in line_tables(folder):
         line = read_line(path)
         yield profile_picture(path, line, reference) if line["distance"].any() else probe_picture(path, line)

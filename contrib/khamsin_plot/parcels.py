@@ -26,16 +26,18 @@ def read_parcels(folder: Path, time: float | None, most: int = 200_000) -> Parce
     index = folder / "particles.xdmf"
     if not index.exists():
         return None
-    root = ElementTree.parse(index)
-    times = [float(element.attrib["Value"]) for element in root.iter("Time")]
+    grids = ElementTree.parse(index).findall("Domain/Grid/Grid")
+    times = [float(element.attrib["Value"]) for grid in grids for element in grid.iter("Time")]
+    if not times:
+        return None
     number = nearest_index(times, time)
+    if grids[number].find("Attribute") is None:  # no parcels, or no file: the series was off then
+        return None
     path = folder / "series" / f"particles_{number:04}.h5"
     with h5py.File(path, "r") as data:
         if data.attrs["format_version"] > FORMAT_VERSION:
             raise PlotError(f"{path}: written by a later Khamsin. Use that release's khamsin-plot.")
         total = len(data["id"])
-        if total == 0:
-            return None
         chosen = np.random.default_rng(0).choice(total, min(total, most), replace=False)
         position = data["position"][:][chosen]
         return Parcels(times[number], total, position, np.linalg.norm(data["velocity"][:][chosen], axis=1))

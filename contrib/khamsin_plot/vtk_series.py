@@ -54,6 +54,11 @@ def nearest_index(times: list[float], time: float | None) -> int:
     return len(times) - 1 if time is None else int(np.argmin(np.abs(np.array(times) - time)))
 
 
+def has_outputs(series: Path) -> bool:
+    """A resumed run writes the index before the series' first output."""
+    return series.exists() and ElementTree.parse(series).find(".//DataSet") is not None
+
+
 def open_output(series: Path, time: float | None) -> tuple[float, list[Piece]]:
     """The output of a .pvd file that is nearest to `time`."""
     entries = list(ElementTree.parse(series).iter("DataSet"))

@@ -14,7 +14,7 @@ from . import style
 from .raster import Canvas
 from .style import Picture
 from .tables import Array, Table, read_table, run_tables, users_name, vector_columns
-from .vtk_series import Piece, open_output
+from .vtk_series import Piece, has_outputs, open_output
 
 # The one of most interest comes last.
 QUANTITIES = ("pressure", "shear", "heat_flux", "impact_heating", "impact_energy_flux", "impact_mass_flux",
@@ -114,6 +114,8 @@ def describe_direction(direction: Array) -> str:
 
 def wall_pictures(folder: Path) -> Iterator[Picture]:
     for path in run_tables(folder, "wall", b"x,y,z,area,normal_x,"):
+        if not has_outputs(path.with_suffix(".pvd")):
+            continue
         wall = read_table(path)
         time, pieces = open_output(path.with_suffix(".pvd"), None)
         quantities = [name for name in QUANTITIES if name == "pressure" or wall[name].any()]

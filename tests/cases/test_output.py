@@ -12,6 +12,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import reference
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
+from resuming import resume, run_in
 from running import ROOT
 
 PLOT = ROOT / "contrib" / "khamsin-plot"
@@ -192,6 +193,24 @@ def test_plots_and_report(run, tmp_path, dim):
 
 
 def test_plot_refuses_a_folder_without_a_run(tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "history.csv").touch()
     process = plot(tmp_path)
-    assert process.returncode == 2
+    assert process.returncode == 2 and str(tmp_path / "mine") in process.stderr
     assert "history.csv" in process.stderr and "Traceback" not in process.stderr
+
+
+def test_plot_draws_a_steady_search_that_has_no_output_yet(tmp_path):
+    settings = ("Time/Steady state/Method = explicit", "Initial state/Shock position = 1")
+    for _ in range(2):  # the resumed run writes indices without entries
+        (tmp_path / "stop").touch()
+        resume(tmp_path, *settings)
+    process = plot(tmp_path)
+    assert (process.returncode, process.stderr) == (0, "") and "history_residuals.png" in process.stdout
+
+
+def test_plot_passes_over_series_that_were_off(tmp_path):
+    run_in(tmp_path, "Time/End time = 0", "Output/Fluid series = false", "Output/Particle series = false")
+    resume(tmp_path, "Time/End time = 0")
+    process = plot(tmp_path)
+    assert (process.returncode, process.stderr) == (0, "") and "field_" not in process.stdout
