@@ -14,7 +14,7 @@ install(DIRECTORY include/khamsin DESTINATION include PATTERN internal EXCLUDE)
 install(PROGRAMS contrib/khamsin-plot DESTINATION bin)
 install(DIRECTORY contrib/khamsin_plot contrib/plugin_template contrib/particle_example
   DESTINATION share/khamsin PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE PATTERN output EXCLUDE)
-install(DIRECTORY prm/ DESTINATION share/khamsin/examples PATTERN output EXCLUDE)
+install(DIRECTORY prm/ DESTINATION share/khamsin/examples PATTERN output EXCLUDE PATTERN *.msh EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/khamsin)
 install(FILES README.md LICENSE CITATION.cff DESTINATION share/doc/khamsin OPTIONAL)
 

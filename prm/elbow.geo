@@ -1,4 +1,4 @@
-// A pipe with a right-angled bend, in millimetres. Mesh it with: gmsh -3 prm/elbow.geo
+// A pipe with a right-angled bend, in millimetres. Mesh it with: gmsh -3 elbow.geo
 radius = 25;
 bend = 75; // the radius of the centre line
 
