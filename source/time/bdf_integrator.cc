@@ -23,7 +23,7 @@ BdfIntegrator::MovingGas::MovingGas(const CoupledSystem &system, const TimeSetti
 
 BdfIntegrator::BdfIntegrator(const CoupledSystem &system, AdamsBashforth *scheme, Projector *projector,
                              const TimeSettings &settings, Timers &timers)
-    : system(system), settings(settings), timers(timers), control(settings) {
+    : RetryingIntegrator(system, settings), settings(settings), timers(timers) {
   if (!system.is_frozen)
     gas.emplace(system, settings);
   if (scheme != nullptr)
@@ -68,25 +68,8 @@ double BdfIntegrator::choose_step(double time, double target) const {
   return count <= 1 ? exact_step(time, target) : (target - time) / count;
 }
 
-void BdfIntegrator::step_towards(double target, Clock &clock) {
-  outcome = NewtonSolver::Outcome::solved;
-  while (true) {
-    const double step = choose_step(clock.time, target);
-    const double usual = std::min({nominal_step(), explicit_step, target - clock.time});
-    if (!(step >= 1e-10 * usual) || clock.time + step == clock.time)
-      give_up(clock.time, step);
-    if (try_step(step, clock)) {
-      clock.time += step;
-      ++clock.steps;
-      control.note_success();
-      return;
-    }
-    ++clock.rejected_steps;
-    if (system.feedback != nullptr)
-      system.flight->roll_back();
-    if (outcome == NewtonSolver::Outcome::not_converged && step < 0.02 * usual)
-      give_up(clock.time, step);
-  }
+bool BdfIntegrator::is_hopeless(double share) const {
+  return outcome == NewtonSolver::Outcome::not_converged && share < 0.02;
 }
 
 bool BdfIntegrator::try_step(double step, Clock &clock) {
@@ -111,6 +94,7 @@ bool BdfIntegrator::try_step(double step, Clock &clock) {
   } else {
     ++clock.stages;
   }
+  outcome = NewtonSolver::Outcome::solved;
   if (parcels && !is_two_way)
     parcels->advance(clock.time, step, n_flights(step),
                      {state.conserved, gas ? &gas->history : nullptr, -step});
@@ -176,7 +160,7 @@ void BdfIntegrator::give_up(double time, double step) const {
                                "raise 'Newton tolerance' or the "
                                "iteration limits; or choose an explicit Time/Scheme.",
                                time, step, gas->newton.reduction(), settings.newton.tolerance));
-  give_up_stepping(system.space.mesh(), failed_cell, time, step);
+  RetryingIntegrator::give_up(time, step);
 }
 
 } // namespace khamsin::internal

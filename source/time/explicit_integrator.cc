@@ -16,7 +16,7 @@ ParcelAmounts place_for_amounts(const CoupledSystem &system) {
 
 ExplicitIntegrator::ExplicitIntegrator(const CoupledSystem &system, const TimeSettings &settings,
                                        Timers &timers)
-    : system(system), timers(timers), control(settings),
+    : RetryingIntegrator(system, settings), timers(timers),
       runge_kutta_limit(stability_limit(settings.scheme, system.space.degree())) {
   if (!system.is_frozen)
     runge_kutta.emplace(settings.scheme, system.space);
@@ -25,26 +25,8 @@ ExplicitIntegrator::ExplicitIntegrator(const CoupledSystem &system, const TimeSe
 
 void ExplicitIntegrator::refresh() {
   if (!is_physical(system.state, 0))
-    give_up_stepping(system.space.mesh(), failed_cell, 0, 0);
+    give_up(0, 0);
   wave_rate = system.is_frozen ? typical_wave_rate(system.space, system.state) : trial_wave_rate;
-}
-
-void ExplicitIntegrator::step_towards(double target, Clock &clock) {
-  constexpr double shortest_share = 1e-10; // of the nominal step, or of what is left
-  while (true) {
-    const double nominal = nominal_step(), step = control.next_step(clock.time, target, nominal);
-    if (!(step >= shortest_share * std::min(nominal, target - clock.time)) || clock.time + step == clock.time)
-      give_up_stepping(system.space.mesh(), failed_cell, clock.time, step);
-    if (try_step(step, clock)) {
-      clock.time += step;
-      ++clock.steps;
-      control.note_success();
-      return;
-    }
-    ++clock.rejected_steps;
-    if (system.feedback != nullptr)
-      system.flight->roll_back();
-  }
 }
 
 bool ExplicitIntegrator::try_step(double step, Clock &clock) {

@@ -1,24 +1,22 @@
 #pragma once
 
 #include <khamsin/internal/time/gas_history.h>
-#include <khamsin/internal/time/integrator.h>
 #include <khamsin/internal/time/newton_solver.h>
 #include <khamsin/internal/time/parcel_substeps.h>
-#include <khamsin/internal/time/step_control.h>
+#include <khamsin/internal/time/retrying_integrator.h>
 
 namespace khamsin::internal {
 
 /// Backward differences of order 2 or 3 with variable steps for the gas, started by Runge-Kutta, and
 /// Adams-Bashforth for the parcels. Parcels that act on the gas go first, through its extrapolation; others
-/// follow it. A step that fails is undone and tried again shorter.
-class BdfIntegrator final : public Integrator {
+/// follow it.
+class BdfIntegrator final : public RetryingIntegrator {
 public:
   /// Collective. `scheme` is null without particles, `projector` unless the coupling is two-way.
   BdfIntegrator(const CoupledSystem &system, AdamsBashforth *scheme, Projector *projector,
                 const TimeSettings &settings, Timers &timers);
 
   double nominal_step() const override { return control.nominal_step(explicit_step, false); }
-  void step_towards(double target, Clock &clock) override;
   void list_state(StateList &list) override;
   void refresh() override;
   bool can_pause() const override { return !gas || gas->newton.is_fresh(); }
@@ -35,25 +33,24 @@ private:
     SparseNodalField work; ///< the anchor of a BDF step, or the source of a Runge-Kutta step
   };
 
-  double choose_step(double time, double target) const;
-  bool try_step(double step, Clock &clock);
+  double choose_step(double time, double target) const override;
+  double usual_step() const override { return std::min(nominal_step(), explicit_step); }
+  bool try_step(double step, Clock &clock) override;
+  bool is_hopeless(double share) const override;
+  void give_up(double time, double step) const override;
   bool lead_with_parcels(double time, double step);
   FluidState *take_explicit_step(double step, const NodalField *gain, Clock &clock);
   FluidState *take_implicit_step(double step, const NodalField *gain, Clock &clock);
   unsigned n_flights(double step) const;
   void survey();
-  [[noreturn]] void give_up(double time, double step) const;
 
-  CoupledSystem system;
   const TimeSettings settings;
   Timers &timers;
-  StepControl control;
   std::optional<MovingGas> gas;
   std::optional<ParcelSubsteps> parcels;
   double explicit_step = 0; ///< the stability limit of rk4: in the worst cell, or a typical one if frozen
   double typical_step = 0;  ///< the same in a typical cell
   NewtonSolver::Outcome outcome = NewtonSolver::Outcome::solved; ///< of the last attempt at this step
-  CellIndex failed_cell = no_cell;
 };
 
 } // namespace khamsin::internal
