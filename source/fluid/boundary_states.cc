@@ -33,12 +33,8 @@ void BoundaryStates<dim>::add_face(std::size_t batch, unsigned face) {
     (condition.is_solid() ? solid : condition.has_outer_state() ? outer_state : outflow).add(lane, lane);
     if (condition.is_pressure_outlet())
       pressure_outlet.add(lane, lane);
-    if (condition.has_outer_state() || condition.is_pressure_outlet()) {
-      const std::vector<Vector3> positions = space.node_positions(cell);
-      prescribed_faces.push_back({entry, lane, &condition, {}});
-      for (const unsigned node : space.face_nodes(face))
-        prescribed_faces.back().positions.push_back(positions[node]);
-    }
+    if (condition.has_outer_state() || condition.is_pressure_outlet())
+      prescribed_faces.emplace_back(space, cell, face, condition, entry, lane);
   }
   if ((solid.filled | outer_state.filled | outflow.filled) == 0)
     return;

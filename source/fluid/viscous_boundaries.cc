@@ -64,7 +64,7 @@ template <unsigned dim>
 void ViscousBoundaries<dim>::add_face(std::size_t batch, unsigned face) {
   const std::size_t entry = batch * n_faces(dim) + face;
   LaneMap boundary, slipping, sticking, isothermal, outer_state, outflow;
-  std::vector<LaneWall> walls;
+  std::vector<PrescribedFace> walls;
   for (unsigned lane = 0; lane < space.cells_in_batch(batch); ++lane) {
     const CellIndex cell = batch * simd_width + lane;
     const Face &link = space.mesh().face(cell, face);
@@ -79,10 +79,7 @@ void ViscousBoundaries<dim>::add_face(std::size_t batch, unsigned face) {
     sticking.add(lane, lane);
     if (condition.wall_temperature)
       isothermal.add(lane, lane);
-    const std::vector<Vector3> positions = space.node_positions(cell);
-    walls.push_back({entry, lane, &condition, {}});
-    for (const unsigned node : space.face_nodes(face))
-      walls.back().positions.push_back(positions[node]);
+    walls.emplace_back(space, cell, face, condition, entry, lane);
   }
   if (boundary.filled == 0)
     return;
@@ -92,7 +89,7 @@ void ViscousBoundaries<dim>::add_face(std::size_t batch, unsigned face) {
   batch_faces[entry] = std::make_unique<ViscousBoundaryFace<dim>>(ViscousBoundaryFace<dim>{
       boundary.mask(), slipping.mask(), sticking.mask(), isothermal.mask(), outer_state.mask(),
       outflow.mask(), std::vector(space.nodes_per_face(), at_rest)});
-  for (LaneWall &wall : walls) {
+  for (PrescribedFace &wall : walls) {
     evaluate(wall, 0);
     check(wall, 0);
     if (is_unsteady_wall(*wall.condition))
@@ -101,7 +98,7 @@ void ViscousBoundaries<dim>::add_face(std::size_t batch, unsigned face) {
 }
 
 template <unsigned dim>
-void ViscousBoundaries<dim>::evaluate(const LaneWall &wall, double time) {
+void ViscousBoundaries<dim>::evaluate(const PrescribedFace &wall, double time) {
   const Formula &velocity = wall.condition->formulas.velocity,
                 &temperature = wall.condition->wall_temperature;
   for (std::size_t node = 0; node < wall.positions.size(); ++node) {
@@ -115,7 +112,7 @@ void ViscousBoundaries<dim>::evaluate(const LaneWall &wall, double time) {
 }
 
 template <unsigned dim>
-void ViscousBoundaries<dim>::check(const LaneWall &wall, double time) const {
+void ViscousBoundaries<dim>::check(const PrescribedFace &wall, double time) const {
   for (std::size_t node = 0; node < wall.positions.size(); ++node) {
     const Diffused<dim> &values = batch_faces[wall.entry]->wall_values[node];
     const auto fail = [&](const Formula &formula, const char *demand) {
@@ -135,7 +132,7 @@ template <unsigned dim>
 void ViscousBoundaries<dim>::set_time(double time) {
   if (depends_on_time)
     space.mesh().communicator().collectively([this, time] {
-      for (const LaneWall &wall : unsteady_walls) {
+      for (const PrescribedFace &wall : unsteady_walls) {
         evaluate(wall, time);
         check(wall, time);
       }
@@ -146,8 +143,9 @@ template <unsigned dim>
 void ViscousBoundaries<dim>::set_time(double time, CellIndex cell, unsigned face) {
   const std::pair<std::size_t, unsigned> wanted(cell / simd_width * n_faces(dim) + face, cell % simd_width);
   const auto found =
-      std::partition_point(unsteady_walls.begin(), unsteady_walls.end(),
-                           [&](const LaneWall &wall) { return std::pair(wall.entry, wall.lane) < wanted; });
+      std::partition_point(unsteady_walls.begin(), unsteady_walls.end(), [&](const PrescribedFace &wall) {
+        return std::pair(wall.entry, wall.lane) < wanted;
+      });
   if (found != unsteady_walls.end() && std::pair(found->entry, found->lane) == wanted)
     evaluate(*found, time);
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/fluid/flow_variables.h>
-#include <khamsin/internal/fluid/fluid_boundary.h>
+#include <khamsin/internal/fluid/prescribed_face.h>
 
 namespace khamsin::internal {
 
@@ -29,14 +29,6 @@ private:
     unsigned face;
     SimdMask is_solid, has_outer_state, is_outflow, is_pressure_outlet;
     std::vector<Simd> prescribed; ///< conserved variables by face node
-  };
-
-  /// The face of one lane.
-  struct PrescribedFace {
-    std::uint32_t entry;
-    unsigned lane;
-    const FluidBoundary *condition;
-    std::vector<Vector3> positions;
   };
 
   void add_face(std::size_t batch, unsigned face);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/fluid/fluid_boundary.h>
+#include <khamsin/internal/fluid/prescribed_face.h>
 #include <khamsin/internal/fluid/viscous_flux.h>
 
 namespace khamsin::internal {
@@ -36,24 +36,16 @@ public:
   }
 
 private:
-  /// A face of a no-slip wall, in one lane.
-  struct LaneWall {
-    std::size_t entry;
-    unsigned lane;
-    const FluidBoundary *condition;
-    std::vector<Vector3> positions;
-  };
-
   void add_face(std::size_t batch, unsigned face);
-  void evaluate(const LaneWall &wall, double time);
-  void check(const LaneWall &wall, double time) const;
+  void evaluate(const PrescribedFace &wall, double time);
+  void check(const PrescribedFace &wall, double time) const;
 
   const DgSpace &space;
   std::vector<FluidBoundary> conditions;
   double isochoric_heat;
   bool depends_on_time = false;
   std::vector<std::unique_ptr<ViscousBoundaryFace<dim>>> batch_faces;
-  std::vector<LaneWall> unsteady_walls; ///< ascending by entry and lane
+  std::vector<PrescribedFace> unsteady_walls; ///< ascending by entry and lane
 };
 
 } // namespace khamsin::internal
