@@ -15,9 +15,13 @@ namespace {
 constexpr double speed_of_light = 299792458, coldest_state = 1e-12, hottest_state = 1e12;
 // The pressure is the small difference of two energies, and has no digits left at Mach 1e8.
 constexpr double highest_mach_number = 1e6;
+// A liquid that expands by rho C T / p has no heat left. Where that is as small as the scheme's errors, the
+// positivity limiter never rests, and flattens the flow in each cell.
+constexpr double highest_pressure_over_heat = 1e3;
 
 /// What is wrong with a state; empty if nothing is.
-std::string fault_of_state(const EquationOfState &gas, const FluidPoint &state) {
+std::string fault_of_state(const FluidSettings &fluid, const FluidPoint &state) {
+  const EquationOfState &gas = fluid.gas;
   const double sound = gas.sound_speed(state.density, state.pressure), speed = norm(state.velocity);
   if (!(state.density > 1e-100 && state.density < 1e100))
     return fmt::format("a density of {:.6g} kg/m^3", state.density);
@@ -27,6 +31,12 @@ std::string fault_of_state(const EquationOfState &gas, const FluidPoint &state) 
     return fmt::format("a speed of sound of {:.6g} m/s", sound);
   if (!(speed < speed_of_light && speed < highest_mach_number * sound))
     return fmt::format("a speed of {:.6g} m/s, or Mach {:.3g},", speed, speed / sound);
+  if (const double ratio =
+          std::abs(state.pressure) / (state.density * gas.isochoric_heat() * state.temperature);
+      gas.liquid && !fluid.is_frozen && ratio > highest_pressure_over_heat)
+    return fmt::format("a liquid whose pressure (see its 'Reference pressure') is {:.0f} times its thermal "
+                       "energy per volume",
+                       ratio);
   return {};
 }
 
@@ -110,7 +120,7 @@ void check_boundary_fluid(const CaseSettings &settings, const Solver &solver, un
   const bool varies = boundary.fluid.depends_on_time() && !settings.fluid.is_frozen;
   for (const double time : sample_times(0, settings.time.end_time, varies))
     for (const Vector3 &point : points)
-      refuse_fault(fault_of_state(settings.fluid.gas, boundary.fluid.prescribed(point, time)), point,
+      refuse_fault(fault_of_state(settings.fluid, boundary.fluid.prescribed(point, time)), point,
                    settings.dim, time, boundary.origin);
 }
 
@@ -182,7 +192,7 @@ void refuse_unphysical_fluid(const CaseSettings &settings, const DgSpace &space)
   space.mesh().communicator().collectively([&] {
     for (CellIndex cell = 0; cell < space.mesh().n_owned_cells(); ++cell)
       for (const Vector3 &point : space.node_positions(cell))
-        refuse_fault(fault_of_state(settings.fluid.gas, settings.initial_state->at(point, 0)), point,
+        refuse_fault(fault_of_state(settings.fluid, settings.initial_state->at(point, 0)), point,
                      settings.dim, 0, settings.initial_state_origin);
   });
 }

@@ -99,6 +99,12 @@ def test_a_closed_tube_keeps_its_mass_and_energy(run):
     (["Fluid/Face flux = roe"], "roe needs an ideal gas"),
     (["Initial state/Shock Mach number = 2"], "needs an ideal gas"),
     (["Initial state/Temperature =", "Initial state/Pressure = 1e5"], "Give Temperature"),
+    (["Fluid/Liquid/Specific heat = 1e-4"], "33333 times its thermal energy"),
 ])
 def test_what_cannot_work_is_refused(run, settings, words):
     assert words in run(TUBE, *settings, status=2).process.stderr
+
+
+def test_a_frozen_liquid_may_have_any_pressure(run):
+    results = run(TUBE, "Fluid/Liquid/Specific heat = 1e-4", "Fluid/Frozen = true", "Time/End time = 0")
+    np.testing.assert_allclose(results.line("axis", 0)["pressure"], PRESSURE, rtol=1e-12)
