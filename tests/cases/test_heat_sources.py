@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from running import PRM
-from test_coupled import IN_A_PLANE
+from test_coupled import IN_A_PLANE, totals
 
 RELAXATION = PRM / "relaxation.prm"
 SMALL = [*IN_A_PLANE, "Fluid/Degree = 1", "Cloud dust/Parcels = 144", "Output/Interval =",
@@ -19,8 +19,8 @@ schemes = pytest.mark.parametrize("scheme", ORDERS)
 
 
 def energy_budget(history):
-    return (history["fluid_energy"] + history["particle_kinetic_energy"] + history["particle_thermal_energy"]
-            + history["radiated_energy"] - history["chemical_energy"])
+    _, energy = totals(history)
+    return energy + history["radiated_energy"] - history["chemical_energy"]
 
 
 def temperature_after_cooling(time, far_field):

@@ -1,10 +1,14 @@
 """The BDF schemes, with Adams-Bashforth for the parcels."""
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
 from resuming import KEEP_ALL, assert_identical, copy_with_checkpoints_until, resume, run_in
 from running import PRM, relative_l1
+from shock_tube import SOD_TUBE
+from test_coupled import totals
 
 LONG = pytest.mark.long
 RELAXATION = PRM / "relaxation.prm"
@@ -15,49 +19,15 @@ UNIFORM = ["Mesh/Cells = 1, 1, 1", "Mesh/Upper corner = 10, 10, 10", "Fluid/Degr
            "Cloud dust/Parcels = 8", "Coupling/Kernel = delta", "Initial state/Velocity = 0, 0, 0",
            "Output/Fluid series = false", "Output/Particle series = false"]
 
-TUBE = """
-subsection Mesh
-  set Lower corner = 0, 0
-  set Upper corner = 1, 0.02
-  set Cells = 60, 1
-  set Periodic = bottom : top
-end
-subsection Fluid
-  set Equations = navier-stokes
-  set Gas constant = 1
-  set Viscosity model = constant
-  set Viscosity = 2e-3
-end
-subsection Initial state
-  set Density = 0.5625 - 0.4375*tanh(100*(x - 0.5))
-  set Pressure = 0.55 - 0.45*tanh(100*(x - 0.5))
-  set Velocity = 0, 0
-end
-subsection Boundary default
-  set Type = slip wall
-end
-subsection Time
-  set End time = 0.2
-end
-subsection Output
-  set Fluid series = false
-  subsection Line axis
-    set From = 0, 0.01
-    set To = 1, 0.01
-    set Points = 400
-  end
-end
-"""
-
-
-def total_energy(history):
-    return history["fluid_energy"] + history["particle_kinetic_energy"] + history["particle_thermal_energy"]
+VISCOUS_TUBE = ["Mesh/Upper corner = 1, 0.02", "Mesh/Cells = 60, 1", "Mesh/Periodic = bottom : top",
+                "Fluid/Equations = navier-stokes", "Fluid/Viscosity model = constant",
+                "Fluid/Viscosity = 2e-3", "Initial state/Density = 0.5625 - 0.4375*tanh(100*(x - 0.5))",
+                "Initial state/Pressure = 0.55 - 0.45*tanh(100*(x - 0.5))"]
 
 
 def assert_conserves(history):
-    momentum = history["fluid_momentum_x"] + history["particle_momentum_x"]
-    assert momentum == pytest.approx(momentum[0], rel=1e-11, abs=0)
-    assert total_energy(history) == pytest.approx(total_energy(history)[0], rel=1e-11, abs=0)
+    for total in totals(history):
+        assert total == pytest.approx(total[0], rel=1e-11, abs=0)
 
 
 def relaxation_errors(run, scheme, power, *settings):
@@ -205,7 +175,7 @@ def test_collisions_in_substeps(run, model, tolerance):
 
 @pytest.fixture(name="tube")
 def tube_runner(run):
-    return lambda *settings, **options: run(TUBE, *settings, **options)
+    return partial(run, SOD_TUBE, *VISCOUS_TUBE)
 
 
 def test_viscous_shock_tube_agrees_with_explicit_steps(tube):

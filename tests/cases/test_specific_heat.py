@@ -4,6 +4,7 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 from running import PRM
+from test_coupled import totals
 
 GAS_HEAT, CONDUCTIVITY = 287 / 0.4, 1.8e-5 * 287 * 3.5 / 0.71
 GAS_START, CLOUD_START, END_TIME = 1e5 / (287 * 0.25), 200, 1e-3
@@ -50,7 +51,7 @@ def test_cloud_follows_its_law_and_energy_is_conserved(run, name):
     integral = quad(LAWS[name], 0, temperature[0], points=(20, 250, 298, 500, 700, 847, 950))[0]
     per_mass = history["particle_thermal_energy"][-1] / history["particle_mass"][-1]
     assert per_mass == pytest.approx(integral, rel=2e-6)
-    energy = history["fluid_energy"] + history["particle_kinetic_energy"] + history["particle_thermal_energy"]
+    _, energy = totals(history)
     assert energy == pytest.approx(energy[0], rel=1e-13, abs=0)
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from running import PRM
+from test_coupled import totals
 
 DENSITY, VISCOSITY = 1.2, 1.8e-5
 SPIN = ("spin_x", "spin_y", "spin_z")
@@ -141,16 +142,13 @@ def test_magnus_force_alone_keeps_the_speed_at_any_step(run):
     assert list(end[6:]) == list(start[6:])
 
 
-def total_energy(history):
-    return history["fluid_energy"] + history["particle_kinetic_energy"] + history["particle_thermal_energy"]
-
-
 @pytest.mark.parametrize("diameter", [3e-5, pytest.param(3e-7, marks=pytest.mark.long)])
 def test_gas_gains_the_momentum_and_energy_that_spinning_particles_lose(run, diameter):
     history = run(PRM / "relaxation.prm", *SPIN_FORCES, f"Cloud dust/Spin = 0, 0, 100 / {diameter}",
                   f"Cloud dust/Diameter = {diameter}", "Cloud dust/Parcels = 216").history
     assert history["particle_kinetic_energy"][0] / history["particle_mass"][0] == pytest.approx(100**2 / 20)
-    assert total_energy(history) == pytest.approx(total_energy(history)[0], rel=1e-13, abs=0)
+    _, energy = totals(history)
+    assert energy == pytest.approx(energy[0], rel=1e-13, abs=0)
     round_off = 1e-13 * history["fluid_momentum_x"][0]
     assert np.abs(history["fluid_momentum_y"] + history["particle_momentum_y"]).max() < round_off
     assert history["particle_momentum_y"].min() < -1e4 * round_off
@@ -166,7 +164,7 @@ def test_walls_gain_the_energy_that_gas_and_particles_lose(run, shape):
     results = run(PRM / "relaxation.prm", *WALLED_BOX, f"Cloud dust/Shape = {shape}")
     walls = [results.table(f"wall_{name}") for name in ("bottom", "top")]
     heat = 1e-3 * sum(wall["area"] @ wall["impact_heating"] for wall in walls)
-    energy = total_energy(results.history)
+    _, energy = totals(results.history)
     assert heat > 0.03 * energy[0]
     assert energy[-1] + heat == pytest.approx(energy[0], rel=1e-13)
 
