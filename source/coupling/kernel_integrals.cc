@@ -7,7 +7,12 @@ template <typename Make>
 class IntegralClient final : public KernelSweep::Client {
 public:
   explicit IntegralClient(const Make &make) : make(make) {}
-  void make_kernels(CellIndex host) override { make(host); }
+  void make_kernels(CellIndex host, bool /*is_first*/) override { make(host); }
+
+  void run(KernelSweep &sweep) {
+    sweep.visit_halo_targets(*this);
+    sweep.visit_owned_targets(*this);
+  }
 
 private:
   Make make;
@@ -36,7 +41,7 @@ std::vector<double> KernelIntegrals::at_points(CellIndex cell, std::span<const V
   });
   sweep.start(KernelTask::integrate(integrals.data()));
   sweep.add_host(cell);
-  sweep.visit_remaining_targets(client);
+  client.run(sweep);
   return integrals;
 }
 
@@ -46,7 +51,6 @@ const double *KernelIntegrals::of_parcels(const ParticleStore &parcels, const st
   parcel_integrals.resize(std::max(parcel_integrals.size(), parcels.size() + simd_width));
   IntegralClient client([&](CellIndex host) {
     const std::size_t begin = parcels.begin(host), end = parcels.end(host);
-    std::fill_n(&parcel_integrals[begin], end - begin, 0.);
     for (std::size_t first = begin; first < end; first += simd_width) {
       KernelBatch &kernels = sweep.append(host);
       const Simd normalisation = metric.place(host, parcels.get_batch(columns::position, first),
@@ -56,9 +60,11 @@ const double *KernelIntegrals::of_parcels(const ParticleStore &parcels, const st
   });
   sweep.start(KernelTask::integrate(parcel_integrals.data()));
   for (const CellIndex host : hosts)
-    if (parcels.begin(host) != parcels.end(host))
+    if (parcels.begin(host) != parcels.end(host)) {
+      std::fill_n(&parcel_integrals[parcels.begin(host)], parcels.end(host) - parcels.begin(host), 0.);
       sweep.add_host(host);
-  sweep.visit_remaining_targets(client);
+    }
+  client.run(sweep);
   return parcel_integrals.data();
 }
 

@@ -3,19 +3,10 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
-#include <utility>
-
 namespace khamsin::internal {
 namespace {
 
 using IsometryEntries = std::array<double, 12>;
-
-struct LinkRecord {
-  CellId host;
-  CellId target;
-  Isometry transform;
-};
-using LinkMessage = std::array<double, sizeof(LinkRecord) / sizeof(double)>;
 
 // Different images of a cell differ by a turn or by at least the cell's width.
 bool is_same_image(const Isometry &a, const Isometry &b, const CellGeometry &host) {
@@ -56,8 +47,7 @@ float round_outwards(double bound, float direction) {
 KernelLinks::KernelLinks(const SymmetryPlanes &planes, unsigned n_quadrature_points) : cells(planes.mesh()) {
   TransformNumbers numbers{{std::bit_cast<IsometryEntries>(Isometry{}), 0}};
   for (CellIndex host = 0; host < cells.n_owned_cells(); ++host)
-    add_owned_host(planes, host, numbers);
-  add_halo_hosts(numbers);
+    add_host(planes, host, numbers);
   outgoing.shrink_to_fit();
   group_by_target();
   bound_targets(n_quadrature_points);
@@ -71,7 +61,7 @@ void KernelLinks::add_link(CellIndex target, const Isometry &transform, Transfor
   outgoing.push_back({target, entry->second});
 }
 
-void KernelLinks::add_owned_host(const SymmetryPlanes &planes, CellIndex host, TransformNumbers &numbers) {
+void KernelLinks::add_host(const SymmetryPlanes &planes, CellIndex host, TransformNumbers &numbers) {
   for (unsigned vertex = 0; vertex < n_vertices(cells.dim()); ++vertex)
     for (const VertexImage &image : planes.images_around(host, vertex)) {
       const auto is_known = [&](const Outgoing &link) {
@@ -85,38 +75,12 @@ void KernelLinks::add_owned_host(const SymmetryPlanes &planes, CellIndex host, T
   outgoing_begin.push_back(outgoing.size());
 }
 
-// The host's rank sends its links, since only it holds all the cells around the host.
-void KernelLinks::add_halo_hosts(TransformNumbers &numbers) {
-  NeighbourExchange exchange(cells.communicator(), cells.neighbour_ranks());
-  std::vector<CellIndex> last_host(exchange.ranks().size(), no_cell);
-  for (CellIndex host = 0; host < cells.n_owned_cells(); ++host)
-    for (const Outgoing &link : from(host)) {
-      if (cells.is_owned(link.target))
-        continue;
-      const std::size_t neighbour = exchange.neighbour_of_rank(cells.owner(link.target));
-      if (std::exchange(last_host[neighbour], host) != host)
-        shared.push_back({host, neighbour});
-      const auto record = std::bit_cast<LinkMessage>(
-          LinkRecord{cells.id(host), cells.id(link.target), transforms[link.transform]});
-      exchange.outgoing(neighbour).insert(exchange.outgoing(neighbour).end(), record.begin(), record.end());
-    }
-  exchange.start();
-  exchange.finish();
-
-  std::vector<std::vector<LinkRecord>> records(cells.n_cells() - cells.n_owned_cells());
-  for (std::size_t neighbour = 0; neighbour < exchange.ranks().size(); ++neighbour) {
-    LinkMessage message;
-    for (std::size_t first = 0; first < exchange.incoming(neighbour).size(); first += message.size()) {
-      std::copy_n(&exchange.incoming(neighbour)[first], message.size(), message.begin());
-      const auto record = std::bit_cast<LinkRecord>(message);
-      records[cells.find(record.host) - cells.n_owned_cells()].push_back(record);
-    }
-  }
-  for (const std::vector<LinkRecord> &of_host : records) {
-    for (const LinkRecord &record : of_host)
-      add_link(cells.find(record.target), record.transform, numbers);
-    outgoing_begin.push_back(outgoing.size());
-  }
+bool KernelLinks::is_followed_by_pause(CellIndex host, CellIndex target) const {
+  constexpr CellIndex shortest_pause = 512; // in cells; by then the kernels have left the cache
+  const auto turn = [this](CellIndex cell) { return cells.is_owned(cell) ? cell + cells.n_cells() : cell; };
+  const CellIndex now = turn(target);
+  const auto comes_soon = [&](const Outgoing &link) { return turn(link.target) - now - 1 < shortest_pause; };
+  return std::none_of(from(host).begin(), from(host).end(), comes_soon);
 }
 
 void KernelLinks::group_by_target() {
@@ -125,13 +89,10 @@ void KernelLinks::group_by_target() {
     ++incoming_begin[link.target];
   std::partial_sum(incoming_begin.begin(), incoming_begin.end(), incoming_begin.begin());
   incoming.resize(outgoing.size());
-  is_reached_from_halo.resize(cells.n_cells());
-  for (CellIndex host = cells.n_cells(); host-- > 0;)
-    for (const Outgoing &link : from(host)) {
-      incoming[--incoming_begin[link.target]] = {host, link.transform, {}, {}};
-      if (!cells.is_owned(host))
-        is_reached_from_halo[link.target] = true;
-    }
+  for (CellIndex host = cells.n_owned_cells(); host-- > 0;)
+    for (const Outgoing &link : from(host))
+      incoming[--incoming_begin[link.target]] = {
+          host, link.transform, is_followed_by_pause(host, link.target), {}, {}};
 }
 
 void KernelLinks::bound_targets(unsigned n_quadrature_points) {

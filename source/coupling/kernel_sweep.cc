@@ -32,23 +32,19 @@ KHAMSIN_INLINE unsigned lanes_in_reach(const KernelBatch &kernels, const Vector3
 
 KernelSweep::KernelSweep(const KernelLinks &links, const KernelShape &shape, unsigned n_quadrature_points)
     : links(links), target_quadrature(shape, links.mesh().dim(), n_quadrature_points),
-      hosts(links.mesh().n_cells()), is_pending(links.mesh().n_cells(), 0) {}
+      hosts(links.mesh().n_owned_cells()), is_pending(links.mesh().n_cells(), 0) {}
 
 void KernelSweep::add_host(CellIndex host) {
-  const CellIndex n_targets = task.is_deposit() ? links.mesh().n_owned_cells() : links.mesh().n_cells();
   std::uint8_t *const flags = is_pending.data();
-  std::uint32_t count = 0;
-  CellIndex first = first_pending, last = last_pending;
-  for (const KernelLinks::Outgoing &link : links.from(host))
-    if (const CellIndex target = link.target; target < n_targets) {
-      flags[target] = 1;
-      first = std::min(first, target);
-      last = std::max(last, target);
-      ++count;
-    }
+  CellIndex first = first_pending, end = end_of_pending;
+  for (const KernelLinks::Outgoing &link : links.from(host)) {
+    flags[link.target] = 1;
+    first = std::min(first, link.target);
+    end = std::max(end, link.target + 1);
+  }
   first_pending = first;
-  last_pending = last;
-  hosts[host].pending_links = count;
+  end_of_pending = end;
+  hosts[host] = {static_cast<std::uint32_t>(links.from(host).size())};
 }
 
 KernelBatch &KernelSweep::append(CellIndex host) {
@@ -86,21 +82,24 @@ void KernelSweep::visit_target(CellIndex target, Client &client) {
       continue;
     const auto lower = broadcast<Simd>(Vector3{link.lower[0], link.lower[1], link.lower[2]});
     const auto upper = broadcast<Simd>(Vector3{link.upper[0], link.upper[1], link.upper[2]});
-    for_each_batch(link.host, client, [&](const KernelBatch &kernels) {
+    if (host.first_batch == no_batch)
+      client.make_kernels(link.host, !std::exchange(host.was_made, true));
+    for (std::uint32_t batch = host.first_batch; batch != no_batch; batch = next_batch[batch]) {
+      const KernelBatch &kernels = batches[batch];
       const unsigned lane_set = lanes_in_reach<dim>(kernels, lower, upper);
       if (lane_set == 0)
-        return;
+        continue;
       if (chunk.size + std::popcount(lane_set) > KernelChunk::capacity)
         flush(target);
       if (link.transform == 0) {
         chunk.append<dim>(kernels, lane_set);
-        return;
+        continue;
       }
       KernelBatch images = kernels;
       move_kernels(links.transform(link.transform), task.is_deposit() ? dim : 0, images);
       chunk.append<dim>(images, lane_set);
-    });
-    if (--host.pending_links == 0)
+    }
+    if (--host.pending_links == 0 || link.precedes_pause != 0)
       release(host);
   }
   if (chunk.size > 0)
@@ -109,25 +108,29 @@ void KernelSweep::visit_target(CellIndex target, Client &client) {
     client.finish_target(target);
 }
 
-void KernelSweep::visit(Client &client, bool includes_border) {
+void KernelSweep::visit(CellIndex begin, CellIndex end, Client &client) {
   const std::uint8_t *const flags = is_pending.data();
-  for (CellIndex target = first_pending; target <= last_pending; ++target) {
-    const void *next = std::memchr(flags + target, 1, last_pending + 1 - target);
+  for (CellIndex target = begin; target < end; ++target) {
+    const void *next = std::memchr(flags + target, 1, end - target);
     if (next == nullptr)
       break;
     target = static_cast<CellIndex>(static_cast<const std::uint8_t *>(next) - flags);
-    if (!includes_border && links.has_halo_hosts(target))
-      continue;
     is_pending[target] = 0;
     if (links.mesh().dim() == 2)
       visit_target<2>(target, client);
     else
       visit_target<3>(target, client);
   }
-  if (includes_border) {
-    first_pending = no_cell;
-    last_pending = 0;
-  }
+}
+
+void KernelSweep::visit_halo_targets(Client &client) {
+  visit(std::max(first_pending, links.mesh().n_owned_cells()), end_of_pending, client);
+}
+
+void KernelSweep::visit_owned_targets(Client &client) {
+  visit(first_pending, std::min(end_of_pending, links.mesh().n_owned_cells()), client);
+  first_pending = no_cell;
+  end_of_pending = 0;
 }
 
 } // namespace khamsin::internal

@@ -118,8 +118,7 @@ void NodalDeposit::test_segment(const TargetPoints &points, unsigned segment, co
   }
 }
 
-void NodalDeposit::add_gauss_values(CellIndex cell, const TargetPoints &points,
-                                    const std::vector<Simd> &values) {
+void NodalDeposit::test_gauss_values(const TargetPoints &points, const std::vector<Simd> &values) {
   static constexpr std::array test_by_degree{&NodalDeposit::test_segment<2>, &NodalDeposit::test_segment<3>,
                                              &NodalDeposit::test_segment<4>, &NodalDeposit::test_segment<5>,
                                              &NodalDeposit::test_segment<6>, &NodalDeposit::test_segment<7>,
@@ -128,7 +127,36 @@ void NodalDeposit::add_gauss_values(CellIndex cell, const TargetPoints &points,
   const std::size_t segment_size = std::size_t{points.n_planes()} * points.lines_per_plane() * n_components;
   for (unsigned segment = 0; segment < points.n_segments(); ++segment)
     (this->*test_by_degree[space.degree() - 1])(points, segment, &values[segment * segment_size]);
+}
+
+void NodalDeposit::finish_gauss_values(CellIndex cell) {
   add_moments_to_field(cell, determinant(space.mesh().geometry(cell).axes()));
+}
+
+template <typename Visitor>
+void NodalDeposit::for_each_moment_batch(const Visitor &visit) {
+  Simd *moment = moments.data();
+  for (std::size_t first = 0; first < space.nodes_per_line(); first += simd_width)
+    for (unsigned i = 0; i < space.nodes_per_face() * n_components; ++i)
+      visit(*moment++, std::min<std::size_t>(simd_width, space.nodes_per_line() - first));
+}
+
+void NodalDeposit::pack_moments(std::vector<double> &message) {
+  const std::size_t start = message.size();
+  message.resize(start + std::size_t{space.nodes_per_cell()} * n_components);
+  double *next = &message[start];
+  for_each_moment_batch([&next](Simd &moment, std::size_t count) {
+    next = std::copy_n(lanes(&moment), count, next);
+    moment = Simd(0.);
+  });
+}
+
+const double *NodalDeposit::unpack_moments(const double *record) {
+  for_each_moment_batch([&record](Simd &moment, std::size_t count) {
+    std::copy_n(record, count, lanes(&moment));
+    record += count;
+  });
+  return record;
 }
 
 // Leaves the moments at zero.

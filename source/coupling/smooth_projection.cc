@@ -1,12 +1,9 @@
 #include <khamsin/internal/coupling/smooth_projection.h>
 
-#include <cstring>
+#include <bit>
 
 namespace khamsin::internal {
 namespace {
-
-// A message holds, for each host, its id, its number of batches and the batches.
-constexpr std::size_t ghost_batch_size = sizeof(KernelBatch) / sizeof(double);
 
 // Hosts come up roughly in the store's order, but too irregularly for the processor to foresee.
 KHAMSIN_INLINE void prefetch_parcels(const ProjectedParcels &sources, std::size_t first) {
@@ -39,14 +36,16 @@ void SmoothProjection::project(const ProjectedParcels &amounts) {
   sweep.start(KernelTask::deposit(amounts.n_components));
   for (std::size_t parcel = 0; parcel < parcels.size(); parcel = parcels.end(parcels.cell(parcel)))
     sweep.add_host(parcels.cell(parcel));
-  send_ghosts();
-  sweep.visit_inner_targets(*this);
-  receive_ghosts();
-  sweep.visit_remaining_targets(*this);
+  exchange.clear_outgoing();
+  sweep.visit_halo_targets(*this);
+  exchange.start();
+  sweep.visit_owned_targets(*this);
+  exchange.finish();
+  add_received_sums();
 }
 
-// Also deposits the host's parcels that fall back to the delta, since it runs once for each host.
-void SmoothProjection::make_kernels(CellIndex host) {
+// The first time, it also deposits the host's parcels that fall back to the delta.
+void SmoothProjection::make_kernels(CellIndex host, bool is_first) {
   const ParticleStore &parcels = sources->parcels;
   const Rescaling method = factors.method(host);
   const std::size_t end = parcels.end(host);
@@ -73,42 +72,29 @@ void SmoothProjection::make_kernels(CellIndex host) {
       kernels.amounts[c] = scale * load(sources->values[c] + first);
     kernels.keep_only(is_smooth);
 
-    for (unsigned points = lane_bits(is_parcel) & ~lane_bits(is_smooth); points != 0; points &= points - 1)
+    for (unsigned points = is_first ? lane_bits(is_parcel) & ~lane_bits(is_smooth) : 0; points != 0;
+         points &= points - 1)
       sources->deposit_as_point(first + std::countr_zero(points), deposit);
   }
   deposit.finish_points(host);
 }
 
 void SmoothProjection::finish_target(CellIndex target) {
-  deposit.add_gauss_values(target, sweep.quadrature().points(), sweep.quadrature().sums());
+  deposit.test_gauss_values(sweep.quadrature().points(), sweep.quadrature().sums());
+  if (mesh.is_owned(target))
+    return deposit.finish_gauss_values(target);
+  std::vector<double> &message = exchange.outgoing(exchange.neighbour_of_rank(mesh.owner(target)));
+  message.push_back(std::bit_cast<double>(mesh.id(target)));
+  deposit.pack_moments(message);
 }
 
-void SmoothProjection::send_ghosts() {
-  exchange.clear_outgoing();
-  for (const auto &[host, neighbour] : links.shared_hosts()) {
-    const std::size_t n_parcels = sources->parcels.end(host) - sources->parcels.begin(host);
-    if (n_parcels == 0)
-      continue;
-    std::vector<double> &message = exchange.outgoing(neighbour);
-    message.push_back(std::bit_cast<double>(mesh.id(host)));
-    message.push_back(static_cast<double>(n_batches_for(n_parcels)));
-    sweep.for_each_batch(host, *this, [&message](const KernelBatch &kernels) {
-      const auto *values = reinterpret_cast<const double *>(&kernels);
-      message.insert(message.end(), values, values + ghost_batch_size);
-    });
-  }
-  exchange.start();
-}
-
-void SmoothProjection::receive_ghosts() {
-  exchange.finish();
+void SmoothProjection::add_received_sums() {
   for (std::size_t neighbour = 0; neighbour < exchange.ranks().size(); ++neighbour) {
     const std::vector<double> &message = exchange.incoming(neighbour);
-    for (std::size_t next = 0; next < message.size();) {
-      const CellIndex host = mesh.find(std::bit_cast<CellId>(message[next++]));
-      sweep.add_host(host);
-      for (auto rest = static_cast<std::size_t>(message[next++]); rest > 0; --rest, next += ghost_batch_size)
-        std::memcpy(static_cast<void *>(&sweep.append(host)), &message[next], sizeof(KernelBatch));
+    for (const double *next = message.data(); next != message.data() + message.size();) {
+      const CellIndex target = mesh.find(std::bit_cast<CellId>(*next));
+      next = deposit.unpack_moments(next + 1);
+      deposit.finish_gauss_values(target);
     }
   }
 }

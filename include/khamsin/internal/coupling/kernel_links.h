@@ -1,6 +1,5 @@
 #pragma once
 
-#include <khamsin/internal/base/neighbour_exchange.h>
 #include <khamsin/internal/coupling/symmetry_planes.h>
 #include <khamsin/internal/coupling/target_points.h>
 
@@ -8,9 +7,8 @@
 
 namespace khamsin::internal {
 
-/// Which cells the kernels of a host cell may reach: those that share a vertex with it, once for each
-/// periodic or mirror image. It lists every link with an owned cell at either end, the same on the ranks of
-/// both.
+/// Which cells the kernels of an owned host cell may reach: those that share a vertex with it, once for each
+/// periodic or mirror image. A sweep visits these targets in the halo first, and then the owned ones.
 class KernelLinks {
 public:
   struct Outgoing {
@@ -19,17 +17,12 @@ public:
   };
   struct Incoming {
     CellIndex host;
-    std::uint32_t transform;
-    std::array<float, 3> lower; ///< the box around the target's Gauss points, in the host's frame
+    std::uint32_t transform : 31;
+    std::uint32_t precedes_pause : 1; ///< the sweep comes to the host's next target much later
+    std::array<float, 3> lower;       ///< the box around the target's Gauss points, in the host's frame
     std::array<float, 3> upper;
   };
-  /// An owned host with targets on the rank Mesh::neighbour_ranks()[neighbour].
-  struct SharedHost {
-    CellIndex host;
-    std::size_t neighbour;
-  };
 
-  /// Collective.
   KernelLinks(const SymmetryPlanes &planes, unsigned n_quadrature_points);
 
   const Mesh &mesh() const { return cells; }
@@ -42,14 +35,11 @@ public:
   /// Takes the host's points to the target's. Number 0 is the identity.
   const Isometry &transform(std::uint32_t number) const { return transforms[number]; }
 
-  const std::vector<SharedHost> &shared_hosts() const { return shared; }
-  bool has_halo_hosts(CellIndex target) const { return is_reached_from_halo[target]; }
-
 private:
   using TransformNumbers = std::map<std::array<double, 12>, std::uint32_t>;
   void add_link(CellIndex target, const Isometry &transform, TransformNumbers &numbers);
-  void add_owned_host(const SymmetryPlanes &planes, CellIndex host, TransformNumbers &numbers);
-  void add_halo_hosts(TransformNumbers &numbers);
+  void add_host(const SymmetryPlanes &planes, CellIndex host, TransformNumbers &numbers);
+  bool is_followed_by_pause(CellIndex host, CellIndex target) const;
   void group_by_target();
   void bound_targets(unsigned n_quadrature_points);
 
@@ -59,8 +49,6 @@ private:
   std::vector<std::size_t> outgoing_begin{0};
   std::vector<Incoming> incoming;
   std::vector<std::size_t> incoming_begin;
-  std::vector<SharedHost> shared;
-  std::vector<bool> is_reached_from_halo;
 };
 
 } // namespace khamsin::internal

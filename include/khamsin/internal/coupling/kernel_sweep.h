@@ -7,14 +7,14 @@
 namespace khamsin::internal {
 
 /// Visits the cells that the kernels of some hosts may reach, and hands each cell's kernels to a
-/// KernelQuadrature. A host's kernels are made when its first target is visited and dropped after its last,
-/// so that they stay in cache and take little memory.
+/// KernelQuadrature. A host's kernels are made when a target needs them, and dropped unless the next
+/// follows soon, so that they stay in cache and take little memory.
 class KernelSweep {
 public:
   class Client {
   public:
-    /// Must append() the host's kernels.
-    virtual void make_kernels(CellIndex host) = 0;
+    /// Must append() the host's kernels, the same each time. `is_first` holds once in a sweep.
+    virtual void make_kernels(CellIndex host, bool is_first) = 0;
     /// For a deposit: the quadrature now holds the target's sums.
     virtual void finish_target(CellIndex /*target*/) {}
 
@@ -26,33 +26,24 @@ public:
 
   const KernelQuadrature &quadrature() const { return target_quadrature; }
 
-  /// A deposit visits owned cells; integrals cover the halo too.
   void start(const KernelTask &new_task) { task = new_task; }
   void add_host(CellIndex host);
   /// Room for more kernels of an added host, valid until the next call.
   KernelBatch &append(CellIndex host);
 
-  /// Of an added host, with a target still to be visited.
-  template <typename Work>
-  void for_each_batch(CellIndex host, Client &client, const Work &work) {
-    if (hosts[host].first_batch == no_batch)
-      client.make_kernels(host);
-    for (std::uint32_t batch = hosts[host].first_batch; batch != no_batch; batch = next_batch[batch])
-      work(batches[batch]);
-  }
-
-  /// Visits the targets that no host of another rank can reach.
-  void visit_inner_targets(Client &client) { visit(client, false); }
-  void visit_remaining_targets(Client &client) { visit(client, true); }
+  /// A sweep calls both, in this order.
+  void visit_halo_targets(Client &client);
+  void visit_owned_targets(Client &client);
 
 private:
   static constexpr std::uint32_t no_batch = std::numeric_limits<std::uint32_t>::max();
   struct Host {
     std::uint32_t pending_links = 0;
     std::uint32_t first_batch = no_batch;
+    bool was_made = false;
   };
 
-  void visit(Client &client, bool includes_border);
+  void visit(CellIndex begin, CellIndex end, Client &client);
   template <unsigned dim>
   void visit_target(CellIndex target, Client &client);
   void flush(CellIndex target);
@@ -65,9 +56,10 @@ private:
   bool is_target_started = false;
 
   std::vector<Host> hosts;
-  std::vector<std::uint8_t> is_pending; ///< by target; only between the next two
+  std::vector<std::uint8_t> is_pending; ///< by target
+  // Bounds on the pending targets, so that a sweep for one host does not search the mesh.
   CellIndex first_pending = no_cell;
-  CellIndex last_pending = 0;
+  CellIndex end_of_pending = 0;
 
   // Each host's batches form a linked list, and so do the free ones.
   PagedMemory pool;

@@ -17,12 +17,22 @@ public:
   void add_point(const Vector3 &reference, const double *amounts);
   void finish_points(CellIndex cell);
 
-  /// A source per unit volume at the cell's Gauss points, by line and component.
-  void add_gauss_values(CellIndex cell, const TargetPoints &points, const std::vector<Simd> &values);
+  /// A source per unit volume at the Gauss points, by line and component, of the cell that
+  /// finish_gauss_values() will name.
+  void test_gauss_values(const TargetPoints &points, const std::vector<Simd> &values);
+  void finish_gauss_values(CellIndex cell);
+
+  /// Moves what has been tested into a message, for the cell's owner to finish.
+  void pack_moments(std::vector<double> &message);
+  /// Returns the end of the record.
+  const double *unpack_moments(const double *record);
 
 private:
   template <unsigned n_nodes>
   void test_segment(const TargetPoints &points, unsigned segment, const Simd *values);
+  /// Calls visit(moment, number of lanes that are nodes).
+  template <typename Visitor>
+  void for_each_moment_batch(const Visitor &visit);
   void add_moments_to_field(CellIndex cell, double factor);
 
   const DgSpace &space;

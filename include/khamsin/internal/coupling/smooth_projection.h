@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/base/neighbour_exchange.h>
 #include <khamsin/internal/coupling/nodal_deposit.h>
 #include <khamsin/internal/coupling/rescaling_factors.h>
 
@@ -19,8 +20,9 @@ struct ProjectedParcels {
   }
 };
 
-/// Projects with a kernel of finite size. Kernels that reach another rank's cells travel there as ghosts
-/// while this rank works on its inner cells.
+/// Projects with a kernel of finite size. Each rank evaluates all of its own parcels' kernels, so that its
+/// work follows their number. What they give to another rank's cell travels as one sum for the cell, while
+/// this rank works on its own cells.
 class SmoothProjection final : private KernelSweep::Client {
 public:
   /// Collective.
@@ -35,10 +37,9 @@ public:
   const RescalingFactors &rescaling() const { return factors; }
 
 private:
-  void make_kernels(CellIndex host) override;
+  void make_kernels(CellIndex host, bool is_first) override;
   void finish_target(CellIndex target) override;
-  void send_ghosts();
-  void receive_ghosts();
+  void add_received_sums();
 
   const Mesh &mesh;
   NodalDeposit &deposit;
