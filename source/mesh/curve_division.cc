@@ -1,6 +1,7 @@
 #include <khamsin/internal/mesh/curve_division.h>
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 namespace khamsin::internal {
@@ -42,7 +43,12 @@ private:
     };
 
     const double wanted = fraction * (fluid[n] + parcels[n]);
-    constexpr double price_of_second_cut = 1.005;
+    // A cut between large aligned blocks of the curve leaves a short, flat border.
+    const auto price_of_cut = [&](std::size_t before) {
+      constexpr int free_level = 12;
+      const int level = std::countr_zero(stretches[ring[(before + n - 1) % n]].end);
+      return before % n == 0 ? 0 : 0.002 + 0.001 * std::max(free_level - level, 0);
+    };
     double least_time = std::numeric_limits<double>::infinity();
     std::pair<std::size_t, std::size_t> best{0, 0};
     for (std::size_t start = 0, end = 0; start < n; ++start) {
@@ -51,7 +57,7 @@ private:
         ++end;
       for (const std::size_t last : {end - 1, end}) {
         const double time = (slower_side(fluid, start, last) + slower_side(parcels, start, last)) *
-                            (start == 0 ? 1 : price_of_second_cut);
+                            (1 + price_of_cut(start) + price_of_cut(last));
         if (time < least_time) {
           least_time = time;
           best = {start, last - start};

@@ -2,10 +2,9 @@
 
 #include <khamsin/internal/base/random_order.h>
 #include <khamsin/internal/base/reproducible_sum.h>
+#include <khamsin/internal/particles/cloud_amount.h>
 #include <khamsin/internal/particles/particle_file.h>
 #include <khamsin/internal/particles/placement.h>
-
-#include <fmt/core.h>
 
 namespace khamsin::internal {
 namespace {
@@ -27,14 +26,9 @@ public:
   }
 
   void generate(const CloudSettings &cloud, unsigned index) {
-    std::optional<SizeDistribution> sizes;
-    communicator.collectively([&] { sizes.emplace(cloud.sizes); });
-    const CloudRegion region(mesh, {mesh.dim(), cloud.lower_corner, cloud.upper_corner});
-    if (region.volume() == 0)
-      cloud.corner_origin.fail(fmt::format(
-          "The cloud lies outside the mesh, which {}. Move the cloud's corners.", describe_extent(mesh)));
-    const double mass =
-        volume_fraction(cloud, region) * region.volume() * mesh.depth() * cloud.material.density;
+    const CloudAmount amount(cloud, mesh, initial_state);
+    warn_if_dense(amount.volume_fraction, cloud.amount_origin, result.warnings);
+    make_room(cloud, amount);
 
     const std::size_t first = store.size();
     const auto add = [&](std::uint64_t number, const Site &site) {
@@ -42,62 +36,34 @@ public:
       store.set(columns::position, parcel, site.position);
       store.set(columns::reference, parcel, site.location.reference);
     };
-    const std::uint64_t n_parcels = count_parcels(
-        cloud, region, mass / (cloud.material.particle_mass(1.) * sizes->mean_cubed_diameter()));
-    PlacementTask task{region, locator, n_parcels, seed, index, add};
+    const auto n_parcels = static_cast<std::uint64_t>(amount.n_parcels);
+    PlacementTask task{amount.region, locator, n_parcels, seed, index, add};
     if (cloud.placement == non_overlapping)
-      task.sizes = falling_sizes(cloud, *sizes, n_parcels, mass);
+      task.sizes = falling_sizes(cloud, amount.sizes, n_parcels, amount.mass);
     const std::uint64_t n_numbers = placements().at(cloud.placement)(task);
     if (!communicator.any(store.size() > first))
       cloud.parcels_origin.fail(
           "No point of the lattice lies in the mesh. Raise 'Parcels', or set 'Placement = random'.");
 
-    communicator.collectively([&] { set_properties(cloud, *sizes, n_numbers, index, first); });
-    scale_weights(cloud, mass, first);
+    communicator.collectively([&] { set_properties(cloud, amount.sizes, n_numbers, index, first); });
+    scale_weights(cloud, amount.mass, first);
     result.first_free_id += n_numbers;
   }
 
   SeededClouds result;
 
 private:
-  double volume_fraction(const CloudSettings &cloud, const CloudRegion &region) {
-    const auto fluid_density = [&](const Vector3 &point) {
-      const double density = initial_state(point, 0).density;
-      if (!std::isfinite(density) || density <= 0)
-        refuse_formula_value(cloud.amount_origin, density, point, 0,
-                             "a positive density of the initial fluid");
-      return density;
-    };
-    const double fraction = cloud.mass_loading
-                                ? *cloud.mass_loading * region.mean(fluid_density) / cloud.material.density
-                                : cloud.volume_fraction.value();
-    if (fraction > densest_packing)
-      cloud.amount_origin.fail(
-          fmt::format("This makes a volume fraction of {:.3g}, and spheres pack no closer than {}. "
-                      "Lower it, or check 'Material density'.",
-                      fraction, densest_packing));
-    warn_if_dense(fraction, cloud.amount_origin, result.warnings);
-    return fraction;
-  }
-
-  std::uint64_t count_parcels(const CloudSettings &cloud, const CloudRegion &region,
-                              double n_particles) const {
-    const double n_parcels = cloud.parcels ? static_cast<double>(*cloud.parcels) : std::round(n_particles);
-    if (n_parcels < 1)
-      cloud.amount_origin.fail(
-          fmt::format("This makes only {:.3g} of a particle. Raise it, check the diameter, or set 'Parcels'.",
-                      n_particles));
-    budget.require_in_total(static_cast<double>(communicator.sum(std::uint64_t{store.size()})) + n_parcels,
+  void make_room(const CloudSettings &cloud, const CloudAmount &amount) const {
+    budget.require_in_total(static_cast<double>(communicator.sum(std::uint64_t{store.size()})) +
+                                amount.n_parcels,
                             store, cloud.parcels_origin);
-    double own_volume = 0;
-    for (const CloudRegion::Share &share : region.shares())
-      own_volume += share.volume;
+    double n_own = 0;
+    for (const CloudRegion::Share &share : amount.region.shares())
+      n_own += amount.parcels_in(share);
     communicator.collectively([&] {
-      const double n_own = n_parcels * own_volume / region.volume();
       budget.require_on_rank(n_own, store, cloud.parcels_origin);
       store.reserve(store.size() + static_cast<std::size_t>(n_own + 4 * std::sqrt(n_own)));
     });
-    return static_cast<std::uint64_t>(n_parcels);
   }
 
   /// What set_properties() and scale_weights() are going to give the parcels.
@@ -167,6 +133,21 @@ SeededClouds seed_clouds(const std::vector<CloudSettings> &clouds, const Mesh &m
   store.counts.seeded = store.size();
   store.regroup(ParticleStore::Lifetime::run);
   return seeder.result;
+}
+
+std::vector<double> expected_parcels_by_cell(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
+                                             const PrescribedFluid &initial_state) {
+  std::vector<double> counts(mesh.n_owned_cells(), 0.);
+  for (const CloudSettings &cloud : clouds) {
+    if (!cloud.file.empty()) {
+      count_rows_by_cell(cloud, mesh, counts);
+      continue;
+    }
+    const CloudAmount amount(cloud, mesh, initial_state);
+    for (const CloudRegion::Share &share : amount.region.shares())
+      counts[share.cell] += amount.parcels_in(share);
+  }
+  return counts;
 }
 
 } // namespace khamsin::internal

@@ -86,6 +86,15 @@ void require_room_for_rows(const CloudSettings &cloud, double n_earlier, const P
 
 } // namespace
 
+void count_rows_by_cell(const CloudSettings &cloud, const Mesh &mesh, std::vector<double> &counts) {
+  const PointLocator locator(mesh);
+  mesh.communicator().collectively([&] {
+    for (ParticleRows rows(cloud); rows.table.next_row();)
+      if (const std::optional<Location> location = locator.locate(rows.position()))
+        ++counts[location->cell];
+  });
+}
+
 ParticleFileReader::ParticleFileReader(const Mesh &mesh, const PointLocator &locator,
                                        const ParcelBudget &budget, const PrescribedFluid &initial_state)
     : mesh(mesh), locator(locator), budget(budget), initial_state(initial_state) {}

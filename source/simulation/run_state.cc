@@ -12,6 +12,19 @@
 #include <fmt/core.h>
 
 namespace khamsin::internal {
+namespace {
+
+std::vector<double> parcels_to_seed(const CaseSettings &settings, const Mesh &mesh) {
+  try {
+    return expected_parcels_by_cell(settings.clouds, mesh, [&settings](const Vector3 &point, double time) {
+      return settings.initial_state->at(point, time);
+    });
+  } catch (const InputError &) { // set-up meets it again, after any error that has caused it
+    return std::vector<double>(mesh.n_owned_cells());
+  }
+}
+
+} // namespace
 
 void Run::set_up_from_start_or_checkpoint() {
   checkpoints = std::make_unique<CheckpointSeries>(settings.checkpoint, OutputFolder(folder, ranks));
@@ -24,22 +37,34 @@ void Run::set_up_from_start_or_checkpoint() {
                                     resumed_checkpoint->path().string()) +
                         check_same_case(*resumed_checkpoint, settings, used_values, mesh, ranks);
   warn(warnings);
-  set_up(std::move(mesh), resumed_checkpoint.get());
+  if (resumed_checkpoint) {
+    StateList own;
+    list_own_state(own);
+    restore_common_state(*resumed_checkpoint, own);
+  }
+  set_up(first_mesh(std::move(mesh)), resumed_checkpoint.get());
   refuse_unfit_case(settings, *modules);
   if (resumed_checkpoint)
     resumed_clock = modules->clock;
 }
 
-void Run::set_up(CoarseMesh mesh, const SavedState *saved) {
-  if (saved != nullptr) {
-    StateList own;
-    list_own_state(own);
-    restore_common_state(*saved, own);
-  }
-  SolverStart start{std::move(mesh), {}, saved};
-  if (settings.balances_load)
-    start.pieces = balancer.pieces(ranks.size());
-  modules = std::make_unique<Solver>(settings, ranks, timers, std::move(start));
+std::unique_ptr<const Mesh> Run::first_mesh(CoarseMesh coarse) {
+  if (!can_balance(settings, coarse, ranks))
+    return std::make_unique<Mesh>(std::move(coarse), ranks);
+  auto mesh = std::make_unique<const Mesh>(std::move(coarse), ranks, balancer.pieces(ranks.size()));
+  // On as many ranks as before, a resumed run keeps its division, and so its round-off.
+  if (resumed_checkpoint &&
+      static_cast<int>(resumed_checkpoint->whole("ranks/parcels/seeded").size()) == ranks.size())
+    return mesh;
+  const std::vector<double> parcels = resumed_checkpoint ? saved_parcels_by_cell(*resumed_checkpoint, *mesh)
+                                                         : parcels_to_seed(settings, *mesh);
+  if (!balancer.finds_better_first_division(settings, *mesh, parcels))
+    return mesh;
+  return std::make_unique<Mesh>(mesh->coarse(), ranks, balancer.pieces(ranks.size()), mesh->forest().trees());
+}
+
+void Run::set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved) {
+  modules = std::make_unique<Solver>(settings, ranks, timers, SolverStart{std::move(mesh), saved});
   output = std::make_unique<Output>(settings.output, *schedule, folder, modules->space, settings.fluid.gas,
                                     output_sources(settings.output, *modules, blending));
   if (saved != nullptr) {
@@ -82,10 +107,12 @@ void Run::balance_load() {
     return;
   const auto scope = timers.measure(Phase::setup);
   const StateInMemory saved(modules->datasets(list_state()), ranks);
-  CoarseMesh mesh = modules->mesh.coarse();
+  CoarseMesh coarse = modules->mesh.coarse();
+  auto trees = modules->mesh.forest().trees();
   output.reset();
   modules.reset();
-  set_up(std::move(mesh), &saved);
+  set_up(std::make_unique<Mesh>(std::move(coarse), ranks, balancer.pieces(ranks.size()), std::move(trees)),
+         &saved);
 }
 
 std::vector<Dataset> Run::checkpoint_datasets(const StateList &list) const {

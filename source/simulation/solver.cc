@@ -18,11 +18,40 @@ std::vector<FluidBoundary> fluid_boundaries(const std::vector<BoundarySettings> 
   return result;
 }
 
+void list_fluid_state(FluidState &state, ShockCapturing shock_capturing, StateList &list) {
+  const auto add = [&list](const char *name, std::vector<Simd> &batches) {
+    list.add_cell_values(
+        name, 1, [&batches](std::size_t cell, unsigned) -> double & { return lanes(batches.data())[cell]; });
+  };
+  list.add_field("fluid/conserved", state.conserved);
+  add("fluid/wave_rate", state.wave_rates);
+  // By their meaning, since a resumed run may capture shocks in another way.
+  if (shock_capturing == ShockCapturing::subcell)
+    add("fluid/blending", state.blending);
+  if (shock_capturing == ShockCapturing::artificial_viscosity)
+    add("fluid/artificial_viscosity", state.blending);
+}
+
 FluidState make_initial_state(const CaseSettings &settings, const DgSpace &space, FluidOperator &fluid) {
   refuse_unphysical_fluid(settings, space);
   FluidState state(space);
   settings.initial_state->interpolate(space, state.conserved);
   fluid.complete_all(state);
+  return state;
+}
+
+FluidState restore_fluid_state(const SavedState &saved, ShockCapturing shock_capturing, const DgSpace &space,
+                               FluidOperator &fluid) {
+  FluidState state(space);
+  StateList list;
+  list_fluid_state(state, shock_capturing, list);
+  restore_state(saved, list, space.mesh());
+  // This fills the spare lanes, but may also move a cell that the limiter left at its floor, by round-off.
+  fluid.complete_all(state);
+  restore_state(saved, list, space.mesh());
+  for (std::vector<Simd> *batches : {&state.blending, &state.wave_rates})
+    for (std::size_t cell = space.mesh().n_owned_cells(); cell < batches->size() * simd_width; ++cell)
+      lanes(batches->data())[cell] = lanes(&batches->back())[0];
   return state;
 }
 
@@ -52,46 +81,43 @@ std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const 
   return std::make_unique<ExplicitIntegrator>(system, settings.time, timers);
 }
 
-void list_fluid_state(Solver &solver, StateList &list) {
-  const auto add = [&list](const char *name, std::vector<Simd> &batches) {
-    list.add_cell_values(
-        name, 1, [&batches](std::size_t cell, unsigned) -> double & { return lanes(batches.data())[cell]; });
-  };
-  list.add_field("fluid/conserved", solver.state.conserved);
-  add("fluid/wave_rate", solver.state.wave_rates);
-  // By their meaning, since a resumed run may capture shocks in another way.
-  if (solver.shock_capturing == ShockCapturing::subcell)
-    add("fluid/blending", solver.state.blending);
-  if (solver.shock_capturing == ShockCapturing::artificial_viscosity)
-    add("fluid/artificial_viscosity", solver.state.blending);
+void list_all_but_fluid(Solver &solver, StateList &list) {
+  list.add("clock/time", solver.clock.time);
+  list.add("clock/steps", solver.clock.steps);
+  list.add("clock/rejected_steps", solver.clock.rejected_steps);
+  list.add("clock/stages", solver.clock.stages);
+  list.add_share("parcels/seeded", solver.parcels.counts.seeded);
+  list.add_share("parcels/injected", solver.parcels.counts.injected);
+  list.add_share("parcels/exited", solver.parcels.counts.exited);
+  list.add_share("parcels/deposited", solver.parcels.counts.deposited);
+  if (solver.particles)
+    solver.particles->list_state(list);
+  solver.integrator->list_state(list);
 }
 
-void restore_solver(const SavedState &saved, Solver &solver) {
-  StateList all, of_fluid;
-  solver.list_state(all);
-  restore_state(saved, all, solver.mesh);
-  if (solver.particles)
+void restore_all_but_fluid(const SavedState &saved, Solver &solver) {
+  StateList list;
+  list_all_but_fluid(solver, list);
+  restore_state(saved, list, solver.mesh);
+  if (solver.particles && solver.particles->flight.near_field() != nullptr) // it has summed its forces anew
     restore_parcel_columns(saved, solver.mesh, solver.parcels);
-  // This fills the spare lanes, but may also move a cell that the limiter left at its floor, by round-off.
-  solver.fluid->complete_all(solver.state);
-  list_fluid_state(solver, of_fluid);
-  restore_state(saved, of_fluid, solver.mesh);
-  for (std::vector<Simd> *batches : {&solver.state.blending, &solver.state.wave_rates})
-    for (std::size_t cell = solver.mesh.n_owned_cells(); cell < batches->size() * simd_width; ++cell)
-      lanes(batches->data())[cell] = lanes(&batches->back())[0];
   solver.integrator->refresh();
 }
 
 } // namespace
 
 Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers, SolverStart start)
-    : mesh(start.mesh ? std::move(*start.mesh)
-                      : if_case_fits(settings.mesh(ranks, settings.fluid.degree), settings, ranks),
-           ranks, std::move(start.pieces)),
+    : mesh_storage(
+          start.mesh
+              ? std::move(start.mesh)
+              : std::make_unique<Mesh>(
+                    if_case_fits(settings.mesh(ranks, settings.fluid.degree), settings, ranks), ranks)),
       boundaries(match_boundaries(settings.boundaries, mesh.coarse())), space(mesh, settings.fluid.degree),
       links(space),
       fluid(make_fluid_operator(links, settings.fluid, fluid_boundaries(boundaries), settings.gravity)),
-      shock_capturing(settings.fluid.shock_capturing), state(make_initial_state(settings, space, *fluid)),
+      shock_capturing(settings.fluid.shock_capturing),
+      state(start.saved != nullptr ? restore_fluid_state(*start.saved, shock_capturing, space, *fluid)
+                                   : make_initial_state(settings, space, *fluid)),
       parcels(make_particle_store(settings, mesh)),
       particles(settings.has_particles()
                     ? std::make_unique<ParticlePhase>(settings, boundaries, links, parcels, clock.steps,
@@ -104,22 +130,12 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
                                   particles ? &particles->flight : nullptr, feedback.get()},
                                  timers, *this)) {
   if (start.saved != nullptr)
-    restore_solver(*start.saved, *this);
+    restore_all_but_fluid(*start.saved, *this);
 }
 
 void Solver::list_state(StateList &list) {
-  list.add("clock/time", clock.time);
-  list.add("clock/steps", clock.steps);
-  list.add("clock/rejected_steps", clock.rejected_steps);
-  list.add("clock/stages", clock.stages);
-  list_fluid_state(*this, list);
-  list.add_share("parcels/seeded", parcels.counts.seeded);
-  list.add_share("parcels/injected", parcels.counts.injected);
-  list.add_share("parcels/exited", parcels.counts.exited);
-  list.add_share("parcels/deposited", parcels.counts.deposited);
-  if (particles)
-    particles->list_state(list);
-  integrator->list_state(list);
+  list_fluid_state(state, shock_capturing, list);
+  list_all_but_fluid(*this, list);
 }
 
 std::vector<Dataset> Solver::datasets(const StateList &list) const {

@@ -24,27 +24,28 @@ public:
 
   const std::vector<CellIndex> &cells() const { return routing.cells(); }
 
-  Words words(const std::string &name, unsigned n_columns = 1) const {
-    const Words part = saved.part(prefix + name);
-    if (const unsigned n_saved = saved.n_columns(prefix + name); n_saved != n_columns)
-      throw InputError(fmt::format("The checkpoint has {} columns in {}{}, and this case needs {}. Resume "
-                                   "with the models that it was written with.",
-                                   n_saved, prefix, name, n_columns));
-    return routing.deliver(part, n_columns);
-  }
+  Words words(const std::string &name) const { return routing.deliver(part(name, 1), 1); }
 
   /// Calls `set(row, column, value)`, unless the dataset was not saved.
   template <typename Set>
   void restore(const std::string &name, unsigned n_columns, const Set &set) const {
     if (!saved.has(prefix + name))
       return;
-    const Words values = words(name, n_columns);
-    for (std::size_t row = 0; row < cells().size(); ++row)
+    routing.deliver(part(name, n_columns), n_columns, [&](std::size_t row, const std::uint64_t *values) {
       for (unsigned column = 0; column < n_columns; ++column)
-        set(row, column, std::bit_cast<double>(values[row * n_columns + column]));
+        set(row, column, std::bit_cast<double>(values[column]));
+    });
   }
 
 private:
+  Words part(const std::string &name, unsigned n_columns) const {
+    if (const unsigned n_saved = saved.n_columns(prefix + name); n_saved != n_columns)
+      throw InputError(fmt::format("The checkpoint has {} columns in {}{}, and this case needs {}. Resume "
+                                   "with the models that it was written with.",
+                                   n_saved, prefix, name, n_columns));
+    return saved.part(prefix + name);
+  }
+
   const SavedState &saved;
   std::string prefix;
   CellRouting routing;
@@ -143,6 +144,16 @@ void restore_parcels(const SavedState &saved, const Mesh &mesh, ParticleStore &p
 
 void restore_parcel_columns(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels) {
   set_lasting_columns(OwnedRows(saved, "parcels", mesh), parcels);
+}
+
+std::vector<double> saved_parcels_by_cell(const SavedState &saved, const Mesh &mesh) {
+  std::vector<double> counts(mesh.n_owned_cells(), 0.);
+  if (saved.has("parcels/cell")) {
+    const OwnedRows rows(saved, "parcels", mesh);
+    for (const CellIndex cell : rows.cells())
+      ++counts[cell];
+  }
+  return counts;
 }
 
 KnownRescaling restore_rescaling(const SavedState &saved, const Mesh &mesh,

@@ -30,29 +30,55 @@ def test_results_do_not_depend_on_it(balanced, tmp_path):
 
 
 def test_a_resumed_run_makes_the_same_choices(balanced, tmp_path):
-    folder = copy_with_checkpoints_until(7e-6, balanced.folder, tmp_path / "run")
+    folder = copy_with_checkpoints_until(2.5e-5, balanced.folder, tmp_path / "run")
     so_far, = datasets(checkpoints(folder)[-1])["common/load_balance/repartitions"]
     assert 0 < so_far < balanced.summary["repartitions"]
     resume(folder, *CROWD, ranks=2)
     assert_identical(folder, balanced.folder)
 
 
-def test_cells_and_parcels_are_both_shared_evenly(tmp_path):
-    results = run_in(tmp_path, *CROWD, "Mesh/Cells = 60, 30", "Cloud sand/Parcels = 60000",
-                     "Output/Particle tables = false", "Coupling/Kernel = delta", "Time/End time = 1e-7",
-                     ranks=3)
+AT_START = [*CROWD, "Mesh/Cells = 60, 30", "Cloud sand/Parcels = 60000", "Output/Particle tables = false",
+            "Coupling/Kernel = delta", "Time/End time = 1e-7"]
+
+
+def assert_even_without_a_repartition(results, allowed=1.05):
+    """So no rank has held the whole crowd."""
+    assert results.summary["repartitions"] == 0
     for name in ("cells", "parcels"):
-        assert loads(results, name).max() < 1.05 * loads(results, name).mean()
+        assert loads(results, name).max() < allowed * loads(results, name).mean()
+
+
+def test_cells_and_parcels_are_shared_evenly_from_the_start(tmp_path):
+    assert_even_without_a_repartition(run_in(tmp_path, *AT_START, ranks=3))
+
+
+def test_so_are_the_parcels_of_a_checkpoint_from_one_rank(tmp_path):
+    run_in(tmp_path, *AT_START)
+    assert_even_without_a_repartition(resume(tmp_path, *AT_START, "Time/End time = 2e-7", ranks=2))
+
+
+def test_so_are_the_parcels_of_a_file(run):
+    places = np.random.default_rng(0).uniform(0, 0.3, (30000, 2))
+    table = run.folder / "crowd.csv"
+    np.savetxt(table, np.hstack([places, np.tile([0, 0, 1e-5], (len(places), 1))]), fmt="%.6g", delimiter=",",
+               header="x,y,u,v,diameter", comments="")
+    assert_even_without_a_repartition(
+        run("", "Mesh/Cells = 48, 48", "Boundary default/Type = slip wall", "Initial state/Density = 1",
+            "Initial state/Pressure = 1e5", f"Cloud crowd/File = {table}", "Cloud crowd/Material density = 2500",
+            "Cloud crowd/Specific heat = 800", "Time/End time = 1e-7", ranks=2))
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("change", [["Load balancing = false"],
-                                    ["Cloud sand/Upper corner = 0.04, 0.02", "Mesh/Mapping ="]],
-                         ids=["switched off", "an even cloud"])
-def test_no_repartition(change, tmp_path):
-    results = run_in(tmp_path, *CROWD, "Time/End time = 1e-7", "Output/Particle tables = false", *change,
-                     ranks=2)
-    assert results.summary["repartitions"] == 0
+@pytest.mark.parametrize("ranks", [8, 16])
+def test_many_ranks_start_evenly(ranks, tmp_path):
+    results = run_in(tmp_path, *AT_START, "Mesh/Cells = 240, 120", "Time/End time = 1e-8", ranks=ranks)
+    assert_even_without_a_repartition(results, 1.1)
+
+
+@pytest.mark.long
+def test_switched_off_it_leaves_the_crowd_to_one_rank(tmp_path):
+    results = run_in(tmp_path, *AT_START, "Load balancing = false", ranks=2)
+    assert results.summary["repartitions"] == 0 and loads(results, "parcels").max() >= 60000
 
 
 @pytest.mark.long

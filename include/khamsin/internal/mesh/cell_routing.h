@@ -17,15 +17,26 @@ public:
   /// cell keep the order that they had along the ranks.
   const std::vector<CellIndex> &cells() const { return arriving_cells; }
 
+  /// Calls `take(row, words)` for each row that arrives, in the order of cells().
+  template <typename Take>
+  void deliver(const std::vector<std::uint64_t> &rows, std::size_t n_columns, const Take &take) const {
+    const std::vector<std::uint64_t> received = exchange(rows, n_columns);
+    for (std::size_t row = 0; row < sources.size(); ++row)
+      take(row, sources[row] < n_held ? &rows[sources[row] * n_columns]
+                                      : &received[(sources[row] - n_held) * n_columns]);
+  }
   /// Returns the rows that arrive.
-  std::vector<std::uint64_t> deliver(const std::vector<std::uint64_t> &rows, unsigned n_columns) const;
+  std::vector<std::uint64_t> deliver(const std::vector<std::uint64_t> &rows, std::size_t n_columns) const;
 
 private:
-  std::vector<std::uint64_t> exchange(const std::vector<std::uint64_t> &rows, unsigned n_columns) const;
+  /// Returns the rows from other ranks. Most rows stay where they are, and are not copied.
+  std::vector<std::uint64_t> exchange(const std::vector<std::uint64_t> &rows, std::size_t n_columns) const;
 
   Communicator ranks;
   std::vector<int> send_counts, receive_counts;
-  std::vector<std::uint32_t> send_order, arrival_order;
+  std::size_t n_held;
+  std::vector<std::uint32_t> leaving_rows; ///< by the rank that they go to
+  std::vector<std::uint32_t> sources;      ///< of the arriving rows; those received follow those held
   std::vector<CellIndex> arriving_cells;
 };
 

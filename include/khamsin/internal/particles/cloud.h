@@ -45,4 +45,8 @@ struct SeededClouds {
 SeededClouds seed_clouds(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
                          const PrescribedFluid &initial_state, std::uint64_t seed, ParticleStore &store);
 
+/// By owned cell: about how many parcels seed_clouds() would put there. Collective, with the same errors.
+std::vector<double> expected_parcels_by_cell(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
+                                             const PrescribedFluid &initial_state);
+
 } // namespace khamsin::internal

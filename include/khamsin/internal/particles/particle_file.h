@@ -41,4 +41,7 @@ private:
   std::vector<GivenId> given_ids; ///< dealt to the ranks by id, so that repeats meet
 };
 
+/// Adds one to the count of an owned cell for each row of the cloud's file that lies in it. Collective.
+void count_rows_by_cell(const CloudSettings &cloud, const Mesh &mesh, std::vector<double> &counts);
+
 } // namespace khamsin::internal

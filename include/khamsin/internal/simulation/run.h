@@ -26,7 +26,9 @@ private:
   void read_case(const std::filesystem::path &case_file);
   void set_up_from_start_or_checkpoint();
   /// From the initial state if `saved` is null. It serves start, restart and repartition.
-  void set_up(CoarseMesh mesh, const SavedState *saved);
+  void set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved);
+  /// Divided for the parcels that are to come, so that no rank has to take a whole cloud.
+  std::unique_ptr<const Mesh> first_mesh(CoarseMesh coarse);
   void open_folder();
 
   // These return false if the run is to stop short.

@@ -8,9 +8,8 @@
 namespace khamsin::internal {
 
 struct SolverStart {
-  std::optional<CoarseMesh> mesh{}; ///< if it has been made already
-  std::vector<CurvePiece> pieces{};
-  const SavedState *saved = nullptr; ///< in place of the initial state and the clouds
+  std::unique_ptr<const Mesh> mesh{}; ///< if it has been made already
+  const SavedState *saved = nullptr;  ///< in place of the initial state and the clouds
 };
 
 /// Owns the modules of a case and wires them together, each to just those it needs. It writes no file.
@@ -24,7 +23,8 @@ struct Solver {
   std::vector<Dataset> datasets(const StateList &list) const;
 
   Clock clock;
-  Mesh mesh;
+  std::unique_ptr<const Mesh> mesh_storage;
+  const Mesh &mesh = *mesh_storage;
   std::vector<BoundarySettings> boundaries; ///< by the mesh's boundary names
   DgSpace space;
   FaceLinks links;

@@ -23,8 +23,11 @@ void restore_state(const SavedState &saved, const StateList &list, const Mesh &m
 
 /// Fills an empty store. The parcels of a cell come back in their order.
 void restore_parcels(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels);
-/// Sets the lasting columns again, with those added since restore_parcels().
+/// Sets the lasting columns again.
 void restore_parcel_columns(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels);
+
+/// By owned cell.
+std::vector<double> saved_parcels_by_cell(const SavedState &saved, const Mesh &mesh);
 
 /// The result points into `coefficients`.
 KnownRescaling restore_rescaling(const SavedState &saved, const Mesh &mesh,
