@@ -1,0 +1,52 @@
+"""Runs shock_cloud_2d on the paper's whole domain, 1000 x 500 cells to 5 ms, and prints what it takes."""
+
+import argparse
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+import cases
+from two_ranks import MPI_ENVIRONMENT
+
+ROOT = Path(__file__).resolve().parents[2]
+WHOLE_DOMAIN = ["Mesh/Lower corner = 0, -1.1", "Mesh/Upper corner = 5.5, 1.1", "Mesh/Cells = 1000, 500",
+                "Cloud bronze/Lower corner = 0.315, -0.16", "Cloud bronze/Parcels = 100000",
+                "Time/End time = 5e-3", "Checkpoint/At end = false"]
+
+
+def pressure_error(line_file: Path, time: float) -> float:
+    """In L1 along the centreline, against the finite-volume solution."""
+    line, reference = (np.genfromtxt(path, delimiter=",", names=True)
+                       for path in (line_file, ROOT / "tests" / "reference" / "shock_cloud_2d.csv"))
+    line, reference = (rows[np.isclose(rows["time"], time)] for rows in (line, reference))
+    pressure = np.interp(reference["x"], line["x"], line["pressure"])
+    return float(np.abs(pressure - reference["pressure"]).sum() / reference["pressure"].sum())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--build", type=Path, required=True)
+    parser.add_argument("--ranks", type=int, default=2)
+    parser.add_argument("--degree", type=int, default=2)
+    parser.add_argument("--folder", type=Path, default=Path("output/full_shock_cloud"), help="a new one")
+    arguments = parser.parse_args()
+    if arguments.folder.exists():
+        parser.error(f"{arguments.folder} exists. Remove it, or name another with --folder.")
+    arguments.folder.mkdir(parents=True)
+    command = cases.command(arguments.build, [*WHOLE_DOMAIN, f"Fluid/Degree = {arguments.degree}"],
+                            arguments.folder, (ROOT / "prm" / "shock_cloud_2d.prm").read_text())
+    subprocess.run(["mpiexec", "-n", str(arguments.ranks), *command], check=True,
+                   env={**MPI_ENVIRONMENT, **os.environ})
+
+    summary = cases.summary_in(arguments.folder)
+    for name in ("nodes", "steps", "rejected_steps", "repartitions", "peak_memory_mb"):
+        print(f"{name}: {summary[name]}")
+    for time in (0.75e-3, 1.5e-3):
+        error = pressure_error(arguments.folder / "output" / "line_axis.csv", time)
+        print(f"error of the centreline's pressure at {1e3 * time} ms: {error:.1%}")
+
+
+if __name__ == "__main__":
+    main()
