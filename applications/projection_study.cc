@@ -1,20 +1,15 @@
-#include <khamsin/errors.h>
+#include "program.h"
+
 #include <khamsin/internal/base/random.h>
 #include <khamsin/internal/coupling/projector.h>
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/mesh/mesh_source.h>
-#include <khamsin/mpi_session.h>
 
-#include <CLI/CLI.hpp>
 #include <fmt/core.h>
-
-#include <iostream>
 
 using namespace khamsin::internal;
 
 namespace {
-
-constexpr int study_failed = 1, bad_input = 2;
 
 struct Request {
   std::string case_file;
@@ -25,11 +20,9 @@ struct Request {
   std::uint64_t n_parcels = 10000;
 };
 
-void declare_options(CLI::App &app, Request &request) {
+void declare_study_options(CLI::App &app, Request &request) {
   app.add_option("case", request.case_file, "A .prm file; only its mesh is used")->required();
-  app.add_option("--set", request.overrides, "Overrides a setting: \"Mesh/Refinements = 1\"; may be repeated")
-      ->type_name("SETTING")
-      ->allow_extra_args(false);
+  declare_overrides(app, request.overrides, "Mesh/Refinements = 1");
   const auto add_list = [&app](const char *name, std::vector<unsigned> &values, int most, const char *help) {
     app.add_option(name, values, help)
         ->check(CLI::Range(1, most))
@@ -140,43 +133,20 @@ void study(const Request &request, const Communicator &ranks, std::ostream &out)
   }
 }
 
-int run_command(int argc, char **argv) {
-  const Communicator ranks;
-  std::ostream silence(nullptr);
-  std::ostream &out = ranks.is_root() ? std::cout : silence;
-  const auto refuse = [&](const std::string &message) {
-    (ranks.is_root() ? std::cerr : silence) << "Error: " << message << '\n';
-    MPI_Barrier(ranks.handle()); // the first rank to exit makes mpirun end the others
-    return bad_input;
-  };
+struct ProjectionStudyCommand {
+  static constexpr const char *name = "khamsin-projection-study";
+  static constexpr const char *description =
+      "Prints how well kernels integrate to 1 on the mesh of a case, against their exponent and the "
+      "quadrature order.";
 
-  CLI::App app("Prints how well kernels integrate to 1 on the mesh of a case, against their exponent and the "
-               "quadrature order.",
-               "khamsin-projection-study");
-  try {
-    Request request;
-    declare_options(app, request);
-    app.parse(argc, argv);
-    study(request, ranks, out);
-    return 0;
-  } catch (const CLI::Success &request_for_help) {
-    return app.exit(request_for_help, out, out);
-  } catch (const CLI::Error &error) {
-    return refuse(std::string(error.what()) + ". See khamsin-projection-study --help.");
-  } catch (const khamsin::InputError &error) {
-    return refuse(error.what());
-  }
-}
+  void declare_options(CLI::App &app) { declare_study_options(app, request); }
+  void serve(const CLI::App & /*app*/, std::ostream &out) const { study(request, Communicator(), out); }
+
+  Request request;
+};
 
 } // namespace
 
 int main(int argc, char **argv) {
-  const khamsin::MpiSession session(argc, argv);
-  try {
-    return run_command(argc, argv);
-  } catch (const std::exception &error) { // perhaps on this rank alone
-    std::cerr << "Error: " << error.what() << '\n';
-    MPI_Abort(MPI_COMM_WORLD, study_failed);
-    return study_failed;
-  }
+  return run_program<ProjectionStudyCommand>(argc, argv);
 }

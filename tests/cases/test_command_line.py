@@ -58,3 +58,8 @@ def test_unknown_options_and_missing_files_are_bad_input():
 def test_progress_is_plain_and_ends_with_timings(run):
     text = run(CASE).process.stdout
     assert "100" in text and "%" in text and "coupling" in text and "\r" not in text and "\x1b" not in text
+
+
+def test_a_setting_without_quotes_is_told_to_get_them():
+    process = launch(PRM / "shock_cloud.prm", "--set", "Time/End", "time", "=", "1e-4")
+    assert process.returncode == 2 and "time = 1e-4" in process.stderr and "in quotes" in process.stderr
