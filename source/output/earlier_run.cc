@@ -1,13 +1,16 @@
 #include <khamsin/internal/output/earlier_run.h>
 
 #include <khamsin/internal/output/file_names.h>
+#include <khamsin/internal/output/file_writing.h>
 #include <khamsin/internal/output/growing_table.h>
 
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cstdlib>
 #include <fstream>
+#include <sstream>
 
 namespace khamsin::internal {
 namespace {
@@ -78,7 +81,30 @@ std::uint64_t outputs_up_to(const std::filesystem::path &file) {
   return std::strtoull(&name[mark + 1], nullptr, 10) + 1;
 }
 
+/// Drops the entries after `last_kept` from the index of a series, which the resumed run may not write again.
+/// Each starts a line with the tag `entry`, and has its time in the attribute `time`; `closing` follows all.
+void cut_index(const std::filesystem::path &file, std::string_view entry, std::string_view time,
+               std::string_view closing, double last_kept) {
+  std::string text = file_bytes(file);
+  const std::size_t end = text.rfind(closing);
+  for (std::size_t found = text.find(time); found < end && end != text.npos;
+       found = text.find(time, found + 1)) {
+    double value = 0;
+    std::from_chars(&text[found + time.size()], &text[text.size()], value);
+    if (value > last_kept) {
+      const std::size_t line = text.rfind('\n', text.rfind(entry, found)) + 1;
+      return replace_file(file, text.erase(line, end - line));
+    }
+  }
+}
+
 } // namespace
+
+std::string file_bytes(const std::filesystem::path &file) {
+  std::ostringstream content;
+  content << std::ifstream(file, std::ios::binary).rdbuf();
+  return content.str();
+}
 
 bool is_among(const std::filesystem::path &file, const std::vector<std::filesystem::path> &files) {
   return std::any_of(files.begin(), files.end(), [&file](const std::filesystem::path &other) {
@@ -102,6 +128,7 @@ bool holds_results(const std::filesystem::path &folder) {
 
 void remove_later_outputs(const std::filesystem::path &folder, std::span<const double> times,
                           const std::vector<std::filesystem::path> &input_files) {
+  const double last_kept = times.empty() ? -1 : times.back();
   for (const std::filesystem::path &file : files_of_run(folder)) {
     const std::string name = file.filename();
     if (is_among(file, input_files))
@@ -110,7 +137,11 @@ void remove_later_outputs(const std::filesystem::path &folder, std::span<const d
         outputs_up_to(file) > times.size())
       remove(file);
     else if (name == file_names::history || (name.starts_with("line_") && name.ends_with(".csv")))
-      cut_table(file, times.empty() ? -1 : times.back());
+      cut_table(file, last_kept);
+    else if (name.ends_with(".pvd"))
+      cut_index(file, "<DataSet", "timestep=\"", "  </Collection>", last_kept);
+    else if (name == file_names::particle_index)
+      cut_index(file, "<Grid", "<Time Value=\"", "  </Grid>\n </Domain>", last_kept);
   }
 }
 

@@ -12,18 +12,10 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <fstream>
-#include <sstream>
 #include <thread>
 
 namespace khamsin::internal {
 namespace {
-
-bool file_has_text(const std::filesystem::path &file, const std::string &text) {
-  std::ostringstream content;
-  content << std::ifstream(file).rdbuf();
-  return content.str() == text;
-}
 
 void refuse_to_overwrite(const std::filesystem::path &file,
                          const std::vector<std::filesystem::path> &inputs) {
@@ -83,11 +75,10 @@ FolderClaim::~FolderClaim() {
 void protect_earlier_run(const OutputFolder &folder, const std::string &parameters, bool is_resuming) {
   const std::filesystem::path &path = folder.path();
   prepare_on_root(folder, [&] {
-    if (!holds_results(path) || (is_resuming && file_has_text(path / file_names::parameters, parameters)))
+    if (!holds_results(path) || (is_resuming && file_bytes(path / file_names::parameters) == parameters))
       return;
     throw InputError(fmt::format("{} holds the results of an earlier run{}. Add --overwrite to replace "
-                                 "them{}, or choose another folder "
-                                 "with --output.",
+                                 "them{}, or choose another folder with --output.",
                                  path.string(),
                                  is_resuming ? " with other settings, and no checkpoint to resume from" : "",
                                  holds_checkpoint(path) ? " or --resume to go on with that run" : ""));
@@ -98,7 +89,7 @@ void start_run(const OutputFolder &folder, const std::string &parameters,
                const std::vector<std::string> &names, const std::vector<std::filesystem::path> &input_files) {
   prepare_on_root(folder, [&] {
     const std::filesystem::path parameter_file = folder.path() / file_names::parameters;
-    if (!file_has_text(parameter_file, parameters)) // a run may be repeated from its own record
+    if (file_bytes(parameter_file) != parameters) // a run may be repeated from its own record
       refuse_to_overwrite(parameter_file, input_files);
     for (const std::string &name : names)
       refuse_to_overwrite(folder.path() / name, input_files);

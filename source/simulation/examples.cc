@@ -4,6 +4,7 @@
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/input/origin.h>
 #include <khamsin/internal/input/spelling.h>
+#include <khamsin/internal/output/earlier_run.h>
 
 #include <fmt/core.h>
 
@@ -34,12 +35,6 @@ std::vector<std::string> example_names(const std::filesystem::path &folder) {
       names.push_back(entry.path().stem().string());
   std::sort(names.begin(), names.end());
   return names;
-}
-
-std::string content_of_example(const std::filesystem::path &file) {
-  std::ostringstream text;
-  text << std::ifstream(file, std::ios::binary).rdbuf();
-  return text.str();
 }
 
 std::vector<std::filesystem::path> words_like_paths(std::string text) {
@@ -91,7 +86,7 @@ std::string copy_example_alone(const std::string &name, const std::filesystem::p
   try {
     for (const std::filesystem::path &file : files)
       if (exists(symlink_status(destination / file)) &&
-          content_of_example(destination / file) != content_of_example(folder / file))
+          file_bytes(destination / file) != file_bytes(folder / file))
         throw InputError(fmt::format("{} exists and differs from the example's. Move it, or choose another "
                                      "folder with --output.",
                                      (destination / file).string()));

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 import zlib
+from xml.etree import ElementTree
 
 import h5py
 import numpy as np
@@ -120,6 +121,15 @@ def test_changed_output_settings(unbroken, tmp_path):
         assert (folder / f"{name}.pvd").read_text().count("<DataSet") == n_outputs
 
 
+def test_series_that_are_switched_off_list_only_the_outputs_that_are_left(unbroken, tmp_path):
+    folder = copy_with_checkpoints_until(9e-6, unbroken.folder, tmp_path / "run")
+    resume(folder, "Output/Fluid series = false", "Output/Particle series = false", "Time/End time = 1e-5")
+    entries = ElementTree.parse(folder / "fluid.pvd").findall("Collection/DataSet")
+    assert [folder / entry.get("file") for entry in entries] == sorted(folder.glob("series/fluid_*.pvtu"))
+    times = ElementTree.parse(folder / "particles.xdmf").findall("Domain/Grid/Grid/Time")
+    assert [float(time.get("Value")) for time in times] == [0, 5e-6] and len(entries) == 2
+
+
 @pytest.mark.parametrize("change, name", [
     (["Fluid/Degree = 3"], "Fluid/Degree is 3, but 2"),
     (["Mesh/Cells = 6, 10"], "Mesh/Cells was '10, 6' and is '6, 10'"),
@@ -132,9 +142,8 @@ def test_what_cannot_change_is_refused_by_name(unbroken, change, name):
     assert name in message and contents(unbroken.folder) == before
 
 
-@pytest.mark.parametrize("method", ["explicit"])
-def test_a_steady_search_stops_and_goes_on(method, tmp_path):
-    settings = [*STEADY, f"Time/Steady state/Method = {method}"]
+def test_a_steady_search_stops_and_goes_on(tmp_path):
+    settings = [*STEADY, "Time/Steady state/Method = explicit"]
     whole = run_in(tmp_path / "whole", *settings)
     folder = tmp_path / "resumed"
     folder.mkdir()

@@ -2,9 +2,13 @@
 
 #include <filesystem>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace khamsin::internal {
+
+/// Empty if the file cannot be read.
+std::string file_bytes(const std::filesystem::path &file);
 
 /// Whether `file` exists and is one of `files`, by whatever path or link.
 bool is_among(const std::filesystem::path &file, const std::vector<std::filesystem::path> &files);
@@ -18,8 +22,8 @@ bool holds_checkpoint(const std::filesystem::path &folder);
 void remove_earlier_run(const std::filesystem::path &folder,
                         const std::vector<std::filesystem::path> &input_files);
 
-/// Likewise, but removes only unfinished files, the summary, and the files and rows of later outputs than
-/// those at `times`.
+/// Likewise, but removes only unfinished files, the summary, and the files, rows and index entries of
+/// later outputs than those at `times`.
 void remove_later_outputs(const std::filesystem::path &folder, std::span<const double> times,
                           const std::vector<std::filesystem::path> &input_files);
 
