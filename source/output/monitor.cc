@@ -1,5 +1,6 @@
 #include <khamsin/internal/output/monitor.h>
 
+#include <khamsin/internal/output/grid_sampler.h>
 #include <khamsin/internal/particles/parcel_batch.h>
 
 namespace khamsin::internal {
@@ -15,10 +16,7 @@ void monitor_fluid(const plugin::OutputModel &model, const DgSpace &space, const
   for (CellIndex cell = 0; cell < space.mesh().n_owned_cells(); ++cell) {
     const std::vector<Vector3> positions = space.node_positions(cell);
     for (unsigned node = 0; node < n; ++node) {
-      std::array<double, 5> conserved{};
-      for (unsigned c = 0; c < n_conserved(space.dim()); ++c)
-        conserved[c] = state(cell, node, c);
-      const FluidPoint point = gas.point(space.dim(), conserved.data());
+      const FluidPoint point = gas.point(space.dim(), conserved_at_node(state, cell, node).data());
       for (unsigned axis = 0; axis < 3; ++axis) {
         x[axis][node] = positions[node][axis];
         u[axis][node] = point.velocity[axis];

@@ -1,7 +1,7 @@
 #include <khamsin/internal/output/output_settings.h>
 
-#include <algorithm>
-#include <cctype>
+#include <khamsin/internal/input/spelling.h>
+
 #include <sstream>
 
 namespace khamsin::internal {
@@ -23,19 +23,13 @@ LineSettings read_line_settings(const Section &line, unsigned dim) {
       line.origin()};
 }
 
-/// The items between commas, in lower case and with single spaces.
-std::vector<std::string> listed_choices(std::string text) {
-  std::transform(text.begin(), text.end(), text.begin(), [](unsigned char c) { return std::tolower(c); });
+/// The items between commas, as names are compared.
+std::vector<std::string> listed_choices(const std::string &text) {
   std::vector<std::string> items;
   std::istringstream list(text);
-  for (std::string piece; std::getline(list, piece, ',');) {
-    std::istringstream words(piece);
-    std::string item;
-    for (std::string word; words >> word;)
-      item.append(item.empty() ? "" : " ").append(word);
-    if (!item.empty())
-      items.push_back(item);
-  }
+  for (std::string piece; std::getline(list, piece, ',');)
+    if (std::string item = folded(piece); !item.empty())
+      items.push_back(std::move(item));
   return items;
 }
 

@@ -53,12 +53,13 @@ void Progress::update(double time, std::uint64_t steps, double wall_seconds) {
   if (!is_done && (time <= start_time || !is_due(wall_seconds)))
     return;
 
-  const double done = is_done ? 1 : (time - start_time) / (end_time - start_time);
   const double rate = wall_seconds > 0 ? static_cast<double>(steps - start_steps) / wall_seconds : 0;
-  const std::string outlook = is_done ? "took " + readable_duration(wall_seconds)
-                                      : readable_duration(wall_seconds * (1 - done) / done) + " left";
-  const std::string line = fmt::format("{:5.1f} %  t = {:.4e} s  step {}  {:.{}f} steps/s  {}", 100 * done,
-                                       time, steps, rate, rate < 10 ? 2 : 0, outlook);
+  const std::string outlook =
+      is_done ? "took " + readable_duration(wall_seconds)
+              : readable_duration(wall_seconds * (end_time - time) / (time - start_time)) + " left";
+  const std::string line =
+      fmt::format("{:5.1f} %  t = {:.4e} s  step {}  {:.{}f} steps/s  {}",
+                  is_done ? 100 : 100 * time / end_time, time, steps, rate, rate < 10 ? 2 : 0, outlook);
   print(line, wall_seconds);
   if (is_done)
     end_line();

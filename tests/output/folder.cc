@@ -187,6 +187,7 @@ TEST(OutputSchedule, HasTheStartTheMultiplesAndTheEnd) {
 TEST(OutputSettings, ReadsExtraFieldsAndRefusesMistakes) {
   const OutputSettings both = output_settings("set Extra fields = Shock  capturing, kernel");
   EXPECT_TRUE(both.kernel_fields && both.shock_capturing_field);
+  EXPECT_TRUE(output_settings("set Extra fields = kernel,\u00A0shock\u00A0capturing").shock_capturing_field);
   EXPECT_FALSE(output_settings("set Extra fields = kernel").shock_capturing_field);
   EXPECT_TRUE(
       mentions(message_of<InputError>([] { output_settings("set Extra fields = kernl"); }), "kernel"));
@@ -208,6 +209,12 @@ TEST(Progress, IsSparseInALogAndInPlaceOnATerminal) {
     EXPECT_EQ(std::count(text.begin(), text.end(), '\n'), is_plain ? 4 : 1);
     EXPECT_EQ(mentions(text, "\r"), !is_plain);
   }
+}
+
+TEST(Progress, OfAResumedRunIsThatOfTheWholeRun) {
+  std::ostringstream stream;
+  Progress(stream, Progress::Style::plain, 2, 4, 100).update(3, 150, 25);
+  EXPECT_EQ(stream.str(), " 75.0 %  t = 3.0000e+00 s  step 150  2.00 steps/s  25 s left\n");
 }
 
 TEST(Timers, CountNestedTimeOnce) {
