@@ -1,14 +1,48 @@
 #include <khamsin/internal/simulation/output_sources.h>
 
+#include <khamsin/internal/collisions/near_field.h>
 #include <khamsin/internal/output/particle_fields.h>
-#include <khamsin/internal/simulation/strong_coupling.h>
+#include <khamsin/internal/time/staggered_integrator.h>
 
 namespace khamsin::internal {
+namespace {
+
+void add_staggering_columns(const Solver &solver, std::vector<HistoryColumn> &columns) {
+  const auto add_count = [&columns](const char *name, const std::uint64_t &count) {
+    columns.push_back({name, [&count] { return static_cast<double>(count); }});
+  };
+  add_count("steps", solver.clock.steps);
+  add_count("rejected_steps", solver.clock.rejected_steps);
+  add_count("iterations", solver.clock.stages);
+  columns.push_back({"time_step", [&solver] { return solver.integrator->nominal_step(); }});
+}
+
+void add_energy_columns(const ParticlePhase &particles, const Communicator &ranks,
+                        std::vector<HistoryColumn> &columns) {
+  const auto add_share = [&](const char *name, const double &share) {
+    columns.push_back({name, [ranks, &share] { return ranks.sum(share); }});
+  };
+  if (const HeatSources &sources = *particles.heat_sources; sources.settings().has_any()) {
+    add_share("radiated_energy", sources.totals.radiated);
+    add_share("chemical_energy", sources.totals.chemical);
+  }
+  if (particles.has_collisions) {
+    add_share("collision_loss", particles.pairs.tally().lost_energy);
+    add_share("reaction_heat", particles.pairs.tally().reaction_heat);
+  }
+  if (const NearField *field = particles.pairs.near_field())
+    columns.push_back({"near_field_energy", [ranks, field] { return ranks.sum(field->potential_energy()); }});
+}
+
+} // namespace
 
 OutputSources output_sources(const OutputSettings &settings, const Solver &solver,
                              const std::vector<Simd> &blending) {
   OutputSources sources;
-  sources.history_columns = strong_coupling_columns(solver);
+  if (dynamic_cast<const StaggeredIntegrator *>(solver.integrator.get()) != nullptr)
+    add_staggering_columns(solver, sources.history_columns);
+  if (solver.particles)
+    add_energy_columns(*solver.particles, solver.mesh.communicator(), sources.history_columns);
   for (unsigned b = 0; b < solver.boundaries.size(); ++b)
     if (solver.boundaries[b].fluid.is_wall() || solver.boundaries[b].particles.takes_impacts())
       sources.walls.push_back(b);
@@ -16,17 +50,17 @@ OutputSources output_sources(const OutputSettings &settings, const Solver &solve
     return solver.fluid->wall_load(conserved, time, cell, face);
   };
 
-  if (settings.shock_capturing_field)
+  if (settings.shock_capturing_field) {
     sources.extra_fields.push_back(
         {"blending", 1, [&blending](CellIndex cell, const Vector3 &, std::span<double> values) {
            values[0] = lanes(blending.data())[cell];
          }});
-  if (settings.shock_capturing_field)
     sources.extra_fields.push_back(
         {"artificial_viscosity", 1,
          [&solver](CellIndex cell, const Vector3 &reference, std::span<double> values) {
            values[0] = solver.fluid->artificial_viscosity(cell, reference);
          }});
+  }
   if (settings.kernel_fields) {
     const Projector &projector = *solver.projector;
     sources.extra_fields.push_back(

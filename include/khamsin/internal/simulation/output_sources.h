@@ -5,7 +5,8 @@
 
 namespace khamsin::internal {
 
-/// The walls and extra fields that the case asks for. They read `solver` and `blending` when written.
+/// The walls, extra fields and history columns that the case asks for. They read `solver` and `blending` when
+/// written.
 OutputSources output_sources(const OutputSettings &settings, const Solver &solver,
                              const std::vector<Simd> &blending);
 
