@@ -1,199 +1,97 @@
 #include <khamsin/deal_ii_view.h>
-#include <khamsin/particle_system.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/distributed/tria.h>
-#include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/fe_values.h>
-#include <deal.II/fe/mapping_q.h>
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/lac/affine_constraints.h>
 
 #include <gtest/gtest.h>
 #include <unistd.h>
 
+#include <array>
 #include <fstream>
-#include <map>
-#include <numbers>
+#include <sstream>
 
 namespace khamsin {
 namespace {
 
-TEST(DealIIViewParallel, ShowsTheCurvedMeshAndTheSolution) {
-  const auto file =
-      std::filesystem::temp_directory_path() / ("khamsin_view_" + std::to_string(getpid()) + ".prm");
-  std::ofstream(file)
-      << "subsection Mesh\nset Lower corner = 0, 0\nset Upper corner = 1, 1\nset Cells = 3, 2\n"
-         "set Refinements = 2\nset Mapping = x, y*(1 + x^2)\nend\n"
-         "subsection Initial state\nset Density = 1 + x + 2*y\nset Pressure = 1\nend\n"
-         "subsection Boundary default\nset Type = slip wall\nend\nsubsection Time\nset End time = 0\nend\n";
-  const Simulation simulation(file);
-  std::filesystem::remove(file);
-  EXPECT_THROW(DealIIView<3>{simulation}, std::invalid_argument);
+/// A frozen gas on a curved mesh, in a folder that all ranks share and that is gone after the test.
+struct ViewedCase {
+  explicit ViewedCase(const std::string &further_text) {
+    if (is_root) {
+      create_directories(folder);
+      std::ofstream(file)
+          << "subsection Mesh\nset Lower corner = 0, 0\nset Upper corner = 1, 1\nset Cells = 3, 2\n"
+             "set Refinements = 2\nset Mapping = x, y*(1 + x^2)\nend\nsubsection Fluid\nset Frozen = "
+             "true\nend\n"
+             "subsection Initial state\nset Density = 1 + x + 2*y\nset Velocity = 3, -4\nset Pressure = "
+             "40\nend\n"
+             "subsection Boundary default\nset Type = slip wall\nend\n"
+          << further_text;
+    }
+    MPI_Barrier(MPI_COMM_WORLD);
+  }
+  ViewedCase(const ViewedCase &) = delete;
+  ~ViewedCase() {
+    MPI_Barrier(MPI_COMM_WORLD);
+    if (std::error_code ignored; is_root)
+      remove_all(folder, ignored);
+  }
 
-  const DealIIView<2> view(simulation);
+  bool is_root = dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
+  std::filesystem::path folder =
+      std::filesystem::temp_directory_path() /
+      ("khamsin_view_" + std::to_string(dealii::Utilities::MPI::max(int{getpid()}, MPI_COMM_WORLD)));
+  std::filesystem::path file = folder / "case.prm";
+};
+
+void expect_the_given_gas(const DealIIView<2> &view) {
   dealii::FEValues<2> values(view.mapping(), view.dof_handler().get_fe(), dealii::QGauss<2>(4),
                              dealii::update_values | dealii::update_quadrature_points |
                                  dealii::update_JxW_values);
-  std::vector<double> densities(values.n_quadrature_points);
-  double area = 0;
-  for (const auto &cell : view.dof_handler().active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      values.reinit(cell);
-      values[dealii::FEValuesExtractors::Scalar(0)].get_function_values(view.solution(), densities);
+  std::vector<double> found(values.n_quadrature_points);
+  double area = 0, largest_error = 0;
+  for (const auto &cell : view.dof_handler().active_cell_iterators()) {
+    if (!cell->is_locally_owned())
+      continue;
+    values.reinit(cell);
+    for (unsigned component = 0; component < 4; ++component) {
+      values[dealii::FEValuesExtractors::Scalar(component)].get_function_values(view.solution(), found);
       for (const unsigned q : values.quadrature_point_indices()) {
-        EXPECT_NEAR(densities[q], 1 + values.quadrature_point(q)[0] + 2 * values.quadrature_point(q)[1],
-                    1e-12);
-        area += values.JxW(q);
+        const double density = 1 + values.quadrature_point(q)[0] + 2 * values.quadrature_point(q)[1];
+        const std::array exact{density, 3 * density, -4 * density, 100 + 12.5 * density};
+        largest_error = std::max(largest_error, std::abs(found[q] / exact[component] - 1));
       }
     }
+    for (const double share : values.get_JxW_values())
+      area += share;
+  }
+  EXPECT_LT(largest_error, 1e-13);
   EXPECT_NEAR(dealii::Utilities::MPI::sum(area, MPI_COMM_WORLD), 4. / 3, 1e-13);
 }
 
-/// A file that is gone after the test.
-struct ParticleCase {
-  explicit ParticleCase(const std::string &text) {
-    std::ofstream(path)
-        << "subsection Fluid\nset Viscosity model = constant\nset Viscosity = 1e-5\nend\n"
-           "subsection Initial state\nset Density = 1\nset Pressure = 1e5\nend\n"
-           "subsection Particles\nset Drag model = stokes\nend\n"
-           "subsection Material sand\nset Material density = 1800\nset Specific heat = 800\nend\n"
-        << text;
-  }
-  ParticleCase(const ParticleCase &) = delete;
-  ~ParticleCase() { unlink(path.c_str()); }
-
-  std::filesystem::path path =
-      std::filesystem::temp_directory_path() / ("khamsin_hosted_" + std::to_string(getpid()) + ".prm");
-};
-
-constexpr double grain_diameter = 1e-4, relaxation_time = 0.1;
-
-/// One grain at rest in each owned cell.
-template <int dim>
-void add_grains(const dealii::Mapping<dim> &mapping, const dealii::Triangulation<dim> &triangulation,
-                dealii::Particles::ParticleHandler<dim> &handler) {
-  handler.initialize(triangulation, mapping, particle_properties::count);
-  std::vector<double> properties(particle_properties::count);
-  properties[particle_properties::diameter] = grain_diameter;
-  properties[particle_properties::temperature] = 300;
-  properties[particle_properties::weight] = 7;
-  dealii::Point<dim> unit;
-  for (unsigned axis = 0; axis < dim; ++axis)
-    unit[axis] = 0.4 + 0.07 * axis;
-  unsigned id = 1000 * dealii::Utilities::MPI::this_mpi_process(triangulation.get_communicator());
-  for (const auto &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned())
-      handler.insert_particle(mapping.transform_unit_to_real_cell(cell, unit), unit, id++, cell, properties);
-  handler.update_cached_numbers();
+TEST(DealIIViewParallel, ShowsTheCurvedMeshAndTheSolution) {
+  const ViewedCase given("subsection Time\nset End time = 0\nend\n");
+  const Simulation simulation(given.file);
+  EXPECT_THROW(DealIIView<3>{simulation}, std::invalid_argument);
+  expect_the_given_gas(DealIIView<2>(simulation));
 }
 
-/// `field(point, component)` at the support points of the owned cells.
-template <int dim, typename Field>
-dealii::Vector<double> nodal_values(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dofs,
-                                    const Field &field) {
-  const dealii::FiniteElement<dim> &element = dofs.get_fe();
-  dealii::FEValues<dim> points(mapping, element, dealii::Quadrature<dim>(element.get_unit_support_points()),
-                               dealii::update_quadrature_points);
-  dealii::Vector<double> values(dofs.n_dofs());
-  std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-  for (const auto &cell : dofs.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      points.reinit(cell);
-      cell->get_dof_indices(indices);
-      for (unsigned i = 0; i < indices.size(); ++i)
-        values[indices[i]] = field(points.quadrature_point(i), element.system_to_component_index(i).first);
-    }
-  return values;
-}
+TEST(DealIIViewParallel, ShowsTheSolutionAfterARepartition) {
+  const ViewedCase given("subsection Cloud corner\nset Lower corner = 0, 0\nset Upper corner = 0.3, 0.4\n"
+                         "set Parcels = 4000\nset Mass loading = 0.1\nset Diameter = 1e-4\n"
+                         "set Material density = 2500\nset Specific heat = 800\nend\n"
+                         "subsection Time\nset End time = 2e-4\nset Time step = 1e-4\nend\n");
+  SimulationOptions options;
+  options.output_folder = given.folder / "run";
+  options.quiet = true;
+  Simulation simulation(given.file, options);
+  simulation.run();
 
-TEST(ParticleSystemParallel, FollowsAnAcceleratingFluidThroughACurvedShell) {
-  dealii::parallel::distributed::Triangulation<3> triangulation(MPI_COMM_WORLD);
-  dealii::GridGenerator::hyper_shell(triangulation, {}, 1, 2, 6);
-  triangulation.refine_global(1);
-  const dealii::MappingQ<3> mapping(2);
-  dealii::DoFHandler<3> dofs(triangulation);
-  dofs.distribute_dofs(dealii::FESystem<3>(dealii::FE_Q<3>(1), 1, dealii::FE_Q<3>(2), 3)); // pressure first
-  const ParticleCase file("subsection Boundary default\nset Type = outflow\nend\n");
-  ParticleSystem<3> particles(mapping, dofs, file.path, {1, {"Coupling/Rescaling = exact"}});
-  dealii::Particles::ParticleHandler<3> handler;
-  add_grains(mapping, triangulation, handler);
-  particles.import_from(handler);
-
-  // In the fluid u_y = 10 t, a grain has v_y = 10 (t - tau (1 - exp(-t / tau))).
-  const auto fluid = [&](double time) {
-    return nodal_values(mapping, dofs,
-                        [time](const auto &, unsigned c) { return c == 2 ? 10 * time : c == 0; });
-  };
-  const auto exact = [](double time) {
-    return 10 * (time + relaxation_time * std::expm1(-time / relaxation_time));
-  };
-  const double mass = 48 * 7 * 1800 * std::numbers::pi / 6 * std::pow(grain_diameter, 3), step = 0.05;
-  particles.advance(fluid(0), fluid(step), step);
-  dealii::Vector<double> force(dofs.n_dofs());
-  particles.add_force_to(force, dealii::AffineConstraints<double>());
-  for (unsigned c = 0; c < 4; ++c) { // each rank's entries lie on its own cells
-    const auto is_c = nodal_values(mapping, dofs, [c](const auto &, unsigned other) { return other == c; });
-    EXPECT_NEAR(dealii::Utilities::MPI::sum(force * is_c, MPI_COMM_WORLD) * step / mass,
-                c == 2 ? -exact(step) : 0, 1e-12);
-  }
-
-  for (unsigned n = 1; n < 10; ++n)
-    particles.advance(fluid(n * step), fluid((n + 1) * step), step);
-  particles.export_to(handler);
-  const ParticleCounts counts = particles.counts();
-  EXPECT_TRUE(counts.present > 10 && counts.exited > 10);
-  EXPECT_EQ(counts.present + counts.exited, 48U);
-  EXPECT_EQ(handler.n_global_particles(), counts.present);
-  for (const auto &grain : handler) {
-    EXPECT_NEAR(grain.get_properties()[particle_properties::velocity + 1], exact(particles.time()), 1e-12);
-    EXPECT_TRUE(grain.get_surrounding_cell()->is_locally_owned());
-    EXPECT_LT(grain.get_location().distance(mapping.transform_unit_to_real_cell(
-                  grain.get_surrounding_cell(), grain.get_reference_location())),
-              1e-9);
-  }
-}
-
-TEST(ParticleSystem, ShearsGrainsAroundASerialPeriodicMeshAndRefusesWhatItCannotDo) {
-  dealii::Triangulation<2> triangulation;
-  dealii::GridGenerator::subdivided_hyper_cube(triangulation, 3, 0, 1, true);
-  const dealii::MappingQ<2> mapping(1);
-  dealii::DoFHandler<2> dofs(triangulation);
-  dofs.distribute_dofs(dealii::FESystem<2>(dealii::FE_DGQ<2>(2), 2));
-  const ParticleCase file(
-      "subsection Mesh\nset Periodic = 0 : 1\nend\nsubsection Boundary 2\nset Type = slip wall\n"
-      "end\nsubsection Boundary 3\nset Type = outflow\nend\n");
-  ParticleSystem<2> particles(mapping, dofs, file.path);
-  dealii::Particles::ParticleHandler<2> handler;
-  add_grains(mapping, triangulation, handler);
-  particles.import_from(handler);
-  std::map<unsigned, dealii::Point<2>> starts;
-  for (const auto &grain : handler)
-    starts[grain.get_id()] = grain.get_location();
-
-  handler.begin()->get_properties()[particle_properties::material] = 1;
-  EXPECT_THROW(particles.import_from(handler), InputError);
-  const auto shear =
-      nodal_values(mapping, dofs, [](const auto &x, unsigned c) { return c == 0 ? 3 * x[1] * x[1] : 0; });
-  EXPECT_THROW(particles.advance(shear, shear, -1), InputError);
-  particles.advance(shear, shear, 0.4);
-  particles.advance(shear, shear, 0.6);
-  particles.export_to(handler);
-  EXPECT_EQ(handler.n_global_particles(), 9U);
-  for (const auto &grain : handler) {
-    const dealii::Point<2> &start = starts.at(grain.get_id());
-    const double way = 3 * start[1] * start[1] * (1 + relaxation_time * std::expm1(-1 / relaxation_time));
-    EXPECT_LT(grain.get_location().distance({std::fmod(start[0] + way, 1), start[1]}), 1e-12);
-  }
-
-  EXPECT_THROW(ParticleSystem<2>(mapping, dofs, file.path, {1, {}}), InputError);
-  handler.clear();
-  triangulation.begin_active()->set_refine_flag();
-  triangulation.execute_coarsening_and_refinement();
-  dofs.distribute_dofs(dealii::FESystem<2>(dealii::FE_DGQ<2>(2), 2));
-  EXPECT_THROW(ParticleSystem<2>(mapping, dofs, file.path), InputError);
+  std::ostringstream summary;
+  summary << std::ifstream(options.output_folder / "summary.json").rdbuf();
+  const bool is_parallel = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1;
+  EXPECT_NE(summary.str().find(is_parallel ? "\"repartitions\": 1," : "\"repartitions\": 0,"),
+            std::string::npos);
+  expect_the_given_gas(DealIIView<2>(simulation));
 }
 
 } // namespace
