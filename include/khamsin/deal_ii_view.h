@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// The mesh and the fluid of a Simulation, for deal.II's tools.
+
 #include <khamsin/simulation.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -20,7 +23,9 @@ public:
   explicit DealIIView(const Simulation &simulation);
   ~DealIIView();
 
+  /// Distributed evenly over the ranks, however the solver has balanced its load.
   const dealii::Triangulation<dim> &triangulation() const;
+  /// By boundary id.
   const std::vector<std::string> &boundary_names() const;
   /// Holds the curvature; the triangulation's own cells are straight.
   const dealii::Mapping<dim> &mapping() const;

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// The two errors that Khamsin throws.
+
 #include <stdexcept>
 
 namespace khamsin {

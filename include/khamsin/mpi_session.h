@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// The start and end of MPI.
+
 #include <memory>
 
 namespace khamsin {
@@ -8,6 +11,7 @@ namespace khamsin {
 /// `dealii::Utilities::MPI::MPI_InitFinalize` do not need one.
 class MpiSession {
 public:
+  /// Takes the arguments of main(). A program makes one session, before any other object of Khamsin's.
   MpiSession(int &argc, char **&argv);
   ~MpiSession();
 

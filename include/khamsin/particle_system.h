@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// Khamsin's particles for another deal.II solver.
+
 #include <khamsin/errors.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -14,6 +17,7 @@
 
 namespace khamsin {
 
+/// What the host program chooses beside the .prm.
 struct ParticleSystemOptions {
   /// The fluid's velocity is in this and the next dim - 1 components of the finite element.
   unsigned first_velocity_component = 0;
@@ -23,12 +27,12 @@ struct ParticleSystemOptions {
 
 /// Where a parcel's state lies among the properties of a deal.II particle.
 namespace particle_properties {
-inline constexpr unsigned velocity = 0; ///< three components, in 2D too
-inline constexpr unsigned diameter = 3;
-inline constexpr unsigned temperature = 4;
-inline constexpr unsigned weight = 5; ///< the number of particles in the parcel
-inline constexpr unsigned material =
-    6;                              ///< counts the subsections Cloud, then Injector, then Material, from 0
+inline constexpr unsigned velocity = 0;    ///< three components, in 2D too
+inline constexpr unsigned diameter = 3;    ///< in m
+inline constexpr unsigned temperature = 4; ///< in K
+inline constexpr unsigned weight = 5;      ///< the number of particles in the parcel
+/// Counts the subsections Cloud, then Injector, then Material, from 0.
+inline constexpr unsigned material = 6;
 inline constexpr unsigned z = 7;    ///< across the slab of a 2D run; ignored in 3D
 inline constexpr unsigned spin = 8; ///< three components; ignored unless the case's models use spin
 /// A ParticleHandler needs at least this many.
@@ -84,6 +88,7 @@ public:
 
   /// The sum of the steps so far.
   double time() const;
+  /// The parcels and collisions of all ranks.
   ParticleCounts counts() const;
 
 private:

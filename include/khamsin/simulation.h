@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// Running a case from a program.
+
 #include <khamsin/errors.h>
 
 #include <mpi.h>
@@ -17,6 +20,7 @@ class Run;
 template <int dim>
 class DealIIView;
 
+/// What the options of the `khamsin` program choose.
 struct SimulationOptions {
   /// Empty means output/NAME for the case NAME.prm.
   std::filesystem::path output_folder;
@@ -42,6 +46,7 @@ public:
                       MPI_Comm communicator = MPI_COMM_WORLD);
   ~Simulation();
 
+  /// Of the mesh: 2 or 3.
   unsigned dimension() const;
   /// In seconds of simulated time.
   double time() const;

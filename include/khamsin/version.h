@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// The library's release.
+
 #include <string_view>
 
 namespace khamsin {

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// Models of the fluid and the particles that enter through a boundary.
+
 #include <khamsin/plugin/model.h>
 
 #include <array>
@@ -23,6 +26,7 @@ struct BoundaryBatch {
 class BoundaryModel : public Model {
 public:
   static constexpr const char *kind = "Boundary model";
+  /// Changes the velocity, pressure and temperature in place.
   virtual void evaluate(const BoundaryBatch &batch) const = 0;
   /// If so, evaluate() is called for every face in every stage, and else only at the start.
   virtual bool depends_on_time() const = 0;
@@ -55,7 +59,9 @@ struct LaunchBatch {
 class InjectorModel : public Model {
 public:
   static constexpr const char *kind = "Injector model";
+  /// Changes the mass flux in place.
   virtual void shape_flux(const FluxBatch & /*batch*/) const {}
+  /// Changes the velocity, temperature and diameter in place.
   virtual void launch(const LaunchBatch & /*batch*/) const {}
   /// Whether shape_flux() heeds the time. If not, the flux may be integrated once and for all.
   virtual bool flux_depends_on_time() const { return false; }

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// Models that see the parcels and the fluid: forces and monitors.
+
 #include <khamsin/plugin/model.h>
 
 #include <array>
@@ -56,6 +59,7 @@ public:
   virtual std::vector<std::string> columns() const = 0;
   /// The points are the solver's nodes, and `volume` their quadrature weights.
   virtual void add_fluid(const FluidBatch & /*fluid*/, const double * /*volume*/, double * /*sums*/) const {}
+  /// Called for some of this rank's parcels at a time.
   virtual void add_parcels(const ParcelBatch & /*parcels*/, double * /*sums*/) const {}
   /// Turns the sums into the columns' values, such as means.
   virtual void finish(double * /*sums*/) const {}

@@ -1,10 +1,12 @@
 #pragma once
 
+/// \file
+/// Impacts are resolved one after the other, in the order of time, so these models are given one at a time.
+
 #include <khamsin/plugin/model.h>
 
 #include <array>
 
-// Impacts are resolved one after the other, in the order of time, so these models are given one at a time.
 namespace khamsin::plugin {
 
 /// A particle at the moment its centre reaches a wall.

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// The shape of the coupling's kernel.
+
 #include <khamsin/plugin/model.h>
 
 #include <cstddef>

@@ -1,11 +1,13 @@
 #pragma once
 
+/// \file
+/// What a plugin tells Khamsin about itself. KHAMSIN_MODEL fills it in.
+
 #include <khamsin/plugin/model.h>
 #include <khamsin/plugin/parameters.h>
 
 #include <memory>
 
-// What a plugin tells Khamsin about itself. KHAMSIN_MODEL fills it in.
 namespace khamsin::plugin {
 
 /// Rises when a release cannot run the plugins that were compiled for the one before.

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// The base class of a plugin's models.
+
 /// The interfaces of the models that a plugin can add. They need only C++17 and its standard library.
 ///
 /// All quantities are in SI units, and vectors have three components in 2D too. A model is called from one

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// How a model reads its keys from the case.
+
 #include <array>
 #include <limits>
 #include <string>
@@ -22,6 +25,7 @@ class Parameters {
 public:
   virtual ~Parameters() = default;
 
+  /// The value of `key`, or `fallback` if the case does not set it.
   virtual double number(const std::string &key, double fallback, const std::string &help,
                         Limits limits = {}) const = 0;
   /// A list of any length.
@@ -30,7 +34,9 @@ public:
   /// Two or three numbers; a missing z is zero.
   virtual std::array<double, 3> vector(const std::string &key, const std::array<double, 3> &fallback,
                                        const std::string &help) const = 0;
+  /// True or false.
   virtual bool flag(const std::string &key, bool fallback, const std::string &help) const = 0;
+  /// As the case writes it.
   virtual std::string text(const std::string &key, const std::string &fallback,
                            const std::string &help) const = 0;
   /// The absolute path of a file that the case names; empty if the key is not set.

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// Laws for a particle's drag and heating.
+
 #include <khamsin/plugin/model.h>
 
 #include <cstddef>
