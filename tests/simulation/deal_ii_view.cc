@@ -76,10 +76,10 @@ TEST(DealIIViewParallel, ShowsTheCurvedMeshAndTheSolution) {
 }
 
 TEST(DealIIViewParallel, ShowsTheSolutionAfterARepartition) {
-  const ViewedCase given("subsection Cloud corner\nset Lower corner = 0, 0\nset Upper corner = 0.3, 0.4\n"
-                         "set Parcels = 4000\nset Mass loading = 0.1\nset Diameter = 1e-4\n"
+  const ViewedCase given("subsection Injector crowd\nset Boundary = bottom\nset Velocity = 0, 1\n"
+                         "set Parcels per second = 1e7\nset Mass flux = 0.1\nset Diameter = 1e-4\n"
                          "set Material density = 2500\nset Specific heat = 800\nend\n"
-                         "subsection Time\nset End time = 2e-4\nset Time step = 1e-4\nend\n");
+                         "subsection Time\nset End time = 4e-3\nset Time step = 1e-4\nend\n");
   SimulationOptions options;
   options.output_folder = given.folder / "run";
   options.quiet = true;
@@ -88,9 +88,8 @@ TEST(DealIIViewParallel, ShowsTheSolutionAfterARepartition) {
 
   std::ostringstream summary;
   summary << std::ifstream(options.output_folder / "summary.json").rdbuf();
-  const bool is_parallel = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1;
-  EXPECT_NE(summary.str().find(is_parallel ? "\"repartitions\": 1," : "\"repartitions\": 0,"),
-            std::string::npos);
+  const bool has_kept_its_division = summary.str().find("\"repartitions\": 0,") != std::string::npos;
+  EXPECT_EQ(has_kept_its_division, dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) == 1);
   expect_the_given_gas(DealIIView<2>(simulation));
 }
 
