@@ -64,6 +64,13 @@ void require_component_count(const std::string &text, unsigned least, unsigned m
                             most > 1 ? ", separated by commas" : ""));
 }
 
+std::string comma_separated(const std::vector<std::string> &items) {
+  std::string text;
+  for (const std::string &item : items)
+    text += (text.empty() ? "" : ", ") + item;
+  return text;
+}
+
 std::string describe_count(unsigned least, unsigned most) {
   if (most == std::numeric_limits<unsigned>::max())
     return fmt::format("{} or more", least);

@@ -1,6 +1,7 @@
 #include <khamsin/internal/input/csv_table.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/input/components.h>
 #include <khamsin/internal/input/spelling.h>
 
 #include <fmt/core.h>
@@ -119,10 +120,8 @@ void CsvTable::find_header(const std::vector<std::string> &required_columns) {
 unsigned CsvTable::column(const std::string &name) const {
   if (const auto index = optional_column(name))
     return *index;
-  std::string names;
-  for (const std::string &cell : header)
-    names += (names.empty() ? "" : ", ") + cell;
-  header_origin.fail(fmt::format("The column '{}' is missing. The header has {}.", name, in_quotes(names)));
+  header_origin.fail(fmt::format("The column '{}' is missing. The header has {}.", name,
+                                 in_quotes(comma_separated(header))));
 }
 
 std::optional<unsigned> CsvTable::optional_column(const std::string &name) const {

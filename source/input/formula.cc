@@ -45,14 +45,12 @@ void define_vocabulary(mu::Parser &parser) {
 class FormulaTranslator {
 public:
   FormulaTranslator(const mu::Parser &parser, const std::vector<std::string> &variables, const Origin &origin)
-      : names(variables), origin(origin) {
+      : names(variables), variable_list(comma_separated(variables)), origin(origin) {
     for (const auto &entry : parser.GetConst())
       names.push_back(entry.first);
     for (const auto &entry : parser.GetFunDef())
       if (entry.first != "rnd")
         names.push_back(entry.first);
-    for (const std::string &variable : variables)
-      variable_list += (variable_list.empty() ? "" : ", ") + variable;
   }
 
   std::string translate(std::string_view text) {

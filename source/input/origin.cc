@@ -1,6 +1,7 @@
 #include <khamsin/internal/input/origin.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/input/components.h>
 #include <khamsin/internal/input/spelling.h>
 
 #include <algorithm>
@@ -67,10 +68,7 @@ std::string suggest(const std::string &word, const std::vector<std::string> &cho
   std::string sentence = "Did you mean " + in_quotes(*nearest) + "?";
   if (choices.size() == 1 || choices.size() > most_listed)
     return sentence;
-  const char *separator = " The choices are: ";
-  for (const std::string &choice : choices)
-    sentence += std::exchange(separator, ", ") + choice;
-  return sentence + ".";
+  return sentence + " The choices are: " + comma_separated(choices) + ".";
 }
 
 } // namespace khamsin::internal

@@ -49,13 +49,6 @@ std::vector<double> to_numbers(const WrittenValue &value, unsigned least, unsign
   return numbers;
 }
 
-std::string comma_separated(const std::vector<std::string> &items) {
-  std::string text;
-  for (const std::string &item : items)
-    text += (text.empty() ? "" : ", ") + item;
-  return text;
-}
-
 std::vector<std::string> split_outside_quotes(const std::string &list) {
   std::vector<std::string> items(1);
   bool is_quoted = false;

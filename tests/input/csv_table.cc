@@ -33,6 +33,14 @@ TEST(CsvTable, ALaterCellMayShowThatPointsMarkDecimals) {
   EXPECT_EQ(read_rows("x;diameter\n1.250;2\n3;0.5\n"), (SampleRows{{0, 1.25, 2}, {1, 3, 0.5}}));
 }
 
+TEST(CsvTable, HasAtMostAHundredLinesAboveItsHeader) {
+  std::string text = "x,diameter\n1,2";
+  text.insert(0, 100, '\n');
+  EXPECT_EQ(read_rows(text), (SampleRows{{0, 1, 2}}));
+  text.insert(0, 1, '\n');
+  expect_input_error([&] { read_rows(text); }, {"no header"});
+}
+
 TEST(CsvTable, IdsAreExact) {
   EXPECT_EQ(read_rows("x,diameter,ID\n0,0,9223372036854775807\n0,0,1.2e1"),
             (SampleRows{{9223372036854775807, 0, 0}, {12, 0, 0}}));

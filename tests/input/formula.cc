@@ -45,6 +45,14 @@ TEST(Formula, HasComponentsAndKnowsItsVariables) {
   EXPECT_EQ(Formula("T - speed", {}, {"speed", "T"}).evaluate(std::vector{1., 5.}), 4);
 }
 
+TEST(Formula, HasALimitedLength) {
+  std::string sum = "x";
+  while (sum.size() < 16000)
+    sum += " + 0.125";
+  EXPECT_EQ(density_formula(sum).scalar({1, 0, 0}), 251);
+  expect_input_error([&] { density_formula(sum + " + " + sum); }, {"case.prm:7: Density:", "too long"});
+}
+
 TEST(Formula, RefusesWhatItCouldMisread) {
   const std::pair<const char *, const char *> cases[] = {
       {"1/0", "not a finite number"}, {"x, sqrt(-1)", "not a finite number"},

@@ -176,6 +176,26 @@ TEST_F(PrmFiles, IncludesAndPathsAreRelativeToTheirFile) {
   expect_input_error([&] { ParameterFile::read(folder); }, {"is a folder"});
 }
 
+TEST_F(PrmFiles, HaveTheLimitsThatTheManualStates) {
+  const auto repeated = [](const std::string &line, unsigned count) {
+    std::string text;
+    while (count-- > 0)
+      text += line;
+    return text;
+  };
+  write("16.prm", "set Seed = 2");
+  for (unsigned depth = 0; depth < 16; ++depth)
+    write(std::to_string(depth) + ".prm", "include " + std::to_string(depth + 1) + ".prm");
+  EXPECT_EQ(read_sample(ParameterFile::read(folder / "0.prm")).seed, 2);
+  expect_input_error([&] { ParameterFile::read(write("deep.prm", "include 0.prm")); },
+                     {"15.prm:1:", "limit of 16"});
+  expect_input_error([&] { ParameterFile::read(write("wide.prm", repeated("include 16.prm\n", 1001))); },
+                     {"wide.prm:1001:", "limit of 1000"});
+  expect_input_error([&] { read_sample(repeated("subsection a\n", 17)); }, {"case.prm:17:", "limit of 16"});
+  expect_input_error([&] { read_sample("\nset Title = " + repeated("sixteen letters.\\\n", 65537)); },
+                     {"case.prm:2:", "limit of 1048576"});
+}
+
 TEST(Prm, UsedValuesGiveTheSameCaseFromAnyFolder) {
   const char *const pieces[] = {"#", "\\", " ", "\u00A0", "é", "\xFF", "\n", "\\{41}", "=", "\"", "a"};
   std::mt19937_64 random(1);

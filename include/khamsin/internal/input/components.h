@@ -11,6 +11,8 @@ std::vector<std::string> split_components(const std::string &text, const Origin 
 /// Throws InputError unless `text` has between `least` and `most` components.
 void require_component_count(const std::string &text, unsigned least, unsigned most, const Origin &origin);
 
+std::string comma_separated(const std::vector<std::string> &items);
+
 /// "3" or "2 to 3".
 std::string describe_count(unsigned least, unsigned most);
 
