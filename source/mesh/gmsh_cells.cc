@@ -47,6 +47,11 @@ Vector3 centroid_of(std::span<const Vector3> points, VertexSet vertices) {
   return sum / std::popcount(vertices);
 }
 
+bool needs_splitting(const GmshModel &model) {
+  return std::any_of(model.blocks.begin(), model.blocks.end(),
+                     [&](const ElementBlock &block) { return block.n_vertices != n_vertices(model.dim); });
+}
+
 class CellCollector {
 public:
   CellCollector(const GmshModel &model, const Origin &origin) : model(model), origin(origin) {
@@ -54,7 +59,6 @@ public:
     for (const ElementBlock &block : model.blocks) {
       check_supported(block);
       imported.order = std::max(imported.order, block.order);
-      splits = splits || block.n_vertices != n_vertices(model.dim);
     }
     points = gauss_lobatto(imported.order + 1).points;
     for (const PhysicalGroup &group : model.face_groups)
@@ -139,7 +143,7 @@ private:
 
   void add_block(const ElementBlock &block) {
     const std::vector<ElementPiece> pieces =
-        splits ? split_element(model.dim, block.n_vertices) : std::vector{whole_element()};
+        needs_splitting(model) ? split_element(model.dim, block.n_vertices) : std::vector{whole_element()};
     const Table linear_at_nodes = block.shape_values(block.reference_nodes, true);
     std::vector<Table> shapes_at_piece(pieces.size());
     for (std::size_t p = 0; p < pieces.size(); ++p)
@@ -190,7 +194,6 @@ private:
 
   const GmshModel &model;
   const Origin &origin;
-  bool splits = false;
   std::vector<double> points;
   std::uint32_t unnamed = 0;
   std::unordered_map<EntityKey, std::array<std::uint32_t, 2>, EntityHash> groups_of_face;
@@ -199,6 +202,21 @@ private:
 };
 
 } // namespace
+
+ImportSize size_of_import(const GmshModel &model) {
+  ImportSize size;
+  for (const ElementBlock &block : model.blocks) {
+    std::vector<std::size_t> hashes(
+        block.numbers.size()); // version 2 repeats an element for each of its groups
+    for (std::size_t element = 0; element < hashes.size(); ++element)
+      hashes[element] = EntityHash()(entity_key(block.nodes_of(element), all_vertices(block)));
+    std::sort(hashes.begin(), hashes.end());
+    const auto n_elements = static_cast<double>(std::unique(hashes.begin(), hashes.end()) - hashes.begin());
+    size.n_cells += n_elements * (needs_splitting(model) ? block.n_vertices : 1);
+    size.order = std::max(size.order, block.order);
+  }
+  return size;
+}
 
 ImportedCells cells_of_elements(const GmshModel &model, const Origin &origin) {
   return std::move(CellCollector(model, origin).imported);

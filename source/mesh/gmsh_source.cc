@@ -1,10 +1,12 @@
 #include <khamsin/internal/mesh/gmsh_source.h>
 
 #include <khamsin/internal/base/communicator.h>
+#include <khamsin/internal/input/memory_room.h>
 #include <khamsin/internal/mesh/child_process.h>
 #include <khamsin/internal/mesh/edge_directions.h>
 #include <khamsin/internal/mesh/face_connection.h>
 #include <khamsin/internal/mesh/gmsh_cells.h>
+#include <khamsin/internal/mesh/mesh_memory.h>
 #include <khamsin/internal/mesh/node_welding.h>
 #include <khamsin/internal/mesh/periodic_boundaries.h>
 
@@ -55,15 +57,60 @@ void move_to_plane(ImportedCells &imported, const Origin &origin) {
   }
 }
 
+/// Judges each stage of the import before it takes its memory.
+class ImportBudget {
+public:
+  /// Collective.
+  ImportBudget(const GmshSettings &gmsh, const MeshSettings &settings, const Communicator &communicator)
+      : gmsh(gmsh), settings(settings), n_ranks(communicator.size()), of_all_ranks(communicator),
+        of_reader(Communicator(MPI_COMM_SELF)) {}
+
+  void before_vetting() const {
+    std::error_code error; // the vetting reports it
+    if (const auto size = static_cast<double>(std::filesystem::file_size(gmsh.file, error)); !error)
+      require(2 * size, fmt::format("Just opening a mesh file of {} needs", describe_bytes(size)));
+  }
+  void before_loading(double vetted_size) const {
+    require(bytes_in_gmsh(vetted_size),
+            fmt::format("Just reading {} of nodes and elements needs", describe_bytes(vetted_size)));
+  }
+  void before_making_cells(double vetted_size, const ImportSize &size) const {
+    const double per_cell = bytes_per_imported_cell(settings.dim, size.order);
+    settings.check_size(size.n_cells, per_cell, n_ranks, of_all_ranks);
+    // The cells are held as they are made, as bytes to send, and as bytes received.
+    require(bytes_in_gmsh(vetted_size) + 3 * size.n_cells * per_cell,
+            fmt::format("Importing {:.0f} cells of order {} needs", size.n_cells, size.order));
+  }
+
+private:
+  /// Gmsh's model takes up to three times the file, text or binary, and GmshModel once more.
+  static double bytes_in_gmsh(double vetted_size) { return 4 * vetted_size; }
+
+  void require(double bytes, const std::string &subject) const {
+    of_reader.require(bytes, subject,
+                      "One rank reads the whole file, so save a coarser mesh and raise Refinements.",
+                      gmsh.origin);
+  }
+
+  const GmshSettings &gmsh;
+  const MeshSettings &settings;
+  int n_ranks;
+  MemoryRoom of_all_ranks;
+  MemoryRoom of_reader;
+};
+
 // A damaged file can make Gmsh crash, loop or take all memory, and Gmsh changes the locale and environment of
 // its process. So it runs in one of its own.
-std::string import_cells_as_bytes(const GmshSettings &gmsh, unsigned dim) {
+std::string import_cells_as_bytes(const GmshSettings &gmsh, unsigned dim, const ImportBudget &budget) {
+  budget.before_vetting();
   const VettedMshFile file(gmsh.file, gmsh.origin);
   const auto size = static_cast<double>(file.size());
+  budget.before_loading(size);
   std::optional<std::string> bytes = call_in_child_process(
       [&] {
         const GmshModel model = load_gmsh_model(file, gmsh.origin);
         check_model_dimension(model, dim, gmsh.origin);
+        budget.before_making_cells(size, size_of_import(model));
         ImportedCells imported = cells_of_elements(model, gmsh.origin);
         if (dim == 2)
           move_to_plane(imported, gmsh.origin);
@@ -92,14 +139,14 @@ void name_imported_boundaries(CoarseMesh &mesh, const ImportedCells &imported) {
 
 CoarseMesh import_mesh(const GmshSettings &gmsh, const MeshSettings &settings,
                        const Communicator &communicator) {
+  const ImportBudget budget(gmsh, settings, communicator);
   std::string bytes;
   communicator.collectively([&] {
     if (communicator.is_root())
-      bytes = import_cells_as_bytes(gmsh, settings.dim);
+      bytes = import_cells_as_bytes(gmsh, settings.dim, budget);
   });
   communicator.broadcast(bytes);
   const auto imported = std::make_shared<ImportedCells>(ImportedCells::from_bytes(std::exchange(bytes, {})));
-  settings.check_size(static_cast<double>(imported->cells.size()), communicator);
 
   CoarseMesh mesh = settings.empty_mesh(imported->order);
   mesh.origin = gmsh.origin;

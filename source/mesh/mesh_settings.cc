@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/input/memory_room.h>
+#include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/mesh/mesh_memory.h>
 
 #include <fmt/core.h>
@@ -15,11 +16,6 @@ constexpr double most_coarse_cells = 1e7; // every rank holds them all
 constexpr double most_cells_per_rank = 5e7;
 constexpr double most_cells = 2e9; // deal.II counts cells in 32 bits
 
-std::string without_outer_blanks(const std::string &text) {
-  const std::size_t first = text.find_first_not_of(" \t");
-  return first == std::string::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
-}
-
 PeriodicPairs read_periodic_pairs(const Section &section) {
   std::istringstream list(section.text("Periodic", "",
                                        "Pairs of boundaries to join, such as 'left : right, bottom : top'. "
@@ -27,12 +23,12 @@ PeriodicPairs read_periodic_pairs(const Section &section) {
   PeriodicPairs pairs{{}, section.origin("Periodic")};
   for (std::string item; std::getline(list, item, ',');) {
     const std::size_t colon = item.find(':');
-    const std::string first = without_outer_blanks(item.substr(0, colon));
-    const std::string second = colon == std::string::npos ? "" : without_outer_blanks(item.substr(colon + 1));
+    const std::string first(trim(item.substr(0, colon)));
+    const std::string second(trim(colon == std::string::npos ? std::string() : item.substr(colon + 1)));
     if (first.empty() || second.empty() || second.find(':') != std::string::npos)
       section.reject("Periodic", fmt::format("'{}' is not a pair of boundaries. Write pairs like "
                                              "'left : right, bottom : top'.",
-                                             without_outer_blanks(item)));
+                                             trim(item)));
     else
       pairs.names.push_back({first, second});
   }
@@ -85,19 +81,23 @@ CoarseMesh MeshSettings::empty_mesh(unsigned default_order) const {
 }
 
 void MeshSettings::check_size(double n_coarse_cells, const Communicator &communicator) const {
+  check_size(n_coarse_cells, 0, communicator.size(), MemoryRoom(communicator));
+}
+
+void MeshSettings::check_size(double n_coarse_cells, double extra_bytes, int n_ranks,
+                              const MemoryRoom &room) const {
   if (n_coarse_cells > most_coarse_cells)
     origin.fail(fmt::format("The mesh would have {:.4g} cells before refinement; the limit is {:.0f}. Start "
                             "from fewer Cells and raise Refinements.",
                             n_coarse_cells, most_coarse_cells));
   const double n_cells = std::ldexp(n_coarse_cells, static_cast<int>(dim * refinements));
-  if (n_cells > std::min(most_cells, most_cells_per_rank * communicator.size()))
+  if (n_cells > std::min(most_cells, most_cells_per_rank * n_ranks))
     origin.fail(fmt::format("The mesh would have {:.4g} cells; the limit is {:.0f} a rank and {:.0f} in all. "
                             "Lower Cells or Refinements, or use more ranks.",
                             n_cells, most_cells_per_rank, most_cells));
-  const double bytes = n_coarse_cells * bytes_per_coarse_cell(dim, communicator.size()) +
-                       n_cells * bytes_per_refined_cell(dim) / communicator.size();
-  MemoryRoom(communicator)
-      .require(bytes, fmt::format("The mesh alone, with {:.0f} cells, needs", n_cells),
+  const double bytes = n_coarse_cells * (bytes_per_coarse_cell(dim, n_ranks) + extra_bytes) +
+                       n_cells * bytes_per_refined_cell(dim) / n_ranks;
+  room.require(bytes, fmt::format("The mesh alone, with {:.0f} cells, needs", n_cells),
                "Use fewer cells or more machines. Every rank holds all cells before refinement.", origin);
 }
 

@@ -1,11 +1,11 @@
 #include <khamsin/internal/mesh/periodic_boundaries.h>
 
+#include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/mesh/periodic_transforms.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <strings.h>
 
 namespace khamsin::internal {
 namespace {
@@ -79,9 +79,8 @@ std::vector<CellFace> take_periodic_faces(CoarseMesh &mesh, const std::string &n
   const std::vector<std::string> &names = mesh.boundary_names;
   auto found = std::find(names.begin(), names.end(), name);
   if (found == names.end())
-    found = std::find_if(names.begin(), names.end(), [&](const std::string &known) {
-      return strcasecmp(known.c_str(), name.c_str()) == 0;
-    });
+    found = std::find_if(names.begin(), names.end(),
+                         [&](const std::string &known) { return folded(known) == folded(name); });
   if (found == names.end())
     origin.fail(fmt::format("The mesh has no boundary '{}'. {}", name, suggest(name, names)));
   if (std::count(mesh.periodic_names.begin(), mesh.periodic_names.end(), *found) > 0)

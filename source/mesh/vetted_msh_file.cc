@@ -107,9 +107,10 @@ VettedMsh vet_msh_bytes(std::string_view bytes, const std::string &file, const O
     check_msh_element_count(sections.at("Elements"), file, origin);
 
   std::string copy;
+  copy.reserve(bytes.size());
   for (const char *name : kept_msh_sections)
     if (const auto section = sections.find(name); section != sections.end())
-      copy += fmt::format("${0}\n{1}$End{0}\n", name, section->second);
+      copy.append(fmt::format("${}\n", name)).append(section->second).append(fmt::format("$End{}\n", name));
   if (is_text)
     std::erase(copy, '\r');
   return {std::move(copy), version};

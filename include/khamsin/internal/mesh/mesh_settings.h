@@ -6,6 +6,7 @@
 namespace khamsin::internal {
 
 class Communicator;
+class MemoryRoom;
 
 struct PeriodicPairs {
   std::vector<std::array<std::string, 2>> names;
@@ -24,8 +25,10 @@ struct MeshSettings {
 
   /// A mesh that has these settings and no cells yet.
   CoarseMesh empty_mesh(unsigned default_order) const;
-  /// Throws InputError if a mesh of so many cells before refinement is beyond the limits.
+  /// Throws InputError if a mesh of so many cells before refinement is beyond the limits. Collective.
   void check_size(double n_coarse_cells, const Communicator &communicator) const;
+  /// The same without communication, for cells that each take `extra_bytes` more on every rank.
+  void check_size(double n_coarse_cells, double extra_bytes, int n_ranks, const MemoryRoom &room) const;
 };
 
 MeshSettings read_mesh_settings(const Section &section, unsigned dim);
