@@ -20,7 +20,8 @@ MemoryOutlook memory_outlook(const CaseSettings &settings, const Solver &solver)
   const Communicator &ranks = solver.mesh.communicator();
   const MemoryEstimate estimate(settings, solver.mesh.coarse(), ranks.size());
   const double n_parcels = ranks.sum(static_cast<double>(solver.parcels.size()));
-  return {estimate.with_parcels(n_parcels), estimate.with_parcels(n_parcels + n_parcels_to_inject(settings)),
+  return {estimate.with_parcels(n_parcels),
+          estimate.with_parcels(n_parcels + n_parcels_to_inject(settings, solver.clock.time)),
           MemoryRoom(ranks).per_rank()};
 }
 
@@ -43,7 +44,7 @@ void warn_of_size(const CaseSettings &settings, const Solver &solver, std::vecto
   if (!settings.injectors.empty() && memory.if_no_parcel_leaves > memory.available)
     warnings.push_back(settings.injectors.front().rate_origin.message(fmt::format(
         "The injectors make {:.3g} parcels. Unless enough of them leave, a rank needs {} and has {}.",
-        n_parcels_to_inject(settings), describe_bytes(memory.if_no_parcel_leaves),
+        n_parcels_to_inject(settings, solver.clock.time), describe_bytes(memory.if_no_parcel_leaves),
         describe_bytes(memory.available))));
   if (const double n_steps = count_steps_left(settings, solver); n_steps > 1e9)
     warnings.push_back(

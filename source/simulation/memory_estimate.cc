@@ -4,6 +4,7 @@
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/input/memory_room.h>
 #include <khamsin/internal/mesh/mesh_memory.h>
+#include <khamsin/internal/particles/placement.h>
 
 #include <fmt/core.h>
 
@@ -36,8 +37,10 @@ double share_of_curved_cells(const CoarseMesh &mesh) {
 /// How many copies of the conserved variables a run holds.
 double count_fluid_fields(const CaseSettings &settings) {
   double n_fields = settings.time.scheme == RungeKuttaScheme::fourth_order ? 5 : 4;
+  if (settings.time.steady.method != SteadyMethod::none)
+    n_fields += 2;
   if (settings.has_particles() && settings.is_two_way)
-    n_fields += 3;
+    n_fields += settings.projection.diffusion_length > 0 ? 8 : 3;
   const double on_faces = n_faces(settings.dim) / (settings.fluid.degree + 1.);
   if (settings.fluid.is_viscous)
     n_fields += on_faces;
@@ -48,7 +51,7 @@ double count_fluid_fields(const CaseSettings &settings) {
   return n_fields;
 }
 
-/// The single-precision blocks of the Jacobian and their inverses, and the fields of a typical solve.
+/// The single-precision blocks of the Jacobian and their inverses, and the fields of the Krylov solver.
 double implicit_bytes_per_cell(const CaseSettings &settings) {
   const TimeSettings &time = settings.time;
   if ((time.bdf_order == 0 || settings.fluid.is_frozen) && time.steady.method != SteadyMethod::implicit_steps)
@@ -57,9 +60,23 @@ double implicit_bytes_per_cell(const CaseSettings &settings) {
   const double n_face = std::pow(n_line, settings.dim - 1), size = n_face * n_line * n_variables;
   const double couplings =
       2 * settings.dim * n_face * (settings.dim + 1) * n_line * n_variables * n_variables;
-  const double matrix = 8 * size * size + 4 * couplings;
-  return (time.newton.preconditioner == PreconditionerKind::line_gauss_seidel ? 1 : 5) * matrix +
-         8 * 40 * size;
+  const bool has_lines = time.newton.preconditioner == PreconditionerKind::line_gauss_seidel;
+  const double matrix = 8 * size * size + (has_lines ? 4 : 34) * couplings; // else in sparse matrices
+  // Two for each iteration, taken as they are used. The long steps to a steady state use them all.
+  const double n_fields =
+      time.steady.method == SteadyMethod::implicit_steps ? 2. * time.newton.krylov_limit : 40;
+  return matrix + 8 * n_fields * size;
+}
+
+bool has_hard_spheres(const CaseSettings &settings) {
+  return settings.has_particles() && settings.collisions.model == CollisionSettings::Model::hard_sphere;
+}
+
+/// Hard spheres and the near field each list every cell's neighbours. DSMC keeps one number for a cell.
+double search_bytes_per_cell(const CaseSettings &settings) {
+  const bool has_near_field = settings.has_particles() && settings.collisions.near_field.is_on();
+  return (settings.dim == 2 ? 320. : 800.) *
+         ((has_hard_spheres(settings) ? 1 : 0) + (has_near_field ? 1 : 0));
 }
 
 double bytes_per_cell(const CaseSettings &settings, const CoarseMesh &mesh) {
@@ -67,30 +84,49 @@ double bytes_per_cell(const CaseSettings &settings, const CoarseMesh &mesh) {
   const double n_nodes = power(settings.fluid.degree + 1, dim);
   const double metric = 12. * (dim * dim + 1) * n_nodes + 24. * power(mesh.order + 1, dim);
   return bytes_per_refined_cell(dim) + 8. * n_conserved(dim) * n_nodes * count_fluid_fields(settings) +
-         share_of_curved_cells(mesh) * metric + implicit_bytes_per_cell(settings);
+         share_of_curved_cells(mesh) * metric + implicit_bytes_per_cell(settings) +
+         search_bytes_per_cell(settings);
+}
+
+double integrator_bytes_per_parcel(const CaseSettings &settings) {
+  if (settings.time.staggering) // its columns, drives and paths, and the saved parcels
+    return 700;
+  const double n_past_columns = settings.time.bdf_order > 0 ? 8. * settings.time.bdf_order - 3 : 0;
+  return (settings.is_two_way ? 350 : 260) + (settings.is_two_way ? 24 : 8) * n_past_columns;
 }
 
 double bytes_per_parcel(const CaseSettings &settings) {
-  if (settings.time.staggering) // its columns, drives and paths, and the saved parcels
-    return 850;
-  const double n_past_columns = settings.time.bdf_order > 0 ? 8. * settings.time.bdf_order - 3 : 0;
-  return (settings.is_two_way ? 450 : 260) + (settings.is_two_way ? 16 : 8) * n_past_columns;
+  double bytes = integrator_bytes_per_parcel(settings);
+  if (settings.forces.needs_spin())
+    bytes += 90;
+  if (settings.collisions.near_field.is_on())
+    bytes += 170;
+  if (has_hard_spheres(settings)) // the search, and a path of 1.1 kB for a tenth of the spheres
+    bytes += 90 + 110;
+  // That placement has a store and a search of its own, which are gone before the first step.
+  const bool keeps_apart = std::any_of(settings.clouds.begin(), settings.clouds.end(),
+                                       [](const auto &cloud) { return cloud.placement == non_overlapping; });
+  return keeps_apart ? std::max(bytes, 540.) : bytes;
+}
+
+double bytes_of_coarse_mesh(const CoarseMesh &mesh, int n_ranks) {
+  const double imported = mesh.element_numbers.empty() ? 0 : bytes_per_imported_cell(mesh.dim, mesh.order);
+  return (bytes_per_coarse_cell(mesh.dim, n_ranks) + imported) *
+         static_cast<double>(mesh.cell_vertices.size());
 }
 
 } // namespace
 
 MemoryEstimate::MemoryEstimate(const CaseSettings &settings, const CoarseMesh &mesh, int n_ranks)
-    : without_parcels(program_bytes +
-                      bytes_per_coarse_cell(mesh.dim, n_ranks) *
-                          static_cast<double>(mesh.cell_vertices.size()) +
+    : without_parcels(program_bytes + bytes_of_coarse_mesh(mesh, n_ranks) +
                       bytes_per_cell(settings, mesh) * count_cells(mesh) / n_ranks),
       per_parcel(bytes_per_parcel(settings) / n_ranks) {}
 
-double n_parcels_to_inject(const CaseSettings &settings) {
+double n_parcels_to_inject(const CaseSettings &settings, double time) {
   double n_parcels = 0;
   for (const InjectorSettings &injector : settings.injectors) {
     const double end = std::min(settings.time.end_time, injector.end_time.value_or(Range::unbounded));
-    n_parcels += injector.parcels_per_second * std::max(end - injector.start_time, 0.);
+    n_parcels += injector.parcels_per_second * std::max(end - std::max(injector.start_time, time), 0.);
   }
   return n_parcels;
 }

@@ -14,8 +14,8 @@ struct MemoryEstimate {
   double with_parcels(double n_parcels) const { return without_parcels + n_parcels * per_parcel; }
 };
 
-/// The parcels that the injectors make up to the end time.
-double n_parcels_to_inject(const CaseSettings &settings);
+/// The parcels that the injectors make from `time` to the end time.
+double n_parcels_to_inject(const CaseSettings &settings, double time);
 
 /// Throws InputError, on all ranks alike, if the case would not fit in memory with so many parcels.
 /// Collective.
