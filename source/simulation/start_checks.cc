@@ -1,6 +1,8 @@
 #include <khamsin/internal/simulation/start_checks.h>
 
 #include <khamsin/internal/output/face_points.h>
+#include <khamsin/internal/particles/extra_forces.h>
+#include <khamsin/internal/particles/rebound_formula.h>
 #include <khamsin/internal/simulation/memory_estimate.h>
 
 #include <fmt/core.h>
@@ -140,7 +142,7 @@ void check_injected_packing(const InjectorSettings &injector, const FluidPoint &
 }
 
 void check_injected_state(const CaseSettings &settings, const Solver &solver,
-                          const InjectorSettings &injector) {
+                          const InjectorSettings &injector, StartingSpans &spans) {
   const StartingState &state = injector.state;
   const unsigned boundary = find_injector_boundary(injector, solver.mesh);
   const PrescribedFluid fluid = [&](const Vector3 &point, double time) {
@@ -154,6 +156,9 @@ void check_injected_state(const CaseSettings &settings, const Solver &solver,
                                                           0.5 / injector.parcels_per_second);
   if (start > end)
     return;
+  const SizeDistribution sizes(injector.sizes);
+  for (const double share : {0.001, 0.999})
+    spans.diameters.include(sizes.quantile(share));
   const std::vector<Vector3> points = points_on_boundary(solver.mesh, boundary, {-0.75, 0, 0.75});
   for (const double time : sample_times(start, end, varies))
     for (const Vector3 &point : points) {
@@ -163,7 +168,10 @@ void check_injected_state(const CaseSettings &settings, const Solver &solver,
       if (flux == 0)
         continue;
       check_injected_packing(injector, fluid(point, time), flux);
-      const Vector3 velocity = state.mean_velocity(fluid, point, time) + Vector3{state.velocity_spread, 0, 0};
+      const Vector3 mean_velocity = state.mean_velocity(fluid, point, time);
+      if (state.velocity || !solver.boundaries[boundary].fluid.is_solid())
+        spans.speeds.include(norm(mean_velocity));
+      const Vector3 velocity = mean_velocity + Vector3{state.velocity_spread, 0, 0};
       const double surface_speed = 0.5 * injector.sizes.smallest * norm(state.spin_at(point, time));
       refuse_fault(fault_of_particle(velocity, state.temperature_at(fluid, point, time), surface_speed),
                    point, settings.dim, time,
@@ -172,7 +180,7 @@ void check_injected_state(const CaseSettings &settings, const Solver &solver,
     }
 }
 
-void check_seeded_parcels(const CaseSettings &settings, const ParticleStore &parcels) {
+void check_seeded_parcels(const CaseSettings &settings, const ParticleStore &parcels, StartingSpans &spans) {
   const std::optional<VectorColumn> spin = parcels.spin();
   for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel) {
     const unsigned cloud = parcels.material_index(parcel);
@@ -183,7 +191,43 @@ void check_seeded_parcels(const CaseSettings &settings, const ParticleStore &par
     refuse_fault(fault_of_particle(parcels.get(columns::velocity, parcel),
                                    parcels[columns::temperature][parcel], surface_speed),
                  parcels.get(columns::position, parcel), settings.dim, 0, settings.clouds[cloud].origin);
+    spans.speeds.include(norm(parcels.get(columns::velocity, parcel)));
+    spans.diameters.include(parcels[columns::diameter][parcel]);
   }
+}
+
+/// `spans` are this rank's. Collective.
+void check_rebounds(const Solver &solver, StartingSpans spans) {
+  const Communicator &ranks = solver.mesh.communicator();
+  for (PositiveSpan *span : {&spans.speeds, &spans.diameters})
+    *span = {ranks.min(span->least), ranks.max(span->greatest)};
+  for (const BoundarySettings &boundary : solver.boundaries)
+    if (boundary.particles.rebound)
+      check_restitution_formulas(*boundary.particles.rebound, spans);
+}
+
+/// Tries the force models on the seeded parcels in the initial state. Collective.
+void check_extra_forces(const CaseSettings &settings, const Solver &solver, double time) {
+  ExtraForces &forces = *settings.forces.extra;
+  const ParticleStore &parcels = solver.parcels;
+  forces.start_step(time, 0);
+  solver.mesh.communicator().collectively([&] {
+    FluidSamples fluid{};
+    Relaxation unused{};
+    for (std::size_t first = 0; first < parcels.size(); first += chunk_size) {
+      const Chunk chunk{first, std::min(chunk_size, parcels.size() - first)};
+      for (std::size_t i = 0; i < chunk.size; ++i) {
+        const FluidPoint gas = settings.initial_state->at(parcels.get(columns::position, first + i), 0);
+        fluid.density.values[i] = gas.density;
+        fluid.pressure.values[i] = gas.pressure;
+        fluid.temperature.values[i] = gas.temperature;
+        for (unsigned axis = 0; axis < 3; ++axis)
+          fluid.velocity.components[axis].values[i] = gas.velocity[axis];
+      }
+      forces.accelerate(parcels, chunk, fluid, unused);
+    }
+  });
+  forces.raise_any_error(solver.mesh.communicator());
 }
 
 } // namespace
@@ -199,13 +243,14 @@ void refuse_unphysical_fluid(const CaseSettings &settings, const DgSpace &space)
 
 void refuse_unfit_case(const CaseSettings &settings, const Solver &solver) {
   const Communicator &ranks = solver.mesh.communicator();
+  StartingSpans spans;
   ranks.collectively([&] {
     for (unsigned boundary = 0; boundary < solver.boundaries.size(); ++boundary)
       check_boundary_fluid(settings, solver, boundary);
     check_fluid_sources(settings, solver.mesh);
     for (const InjectorSettings &injector : settings.injectors)
-      check_injected_state(settings, solver, injector);
-    check_seeded_parcels(settings, solver.parcels);
+      check_injected_state(settings, solver, injector, spans);
+    check_seeded_parcels(settings, solver.parcels, spans);
   });
   const double step = solver.integrator->nominal_step(), end_time = settings.time.end_time;
   if (end_time > 0 && !(end_time < 1e15 * step)) // beyond that, a step no longer changes the time
@@ -213,6 +258,12 @@ void refuse_unfit_case(const CaseSettings &settings, const Solver &solver) {
         fmt::format("Steps of {:.3g} s can never reach the End time of {:.3g} s. Check both, "
                     "the fluid's properties and the units of the mesh.",
                     step, end_time));
+  if (solver.clock.time == 0) { // a resumed run's parcels are no longer those that the user gave
+    check_rebounds(solver, spans);
+    // The staggered scheme takes forces at the end of a step, and a steady start changes the gas first.
+    if (settings.forces.extra && settings.time.steady.method == SteadyMethod::none)
+      check_extra_forces(settings, solver, settings.time.staggering ? std::min(step, end_time) : 0);
+  }
   double n_parcels = ranks.sum(static_cast<double>(solver.parcels.size()));
   if (!settings.clouds.empty())
     require_room_for_parcels(n_parcels, settings, solver.mesh.coarse(), ranks, settings.clouds.back().origin);

@@ -1,5 +1,6 @@
 """Files as people save them, values that no run can have, and odd names."""
 import csv
+import subprocess
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from meshing import make_mesh
+from running import launch
 
 BOX = """
 subsection Mesh
@@ -43,6 +45,24 @@ def injector(*settings):
     return [f"Injector dust/{setting}" for setting in (*MATERIAL, *usual, *settings)]
 
 
+def formula_wall(formula, kind="Normal"):
+    return ["Boundary top/Type = slip wall", "Boundary top/Rebound model = formula",
+            f"Boundary top/{kind} restitution formula = {formula}"]
+
+
+def use_decimal_commas(folder, monkeypatch):
+    """Compiles a locale, because one that is not installed would be ignored."""
+    (folder / "numbers").write_text(
+        'LC_NUMERIC\ndecimal_point ","\nthousands_sep "."\ngrouping 3\nEND LC_NUMERIC\n')
+    (folder / "ascii").write_text(
+        "<code_set_name> ANSI_X3.4-1968\n<escape_char> /\nCHARMAP\n<U0000>..<U007F> /x00\nEND CHARMAP\n")
+    subprocess.run(["localedef", "-c", "-f", folder / "ascii", "-i", folder / "numbers", folder / "commas"],
+                   capture_output=True, check=False)  # it warns of the missing categories
+    monkeypatch.setenv("LOCPATH", str(folder))
+    monkeypatch.setenv("LC_ALL", "commas")
+    assert subprocess.check_output(["locale", "decimal_point"]) == b",\n"
+
+
 def test_files_from_a_spreadsheet_and_notepad_give_the_same_run(run, tmp_path, monkeypatch):
     def results_with(folder, encoding, texts):
         folder.mkdir()
@@ -65,7 +85,7 @@ def test_files_from_a_spreadsheet_and_notepad_give_the_same_run(run, tmp_path, m
              "\"Temperature\",\"Specific heat\"\r\n200,\"650,5\"\r\n500,900\r\n",
              "# 5 µm\r\n" + BOX.upper().replace("= 50, ", "=\u00a050, \\\n\t").replace("\n", "\r\n"),
              case.replace("1e-3", "1d–3").replace("set ", "\tSet\u00a0").strip()]
-    monkeypatch.setenv("LC_ALL", "de_DE.UTF-8")
+    use_decimal_commas(tmp_path, monkeypatch)
     for encoding in ("utf-16", "cp1252"):
         other = results_with(tmp_path / f"données ({encoding})", encoding, saved)
         for name in ("history.csv", "particles_0001.csv"):
@@ -85,14 +105,46 @@ def test_files_from_a_spreadsheet_and_notepad_give_the_same_run(run, tmp_path, m
     (injector("Mass flux = 3000", "Velocity = 1, 0"), ["Mass flux", "volume fraction of 1.5"]),
     (["Time/Time step = 1e-300"], ["Time step", "never reach"]),
     (generated("Velocity = 1e200, 0"), ["Cloud dust", "speed"]),
-    (["Boundary top/Type = slip wall", "Boundary top/Rebound model = formula",
-      "Boundary top/Normal restitution formula = 1 - angle"], ["restitution", "at angle 1.0"]),
+    (formula_wall("1 - angle"), ["restitution", "at angle 1.0"]),
+    (generated() + formula_wall("1 - speed / 40"), ["Normal restitution formula", "-0.25 at speed 50,"]),
+    (injector("Velocity = 1e5 * t, 0") + formula_wall("speed * sin(angle) / 90", "Tangential"),
+     ["Tangential restitution formula", "at speed 100,"]),
+    (generated("Velocity = 0, 0") + formula_wall("2e4 * diameter"), ["restitution", "diameter 0.0001."]),
+    (generated() + ["Particles/Force a/Acceleration = sqrt(x - 0.1), 0"], ["Force a", "finite at x = 0.0"]),
 ], ids=lambda value: value[-1])
 def test_unphysical_values_are_refused_before_the_first_step(run, settings, words):
     results = run(BOX, *settings, status=2)
     message, = results.process.stderr.splitlines()
     assert all(word in message for word in words), message
     assert not results.folder.exists()
+
+
+@pytest.mark.parametrize("velocity", ["10 + 30 * y, 0", "0, 0"])
+def test_a_restitution_formula_need_not_hold_at_other_speeds(run, velocity):
+    run(BOX, *generated(f"Velocity = {velocity}"), *formula_wall("sqrt((speed - 10) / 30)"),
+        options=["--check"])
+
+
+def test_all_ranks_refuse_a_restitution_that_fails_for_the_parcels_of_one(run):
+    errors = run(BOX, *generated("Upper corner = 0.2, 0.2"), *formula_wall("speed"), options=["--check"],
+                 ranks=2, status=2).process.stderr
+    assert errors.count("50 at speed 50,") == 1
+
+
+def test_a_resumed_run_is_not_refused_for_speeds_that_meet_no_wall(run):
+    case = [*generated("Velocity = 1, 0", "Diameter = 1e-5"), *formula_wall("speed / 2"),
+            "Boundary default/Particles = exit", "Fluid/Frozen = true"]
+    folder = run(BOX, *case).folder
+    process = launch(folder / "parameters.prm", "--output", folder, "--resume",
+                     "--set", "Time/End time = 2e-3")
+    assert process.returncode == 0 and "Resuming" in process.stdout, process.stderr
+
+
+def test_periodic_boundaries_are_spelled_as_freely_as_others(run, tmp_path):
+    mesh = make_mesh(tmp_path, 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1};\n'
+                               'Mesh.MeshSizeMin = 1; Physical Surface("gas") = {1};\n'
+                               'Physical Curve("side-a") = {2}; Physical Curve("side b") = {4};\n', 2)
+    run(BOX, *mesh, "Mesh/Periodic = Side\u2013A : side  b", options=["--check"])
 
 
 def test_a_formula_may_turn_unphysical_after_the_end(run):

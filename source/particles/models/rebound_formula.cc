@@ -1,3 +1,5 @@
+#include <khamsin/internal/particles/rebound_formula.h>
+
 #include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/wall_models.h>
 
@@ -5,6 +7,7 @@
 
 #include <array>
 #include <numbers>
+#include <vector>
 
 namespace khamsin::internal {
 namespace {
@@ -15,6 +18,22 @@ Formula read_restitution_formula(const Section &section, const std::string &key,
                              " after an impact over that before, from the speed in m/s, the angle between "
                              "path and surface in radians, and the diameter in m.",
                          {"speed", "angle", "diameter"});
+}
+
+constexpr unsigned n_trial_angles = 90;
+
+double trial_angle(unsigned index) {
+  return (index + 0.5) * std::numbers::pi / (2 * n_trial_angles);
+}
+
+/// None if the formula needs a variable of which nothing is known.
+std::vector<double> trial_values(const Formula &formula, const char *variable, const PositiveSpan &span) {
+  if (span.is_empty())
+    return formula.depends_on(variable) ? std::vector<double>() : std::vector{1.};
+  std::vector<double> values(formula.depends_on(variable) && span.least < span.greatest ? 17 : 1);
+  for (unsigned i = 0; i < values.size(); ++i)
+    values[i] = std::lerp(span.greatest, span.least, i / 16.);
+  return values;
 }
 
 class FormulaRebound final : public ReboundModel {
@@ -40,14 +59,22 @@ public:
                                      coefficient(tangential, arguments, -1));
   }
 
+  void try_impacts(const StartingSpans &spans) const {
+    for (const auto &[formula, lowest] : {std::pair(normal, 0.), std::pair(tangential, -1.)})
+      for (const double speed : trial_values(formula, "speed", spans.speeds))
+        for (const double diameter : trial_values(formula, "diameter", spans.diameters))
+          for (unsigned i = 0; i < n_trial_angles; ++i)
+            coefficient(formula, {speed, trial_angle(i), diameter}, lowest);
+  }
+
 private:
   static bool is_in_range(double value, double lowest) { return value >= lowest && value <= 1; }
 
-  /// Any angle may occur, whereas the speeds are not known before the run.
+  /// Any angle may occur, whatever the particles.
   static void reject_at_any_angle(const Section &section, const char *key, const Formula &formula,
                                   double lowest) {
-    for (unsigned degrees = 0; degrees < 90; ++degrees) {
-      const double angle = (degrees + 0.5) * std::numbers::pi / 180;
+    for (unsigned i = 0; i < n_trial_angles; ++i) {
+      const double angle = trial_angle(i);
       if (const double value = formula.evaluate(std::array{1., angle, 1.}); !is_in_range(value, lowest)) {
         section.reject(
             key, fmt::format("The formula gives {:.6g} at angle {:.6g}. Keep it from {} to 1, with min() "
@@ -76,4 +103,10 @@ const bool has_formula_rebound = Registry<ReboundModel>::add<FormulaRebound>(
     "formula", "Coefficients of restitution as formulas in the speed, angle and diameter.");
 
 } // namespace
+
+void check_restitution_formulas(const ReboundModel &model, const StartingSpans &spans) {
+  if (const auto *formulas = dynamic_cast<const FormulaRebound *>(&model))
+    formulas->try_impacts(spans);
+}
+
 } // namespace khamsin::internal
