@@ -1,5 +1,7 @@
 #include <khamsin/internal/collisions/close_pairs.h>
 
+#include <khamsin/internal/collisions/message_records.h>
+
 namespace khamsin::internal {
 
 bool ClosePairs::find(const ParticleStore &parcels, double reach, PairSink &pairs) {

@@ -1,10 +1,12 @@
 #include <khamsin/internal/collisions/contact_rounds.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/collisions/message_records.h>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace khamsin::internal {
 namespace {

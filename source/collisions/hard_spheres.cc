@@ -1,6 +1,7 @@
 #include <khamsin/internal/collisions/hard_spheres.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/collisions/message_records.h>
 
 #include <fmt/core.h>
 
@@ -14,9 +15,9 @@ constexpr std::uint64_t parcel_follows = SegmentWalker::no_face;
 
 } // namespace
 
-HardSpheres::HardSpheres(const Mesh &mesh, ParticleStore &parcels, const Tracker &tracker,
+HardSpheres::HardSpheres(const Mesh &mesh, ParticleStore &parcels, const FlightRules &rules,
                          const ContactModel &model, Origin origin)
-    : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), flight(mesh, parcels, tracker),
+    : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), flight(mesh, parcels, rules),
       network(model, parcels, ghosts, flight), rounds(mesh, parcels, ghosts, flight, network) {}
 
 HardSpheres::Survey HardSpheres::survey(bool has_paths) const {
@@ -48,8 +49,8 @@ void HardSpheres::require_equal_weights(const Survey &found) const {
   if (found.greatest_weight > 1.11 * found.least_weight)
     origin.fail(
         fmt::format("Hard spheres need parcels of equal weight, but these hold from {:.4g} to {:.4g} "
-                    "particles. Match the "
-                    "sources' 'Parcels' and 'Parcels per second' to their amounts, or set 'Model = dsmc'.",
+                    "particles. Match the sources' 'Parcels' and 'Parcels per second' to their amounts, or "
+                    "set 'Model = dsmc'.",
                     found.least_weight, found.greatest_weight));
 }
 
@@ -65,8 +66,8 @@ void HardSpheres::find_contacts(double new_step, std::optional<VectorColumn> ext
   for (double reach = std::max(1.05 * found.reach, std::min(likely_reach, 6 * found.reach));;) {
     if (!std::isfinite(reach) || !ghosts.set_reach(reach))
       throw RunError(fmt::format("In a step of {:.3g} s hard spheres reach {:.3g} m, which spans more than "
-                                 "{} periodic copies of the "
-                                 "mesh, counting those of a 2D run's depth. Set a shorter Time/Time step.",
+                                 "{} periodic copies of the mesh, counting those of a 2D run's depth. Set a "
+                                 "shorter Time/Time step.",
                                  step, reach, most_periodic_images));
     const double needed = rounds.find(step, reach, extra_acceleration);
     likely_reach = std::max(1.15 * needed, 0.98 * likely_reach);

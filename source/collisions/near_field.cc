@@ -45,8 +45,8 @@ void NearField::update(ParticleStore &parcels) {
   PairSink pairs([this](std::span<const SpherePair> batch) { add_forces(batch); });
   if (!neighbours->find(parcels, settings.cut_off, pairs))
     settings.cut_off_origin.fail(fmt::format("A near field that reaches {:.3g} m spans more than {} periodic "
-                                             "copies of the mesh, counting those of "
-                                             "a 2D run's depth. Set a shorter 'Cut-off'.",
+                                             "copies of the mesh, counting those of a 2D run's depth. Set a "
+                                             "shorter 'Cut-off'.",
                                              settings.cut_off, most_periodic_images));
   for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
     parcels.set(acceleration_column, parcel, sums[parcel]);

@@ -25,8 +25,8 @@ PairPhysics::PairPhysics(const CollisionSettings &settings, const Mesh &mesh, Pa
   if (settings.model == Model::dsmc)
     dsmc = std::make_unique<Dsmc>(mesh, parcels, *settings.contact, seed);
   if (settings.model == Model::hard_sphere)
-    hard_spheres =
-        std::make_unique<HardSpheres>(mesh, parcels, tracker, *settings.contact, settings.model_origin);
+    hard_spheres = std::make_unique<HardSpheres>(mesh, parcels, tracker.rules(), *settings.contact,
+                                                 settings.model_origin);
   if (settings.near_field.is_on())
     field = std::make_unique<NearField>(settings.near_field, mesh, parcels);
 }
@@ -53,9 +53,8 @@ std::vector<std::string> PairPhysics::start() {
     return {};
   return {settings.model_origin.message(fmt::format(
       "A parcel of k particles is a hard sphere sqrt(k) times as wide as they are. These fill {:.3g} % of "
-      "the "
-      "cells that they are in, where the particles fill {:.3g} %, and collide too often. Raise 'Parcels', or "
-      "set 'Model = dsmc'.",
+      "the cells that they are in, where the particles fill {:.3g} %, and collide too often. Raise "
+      "'Parcels', or set 'Model = dsmc'.",
       100 * volumes[1] / volumes[2], 100 * volumes[0] / volumes[2]))};
 }
 

@@ -1,8 +1,6 @@
 #include <khamsin/internal/collisions/roaming_flight.h>
 
-#include <khamsin/internal/collisions/ghost_exchange.h>
-#include <khamsin/internal/particles/boundary_encounter.h>
-#include <khamsin/internal/particles/inner_flights.h>
+#include <khamsin/internal/collisions/message_records.h>
 
 #include <algorithm>
 
@@ -19,8 +17,8 @@ struct FlightBookmark {
 
 } // namespace
 
-RoamingFlight::RoamingFlight(const Mesh &mesh, ParticleStore &parcels, const Tracker &tracker)
-    : mesh(mesh), parcels(parcels), tracker(tracker), walker(mesh) {}
+RoamingFlight::RoamingFlight(const Mesh &mesh, ParticleStore &parcels, const FlightRules &rules)
+    : mesh(mesh), parcels(parcels), rules(rules) {}
 
 bool RoamingFlight::meets_boundary(std::size_t parcel) {
   if (const CellGeometry &host = mesh.geometry(parcels.cell(parcel)); host.is_affine()) {
@@ -59,13 +57,7 @@ std::optional<CellId> RoamingFlight::finish(const SpherePath &path, double step)
   }
   if (is_removed())
     return std::nullopt;
-  Vector3 position = flight.segment.position();
-  if (mesh.dim() == 2)
-    position[2] = wrap_into_slab(position[2], mesh.depth());
-  parcels.set(columns::position, parcel, position);
-  parcels.set(columns::reference, parcel, flight.segment.reference);
-  parcels.set(columns::displacement, parcel, {});
-  parcels.set(columns::velocity, parcel, flight.velocity + flight.change);
+  rules.land(flight, parcels, parcel);
   return cell;
 }
 
@@ -73,16 +65,10 @@ void RoamingFlight::begin(std::size_t new_parcel) {
   constexpr unsigned most_passes = 100'000;
   parcel = new_parcel;
   kept_cell = parcels.cell(parcel);
-  const Vector3 change = parcels.get(columns::velocity_change, parcel);
-  flight = {{kept_cell, parcels.get(columns::reference, parcel), parcels.get(columns::position, parcel),
-             parcels.get(columns::displacement, parcel)},
-            parcels.get(columns::velocity, parcel) - change,
-            change,
-            parcels[columns::duration][parcel],
-            parcels[columns::relaxation_rate][parcel]};
+  flight = FlightRules::take_off(parcels, parcel);
   cell = mesh.id(kept_cell);
   geometry = &mesh.geometry(kept_cell);
-  final_newton_step = walker.final_newton_step(kept_cell);
+  final_newton_step = rules.walker().final_newton_step(kept_cell);
   to_start_frame = Matrix3::identity();
   passes_left = most_passes;
   impacts.clear();
@@ -95,6 +81,7 @@ void RoamingFlight::enter(CellId new_cell) {
   if (index == no_cell && !distant_cells.contains(cell))
     distant_cells.emplace(cell, mesh.topology().geometry(cell));
   geometry = index == no_cell ? &distant_cells.at(cell) : &mesh.geometry(index);
+  const SegmentWalker &walker = rules.walker();
   final_newton_step =
       mesh.is_owned(index) ? walker.final_newton_step(index) : walker.final_newton_step(*geometry);
 }
@@ -102,7 +89,7 @@ void RoamingFlight::enter(CellId new_cell) {
 unsigned RoamingFlight::walk() {
   Segment &segment = flight.segment;
   for (; passes_left > 1; --passes_left) {
-    const std::optional<unsigned> face = walker.pass(segment, *geometry, final_newton_step);
+    const std::optional<unsigned> face = rules.walker().pass(segment, *geometry, final_newton_step);
     if (!face)
       break;
     if (*face == SegmentWalker::no_face)
@@ -116,32 +103,24 @@ unsigned RoamingFlight::walk() {
     enter(beyond.neighbour);
     if (beyond.face.transform == 0)
       continue;
-    flight.restart_from(geometry->position(segment.reference), mesh.dim());
-    if (const Isometry &transform = mesh.transform(beyond.face); transform.turns()) {
+    const Isometry &transform = mesh.transform(beyond.face);
+    if (transform.turns()) {
       keep_columns();
-      flight.turn(transform.linear);
-      parcels.turn(parcel, transform.linear);
       to_start_frame = to_start_frame * transpose(transform.linear);
     }
+    rules.wrap(flight, *geometry, transform, parcels, parcel);
   }
-  // A little off the faces, since the trouble may be a corner where the cell's map is singular.
   passes_left = 0;
-  segment.reference = (1 - 1e-6) * segment.reference;
-  flight.restart_from(geometry->position(segment.reference), mesh.dim());
-  segment.path = {};
+  rules.cut_short(flight, *geometry);
   return SegmentWalker::no_face;
 }
 
 void RoamingFlight::meet_boundary(unsigned face) {
   keep_columns();
-  const ParticleBoundary &boundary = tracker.boundaries().at(mesh.topology().face(cell, face).face.boundary);
-  const SurfacePoint wall(*geometry, mesh.dim(), face, flight.segment.reference);
-  flight.restart_from(wall.position(), mesh.dim());
-  const ImpactSums sums =
-      BoundaryEncounter(boundary, wall, tracker.gravity(), walker.round_off(), parcels, parcel, flight)
-          .resolve();
-  if (boundary.takes_impacts())
-    impacts.push_back({cell, face, sums});
+  const unsigned boundary = mesh.topology().face(cell, face).face.boundary;
+  if (const std::optional<ImpactSums> sums =
+          rules.meet_boundary(flight, *geometry, face, boundary, parcels, parcel))
+    impacts.push_back({cell, face, *sums});
   flight.elapse(flight.chord_share()); // exits and mirrors leave the clock behind
 }
 
@@ -193,7 +172,7 @@ void RoamingFlight::apply(const Kick &kick, const Leg &leg) {
   // The contact took place at the leg's velocity. The rest of the energy's change is the forces' work.
   parcels[columns::fluid_work][parcel] +=
       dot(jump, flight.velocity + flight.change - to_present_frame * leg.velocity -
-                    flight.time_left * tracker.gravity());
+                    flight.time_left * rules.gravity());
   flight.velocity += jump;
   flight.segment.path += flight.time_left * jump;
   if (const std::optional<VectorColumn> spin = parcels.spin())

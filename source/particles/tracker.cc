@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/base/neighbour_exchange.h>
 #include <khamsin/internal/mesh/state_list.h>
-#include <khamsin/internal/particles/boundary_encounter.h>
+#include <khamsin/internal/particles/flight_rules.h>
 #include <khamsin/internal/particles/inner_flights.h>
 
 #include <algorithm>
@@ -15,7 +15,7 @@ namespace khamsin::internal {
 class Tracker::Implementation {
 public:
   Implementation(const Mesh &mesh, std::vector<ParticleBoundary> boundaries, const Vector3 &gravity)
-      : mesh(mesh), boundaries(std::move(boundaries)), gravity(gravity), walker(mesh),
+      : mesh(mesh), rules(mesh, std::move(boundaries), gravity),
         exchange(mesh.communicator(), mesh.neighbour_ranks()) {}
 
   void move(ParticleStore &parcels, WallStatistics &walls) {
@@ -39,8 +39,7 @@ public:
   }
 
   const Mesh &mesh;
-  std::vector<ParticleBoundary> boundaries;
-  Vector3 gravity;
+  FlightRules rules;
   std::uint64_t n_cut_short = 0;
 
 private:
@@ -58,15 +57,9 @@ private:
       if (parcels.begin(cell) == parcels.end(cell))
         continue;
       leavers.clear();
-      fly_within_cell(mesh, walker, cell, parcels, leavers);
+      fly_within_cell(mesh, rules.walker(), cell, parcels, leavers);
       for (const std::size_t parcel : leavers) {
-        const Vector3 change = parcels.get(columns::velocity_change, parcel);
-        Flight flight{{cell, parcels.get(columns::reference, parcel), parcels.get(columns::position, parcel),
-                       parcels.get(columns::displacement, parcel)},
-                      parcels.get(columns::velocity, parcel) - change,
-                      change,
-                      parcels[columns::duration][parcel],
-                      parcels[columns::relaxation_rate][parcel]};
+        Flight flight = FlightRules::take_off(parcels, parcel);
         fly_keeping_errors(flight, parcels, parcel, walls);
       }
     }
@@ -113,6 +106,7 @@ private:
   void fly(Flight &flight, ParticleStore &parcels, std::size_t parcel, WallStatistics &walls) {
     using Reason = WalkEnd::Reason;
     constexpr unsigned most_legs = 1'000'000, most_stalled_legs = 10'000;
+    const SegmentWalker &walker = rules.walker();
     Segment &segment = flight.segment;
     while (flight.legs < most_legs && flight.stalled_legs < most_stalled_legs) {
       const double start = segment.fraction;
@@ -134,58 +128,31 @@ private:
       if (!mesh.is_owned(segment.cell))
         return send(flight, parcels, parcel);
     }
-    cut_short(flight);
+    rules.cut_short(flight, mesh.geometry(segment.cell));
+    ++n_cut_short;
     land(flight, parcels, parcel);
   }
 
-  /// The new place comes from the reference coordinates, so the two faces need not match to round-off.
   void wrap(Flight &flight, unsigned face, ParticleStore &parcels, std::size_t parcel) const {
     Segment &segment = flight.segment;
     const Isometry &transform = mesh.transform(mesh.face(segment.cell, face));
-    walker.cross(segment, face);
-    flight.restart_from(mesh.geometry(segment.cell).position(segment.reference), mesh.dim());
-    if (transform.turns()) {
-      flight.turn(transform.linear);
-      parcels.turn(parcel, transform.linear);
-    }
+    rules.walker().cross(segment, face);
+    rules.wrap(flight, mesh.geometry(segment.cell), transform, parcels, parcel);
   }
 
   void meet_boundary(Flight &flight, unsigned face, ParticleStore &parcels, std::size_t parcel,
                      WallStatistics &walls) const {
     const CellIndex cell = flight.segment.cell;
-    const ParticleBoundary &boundary = boundaries.at(mesh.face(cell, face).boundary);
-    const SurfacePoint wall(mesh.geometry(cell), mesh.dim(), face, flight.segment.reference);
-    flight.restart_from(wall.position(), mesh.dim());
-    const ImpactSums sums =
-        BoundaryEncounter(boundary, wall, gravity, walker.round_off(), parcels, parcel, flight).resolve();
-    if (boundary.takes_impacts())
-      walls.add(cell, face, sums);
-  }
-
-  /// Stops a little off the faces, since the trouble may be a corner where the cell's map is singular.
-  void cut_short(Flight &flight) {
-    Segment &segment = flight.segment;
-    if (segment.fraction == 0)
-      segment.path = {}; // it may not be finite
-    segment.reference = (1 - 1e-6) * segment.reference;
-    flight.restart_from(mesh.geometry(segment.cell).position(segment.reference), mesh.dim());
-    segment.path = {};
-    ++n_cut_short;
+    if (const std::optional<ImpactSums> sums = rules.meet_boundary(
+            flight, mesh.geometry(cell), face, mesh.face(cell, face).boundary, parcels, parcel))
+      walls.add(cell, face, *sums);
   }
 
   void land(const Flight &flight, ParticleStore &parcels, std::size_t parcel) const {
-    Vector3 position = flight.segment.position();
-    if (mesh.dim() == 2)
-      position[2] = wrap_into_slab(position[2], mesh.depth());
-    parcels.set(columns::position, parcel, position);
-    parcels.set(columns::reference, parcel, flight.segment.reference);
-    parcels.set(columns::displacement, parcel, {});
-    if (parcels[columns::impacts][parcel] > 0)
-      parcels.set(columns::velocity, parcel, flight.velocity + flight.change);
+    rules.land(flight, parcels, parcel);
     parcels.move_to_cell(parcel, flight.segment.cell);
   }
 
-  SegmentWalker walker;
   NeighbourExchange exchange;
   std::vector<std::size_t> leavers;
   bool has_outgoing = false;
@@ -206,12 +173,8 @@ void Tracker::fly(ParticleStore &parcels, WallStatistics &walls) {
   implementation->move(parcels, walls);
 }
 
-const std::vector<ParticleBoundary> &Tracker::boundaries() const {
-  return implementation->boundaries;
-}
-
-const Vector3 &Tracker::gravity() const {
-  return implementation->gravity;
+const FlightRules &Tracker::rules() const {
+  return implementation->rules;
 }
 
 std::uint64_t Tracker::n_flights_cut_short() const {

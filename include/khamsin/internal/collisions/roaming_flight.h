@@ -1,8 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/collisions/sphere_paths.h>
-#include <khamsin/internal/particles/flight.h>
-#include <khamsin/internal/particles/tracker.h>
+#include <khamsin/internal/particles/flight_rules.h>
 
 namespace khamsin::internal {
 
@@ -16,7 +15,7 @@ public:
     ImpactSums sums;
   };
 
-  RoamingFlight(const Mesh &mesh, ParticleStore &parcels, const Tracker &tracker);
+  RoamingFlight(const Mesh &mesh, ParticleStore &parcels, const FlightRules &rules);
 
   /// Whether the parcel's straight path in columns::displacement meets a boundary.
   bool meets_boundary(std::size_t parcel);
@@ -52,8 +51,7 @@ private:
 
   const Mesh &mesh;
   ParticleStore &parcels;
-  const Tracker &tracker;
-  SegmentWalker walker;
+  const FlightRules &rules;
   std::unordered_map<CellId, CellGeometry> distant_cells;
 
   std::size_t parcel = 0;

@@ -6,6 +6,8 @@
 
 namespace khamsin::internal {
 
+class FlightRules;
+
 /// Flies parcels through the mesh: from cell to cell and rank to rank, around periodic faces, and off walls.
 class Tracker {
 public:
@@ -22,8 +24,7 @@ public:
   /// The same without the regrouping: the parcels that stay on this rank keep their indices.
   void fly(ParticleStore &parcels, WallStatistics &walls);
 
-  const std::vector<ParticleBoundary> &boundaries() const;
-  const Vector3 &gravity() const;
+  const FlightRules &rules() const;
 
   /// The flights on this rank that could not be followed to their end. Their parcels stopped short, inside
   /// the mesh, and flew on in the next step.
