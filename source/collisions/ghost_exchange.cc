@@ -77,27 +77,26 @@ std::vector<GhostExchange::Source> GhostExchange::find_sources(int rank) const {
   return found;
 }
 
+// Both ranks of a pair must find the same answer. They put the same question to the same outlines, through
+// one copy of the arithmetic. The outlines are rough, so a partner may have nothing to send.
+[[gnu::noinline]] bool GhostExchange::are_partners(int lower_rank, int higher_rank) const {
+  return std::any_of(images.begin(), images.end(), [&](const PeriodicImage &image) {
+    return cell_regions.comes_near(lower_rank, image.map, planned_reach, higher_rank) ||
+           cell_regions.comes_near(higher_rank, image.map, planned_reach, lower_rank);
+  });
+}
+
 void GhostExchange::find_partners() {
   const Communicator &ranks = mesh.communicator();
-  std::vector<std::vector<Source>> by_rank(ranks.size());
-  std::vector<std::array<int, 2>> own_routes;
-  for (int rank = 0; rank < ranks.size(); ++rank) {
-    by_rank[rank] = find_sources(rank);
-    if (rank != ranks.rank() && !by_rank[rank].empty())
-      own_routes.push_back({ranks.rank(), rank});
-  }
-  // The outlines are rough, so a rank may send to one that has nothing for it.
+  const int own = ranks.rank();
   std::vector<int> partners;
-  for (const auto &[from, to] : ranks.all_gather(own_routes))
-    if (from == ranks.rank() || to == ranks.rank())
-      partners.push_back(from + to - ranks.rank());
-  std::sort(partners.begin(), partners.end());
-  partners.erase(std::unique(partners.begin(), partners.end()), partners.end());
-
   sources.clear();
-  for (const int rank : partners)
-    sources.push_back(std::move(by_rank[rank]));
-  sources.push_back(std::move(by_rank[ranks.rank()]));
+  for (int rank = 0; rank < ranks.size(); ++rank)
+    if (rank != own && are_partners(std::min(rank, own), std::max(rank, own))) {
+      partners.push_back(rank);
+      sources.push_back(find_sources(rank));
+    }
+  sources.push_back(find_sources(own));
   selected.resize(sources.size());
   exchange.emplace(ranks, std::move(partners));
 }

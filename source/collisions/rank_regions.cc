@@ -1,5 +1,7 @@
 #include <khamsin/internal/collisions/rank_regions.h>
 
+#include <khamsin/internal/collisions/periodic_images.h>
+
 #include <algorithm>
 #include <bit>
 
@@ -57,6 +59,15 @@ AlignedBox RankRegions::part_touching(int rank, const AlignedBox &probe) const {
   AlignedBox result = AlignedBox::empty(3);
   gather_touching_leaves({&nodes[rank * nodes_per_rank], nodes_per_rank}, 1, probe, result);
   return result;
+}
+
+bool RankRegions::node_comes_near(int rank, std::size_t node, const Isometry &map, double reach,
+                                  int other_rank) const {
+  const AlignedBox &box = nodes[rank * nodes_per_rank + node];
+  if (is_empty_box(box) || is_empty_box(part_touching(other_rank, map_box(map, box).grown(reach))))
+    return false;
+  return 2 * node >= nodes_per_rank || node_comes_near(rank, 2 * node, map, reach, other_rank) ||
+         node_comes_near(rank, 2 * node + 1, map, reach, other_rank);
 }
 
 } // namespace khamsin::internal

@@ -60,6 +60,21 @@ def test_contacts_on_every_mesh_and_partition(run, tmp_path, name, ranks, seed, 
     compare_with_all_pairs(run, tmp_path, BOXES[name], ranks, seed, step)
 
 
+def test_a_growing_reach_finds_its_ranks_without_gathering(run, tmp_path):
+    """All spheres fall alike. At first they reach only the next rank; in the end they leap over it."""
+    box, gravity, time = Box((12, 1, 1), (0, 1, 2)), 700, 0.12
+    spheres = scatter(np.random.default_rng(0), box, np.full(250, 0.08))
+    results = run(CASE, *box.settings, *ROUGH, spheres.setting(tmp_path), f"Gravity = {gravity}, 0, 0",
+                  f"Time/End time = {time}", "Time/Time step = 0.005", ranks=4)
+    reference = AllPairs(box, spheres, 0.8, 0.3)
+    expected = reference.advance(time)
+    expected.x[:, 0] += gravity * time**2 / 2
+    expected.v[:, 0] += gravity * time
+    assert_same(box, results.particles(1), expected)
+    assert results.summary["collisions"] == reference.collisions > 100
+    assert [rank["gathers"] for rank in results.summary["per_rank"]] == [0, 0, 0, 0]
+
+
 @pytest.mark.parametrize("ranks", [1, pytest.param(3, marks=pytest.mark.long)])
 def test_quarter_with_rotated_periodic_faces(run, tmp_path, ranks):
     """The reference is the whole square, with four copies of each sphere."""
@@ -152,10 +167,9 @@ def test_two_way_coupling_conserves_momentum_and_energy(run):
 def test_injected_spheres_collide_and_leave(run):
     """Two streams cross. Without forces, the step must not matter."""
     streams = [f"Injector {name}/{key}" for name, velocity in (("left", "1, 0, 0"), ("bottom", "0, 1, 0"))
-               for key in (
-        f"Boundary = {name}", f"Velocity = {velocity}", "Mass flux = 1000*250*pi/6*0.05^3",
-                   "Parcels per second = 250",
-        "Diameter = 0.05", "Material density = 1000", "Specific heat = 10")]
+               for key in (f"Boundary = {name}", f"Velocity = {velocity}", "Parcels per second = 250",
+                           "Mass flux = 1000*250*pi/6*0.05^3", "Diameter = 0.05", "Material density = 1000",
+                           "Specific heat = 10")]
     settings = [*Box((4, 4, 4), (2,)).settings, "Boundary default/Type = outflow", HARD, *streams,
                 "Cloud spheres/Volume fraction = 10*pi/6*0.05^3", "Cloud spheres/Diameter = 0.05",
                 "Time/End time = 1.2"]

@@ -21,8 +21,8 @@ public:
   /// Collective.
   explicit GhostExchange(const Mesh &mesh);
 
-  /// With the same reach on all ranks. It communicates, and renumbers the images and partners, only when the
-  /// reach has outgrown the last plan or fallen far below it. False if it spans too many periods.
+  /// With the same reach on all ranks. It does not communicate. The images and partners are renumbered only
+  /// when the reach has outgrown the last plan or fallen far below it. False if it spans too many periods.
   [[nodiscard]] bool set_reach(double new_reach);
   /// Fills the exports from the grouped store.
   void select(const ParticleStore &parcels);
@@ -47,6 +47,7 @@ private:
     AlignedBox target;
   };
   std::vector<Source> find_sources(int rank) const;
+  bool are_partners(int lower_rank, int higher_rank) const;
   void find_partners();
   void find_cells_near_boundary();
 
