@@ -1,5 +1,7 @@
 #include <khamsin/internal/particles/return_addresses.h>
 
+#include <khamsin/internal/base/traffic.h>
+
 namespace khamsin::internal {
 
 ReturnAddresses::ReturnAddresses(ParticleStore &parcels, const Communicator &ranks, bool may_turn)
@@ -25,11 +27,16 @@ void ReturnAddresses::exchange() {
   if (ranks.size() == 1)
     return;
   constexpr int report_tag = 2867;
+  Traffic &traffic = traffic_so_far();
+  traffic.reductions += 2; // the barriers
   requests.clear();
   for (const auto &[rank, message] : outgoing)
-    if (!message.empty())
+    if (!message.empty()) {
+      ++traffic.messages;
+      traffic.bytes += message.size() * sizeof(double);
       MPI_Issend(message.data(), static_cast<int>(message.size()), MPI_DOUBLE, rank, report_tag,
                  ranks.handle(), &requests.emplace_back());
+    }
   for (auto &[rank, message] : incoming)
     message.clear();
 
