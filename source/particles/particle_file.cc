@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/input/csv_table.h>
 #include <khamsin/internal/particles/cloud_region.h>
+#include <khamsin/internal/particles/inner_flights.h>
 
 #include <fmt/core.h>
 
@@ -123,7 +124,9 @@ std::uint64_t ParticleFileReader::read(const CloudSettings &cloud, unsigned mate
       first_free_id = std::max(first_free_id, id + 1);
       if (rows.id_column && static_cast<int>(id % communicator.size()) == communicator.rank())
         given_ids.push_back({id, file, rows.table.origin().line});
-      const Vector3 position = rows.position();
+      Vector3 position = rows.position();
+      if (mesh.dim() == 2) // the search for pairs looks within the slab only
+        position[2] = wrap_into_slab(position[2], mesh.depth());
       const std::optional<Location> location = locator.locate(position);
       if (!location)
         continue;

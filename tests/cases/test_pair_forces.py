@@ -49,6 +49,15 @@ def test_near_field_equals_the_sum_over_all_pairs(run, tmp_path, box, cut_off, r
     assert results.history["near_field_energy"][0] == pytest.approx(energy, rel=1e-11)
 
 
+def test_a_file_may_put_spheres_outside_the_slab(run, tmp_path):
+    """In 2D, z is periodic: these two meet head-on in the first step."""
+    spheres = pair(0.1, [1, 0, 0])
+    spheres.x[:, 2] = -1.5, 2.5
+    results = run(CASE, *Box((2, 2)).settings, spheres.setting(tmp_path), "Collisions/Model = hard sphere",
+                  "Time/End time = 0.15", "Time/Time step = 0.15")
+    assert results.particles(1)["u"] == pytest.approx([0, 1], abs=1e-14)
+
+
 def test_pair_oscillates_about_its_equilibrium(run, tmp_path):
     a1, a2, amplitude = 0.1, 0.02, 1e-5
     spheres = pair(a2 / a1 + amplitude - 0.075, [0, 0, 0], (0.1, 0.05))
