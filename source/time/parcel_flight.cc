@@ -18,13 +18,26 @@ void ParcelFlight::list_state(StateList &list) {
   integrator.list_state(list);
 }
 
+void ParcelFlight::save_counters() {
+  if (counters.empty()) {
+    StateList list;
+    list_state(list);
+    for (const auto &entry : list.count_shares)
+      counters.emplace_back(entry.second, 0);
+  }
+  for (auto &[counter, value] : counters)
+    value = *counter;
+}
+
 void ParcelFlight::save() {
+  save_counters();
   if (!saved)
     saved = store.make_snapshot_space();
   saved->copy_from(store);
 }
 
 void ParcelFlight::save_compactly(const Mesh &mesh) {
+  save_counters();
   if (!saved_compactly)
     saved_compactly.emplace(mesh);
   saved_compactly->save(store);
@@ -35,6 +48,8 @@ void ParcelFlight::roll_back() {
     saved_compactly->restore(store);
   if (saved)
     store.copy_from(*saved);
+  for (const auto &[counter, value] : counters)
+    *counter = value;
   walls.discard();
   pairs.discard();
 }

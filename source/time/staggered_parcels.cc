@@ -25,18 +25,13 @@ StaggeredParcels::StaggeredParcels(ParticleStore &parcels, ParcelFlight &flight,
       conductance(add_staggered_column(parcels, "conductance")),
       fluid_temperature(add_staggered_column(parcels, "fluid_temperature")),
       start_temperature(add_staggered_column(parcels, "start_temperature")),
-      last_temperature(add_staggered_column(parcels, "last_temperature")) {
-  flight.list_state(flight_state);
-  counts_at_start.resize(flight_state.count_shares.size());
-}
+      last_temperature(add_staggered_column(parcels, "last_temperature")) {}
 
 void StaggeredParcels::start(double time, double step) {
   step_start = time;
   step_length = step;
   has_flown = false;
   flight.save();
-  for (std::size_t c = 0; c < counts_at_start.size(); ++c)
-    counts_at_start[c] = *flight_state.count_shares[c].second;
   prepare_flight();
   drives.resize(parcels.size());
   paths.assign(parcels.size(), Vector3{});
@@ -56,8 +51,6 @@ void StaggeredParcels::accept() {
 
 void StaggeredParcels::restore() {
   flight.roll_back();
-  for (std::size_t c = 0; c < counts_at_start.size(); ++c)
-    *flight_state.count_shares[c].second = counts_at_start[c];
 }
 
 FieldChange StaggeredParcels::move(const NodalField &fluid) {

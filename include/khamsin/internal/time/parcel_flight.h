@@ -45,6 +45,8 @@ public:
   void sample_collisions() { pairs.sample_collisions(); }
 
 private:
+  void save_counters();
+
   Communicator ranks;
   ParticleStore &store;
   std::vector<Injector> &injectors;
@@ -54,6 +56,8 @@ private:
   PairPhysics &pairs;
   std::optional<ParticleStore> saved;
   std::optional<CompactSnapshot> saved_compactly;
+  /// With their values at the step's start, since some count before commit().
+  std::vector<std::pair<std::uint64_t *, std::uint64_t>> counters;
 };
 
 } // namespace khamsin::internal

@@ -73,8 +73,6 @@ private:
 
   double step_start = 0, step_length = 0;
   bool has_flown = false;
-  StateList flight_state; ///< for its counters, some of which count at once
-  std::vector<std::uint64_t> counts_at_start;
   // By the parcels' order at the step's start.
   std::vector<Drive> drives;
   std::vector<Vector3> paths;
