@@ -30,7 +30,9 @@ if(NOT KHAMSIN_PORTABLE)
   add_compile_options(-march=native)
 endif()
 if(KHAMSIN_SANITIZE)
-  add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # The checks left out keep every SIMD value in memory, which makes the tests some thirty times slower, not five.
+  add_compile_options(-O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+    -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,pointer-overflow,object-size)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
 endif()

@@ -10,6 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PRM = ROOT / "prm"
 REFERENCE = ROOT / "tests" / "reference"
 BINARY_DIR = Path(os.environ.get("KHAMSIN_BINARY_DIR", ROOT / "build"))
+IS_SANITIZED = "ASAN_OPTIONS" in os.environ
 
 
 def read_table(path):

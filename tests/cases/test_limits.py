@@ -4,7 +4,7 @@ import re
 import pytest
 
 from meshing import make_mesh
-from running import launch
+from running import IS_SANITIZED, launch
 from test_inputs import BOX, cloud, generated, injector
 
 
@@ -22,6 +22,7 @@ def long_case(name, *settings):
     return pytest.param(settings, id=name, marks=pytest.mark.long)
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="the sanitizer takes memory of its own")
 @pytest.mark.parametrize("settings", [
     pytest.param(["Mesh/Cells = 201, 201", "Fluid/Degree = 3"], id="cells"),
     pytest.param(["Dimension = 3", "Initial state/Velocity = 0, 0, 0", "Mesh/Source = sphere",

@@ -136,7 +136,7 @@ def check_wall_series(results):
 
 
 def check_particle_series(results):
-    """Debian's VTK has no XDMF reader, so the index is followed by hand."""
+    """python3-vtk9 has no XDMF reader, so the index is followed by hand."""
     grids = ElementTree.parse(results.folder / "particles.xdmf").findall("Domain/Grid/Grid")
     counts = [int(grid.find("Topology").get("NumberOfElements")) for grid in grids]
     assert counts == list(results.history["parcels"])
@@ -160,6 +160,22 @@ def test_series_hold_the_run(run, dim, ranks):
     check_fluid_series(results)
     check_wall_series(results)
     check_particle_series(results)
+
+
+@pytest.mark.parametrize("module, reader", [("vtkIOXdmf2", "vtkXdmfReader"),
+                                            ("vtkIOXdmf3", "vtkXdmf3Reader")])
+def test_paraviews_readers_open_the_particle_series(run, module, reader):
+    readers = pytest.importorskip(f"vtkmodules.{module}", reason="needs python3-paraview for python3-vtk9")
+    results, series = run(ring_case(3), ranks=2), getattr(readers, reader)()
+    series.SetFileName(str(results.folder / "particles.xdmf"))
+    for number, row in enumerate(results.history):
+        series.UpdateTimeStep(row["time"])
+        grid = series.GetOutputDataObject(0)
+        assert grid.GetNumberOfPoints() == grid.GetNumberOfCells() == row["parcels"]
+        if row["parcels"] > 0:
+            table, order = results.particles(number), np.argsort(point_data(grid, "id"))
+            assert np.array_equal(vtk_to_numpy(grid.GetPoints().GetData())[order, 2], table["z"])
+            assert np.array_equal(point_data(grid, "velocity")[order, 0], table["u"])
 
 
 def plot(*arguments):
