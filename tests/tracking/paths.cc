@@ -176,8 +176,8 @@ struct WavyChannel {
     return gradient / norm(gradient);
   }
   Vector3 at(const Vector3 &unit) const { return {unit[0], height * unit[1] + floor(unit), unit[2]}; }
-  /// The axis along which a point has left the unit box, or 3.
-  unsigned violated_axis(const Vector3 &point) const {
+  /// The axis along which a point has left the unit box, or 3. Inlined copies could round differently.
+  [[gnu::noinline]] unsigned violated_axis(const Vector3 &point) const {
     const Vector3 unit{point[0], (point[1] - floor(point)) / height, point[2]};
     for (unsigned axis = 0; axis < dim; ++axis)
       if (unit[axis] < 0 || unit[axis] > 1)
@@ -191,15 +191,28 @@ struct WavyChannel {
     path = path / n_steps;
     for (double left = n_steps; left > 0;) {
       double inside = 0, outside = std::min(left, 1.);
-      const unsigned axis = violated_axis(point + outside * path);
-      for (unsigned halving = 0; axis < 3 && halving < 50; ++halving)
-        (violated_axis(point + 0.5 * (inside + outside) * path) < 3 ? outside : inside) =
-            0.5 * (inside + outside);
-      const unsigned struck = violated_axis(point + outside * path);
-      point += (axis < 3 ? inside : outside) * path;
-      left -= axis < 3 ? inside : outside;
-      if (axis == 3)
+      Vector3 reached = point + outside * path;
+      unsigned struck = violated_axis(reached);
+      if (struck == 3) {
+        point = reached;
+        left -= outside;
         continue;
+      }
+      // The very point that was found inside is kept; computed anew, it could lie outside for good.
+      reached = point;
+      for (unsigned halving = 0; halving < 50; ++halving) {
+        const double middle = 0.5 * (inside + outside);
+        const Vector3 trial = point + middle * path;
+        if (const unsigned axis = violated_axis(trial); axis < 3) {
+          struck = axis;
+          outside = middle;
+        } else {
+          reached = trial;
+          inside = middle;
+        }
+      }
+      point = reached;
+      left -= inside;
       const Vector3 normal = struck == 1 ? floor_normal(point) : Matrix3::identity()[struck];
       if (std::abs(dot(path, normal)) < 0.02 * norm(path))
         return std::nullopt;
