@@ -96,8 +96,7 @@ def test_many_ranks(ranks, model, tmp_path):
     assert many.summary["repartitions"] > 0 and many.summary["parcels"] == alone.summary["parcels"]
     assert_tables_agree(many.folder, alone.folder)
     assert loads(many, "messages").min() > 0
-    if model != "hard sphere":  # which look for their partners anew when their reach grows
-        assert loads(many, "gathers").max() == 0
+    assert loads(many, "gathers").max() == 0
 
 
 @pytest.mark.long

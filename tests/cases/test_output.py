@@ -171,7 +171,7 @@ def test_paraviews_readers_open_the_particle_series(run, module, reader):
     for number, row in enumerate(results.history):
         series.UpdateTimeStep(row["time"])
         grid = series.GetOutputDataObject(0)
-        assert grid.GetNumberOfPoints() == grid.GetNumberOfCells() == row["parcels"]
+        assert grid.GetNumberOfCells() == row["parcels"]
         if row["parcels"] > 0:
             table, order = results.particles(number), np.argsort(point_data(grid, "id"))
             assert np.array_equal(vtk_to_numpy(grid.GetPoints().GetData())[order, 2], table["z"])

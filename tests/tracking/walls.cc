@@ -212,10 +212,11 @@ TEST(ContactParallel, ParcelLeavesAConvexWallWhereTheoryHasIt) {
         "set Cells = 7, 3\nset Lower corner = -1, 0\nset Upper corner = 2, 1\nset Mapping = x, y - x^2 / 2",
         wall_with_restitution("1", "0.5"), downwards);
     flights.add({}, {speed, 0, 0});
-    flights.advance(4e-4, 1000);
+    // A sliding parcel hops by up to (u^2 step)^2 / (2 (g - u^2)), which for these is 5e-6 at most.
+    flights.advance(2e-4, 2000);
     const ParcelState end = flights.states().at(0);
     const double height = end.position[1] + 0.5 * end.position[0] * end.position[0];
-    const double one_step_late = 10 * 4e-4 * 0.4; // the wall still carries it during the first
+    const double one_step_late = 10 * 2e-4 * 0.4; // the wall still carries it during the first
     EXPECT_NEAR(height, std::max(0.08 * (speed * speed - 10), 0.), speed * speed > 10 ? one_step_late : 1e-5);
     EXPECT_NEAR(dot(end.velocity, end.velocity) + 20 * end.position[1], speed * speed, 0.01);
     EXPECT_EQ(flights.n_parcel_impacts(), 0);

@@ -38,7 +38,7 @@ inline constexpr VectorColumn velocity_change{
     16}; ///< by the forces over the flight; `velocity` is that at its end
 inline constexpr ScalarColumn relaxation_rate{19}; ///< of the velocity by drag, 1/s
 inline constexpr ScalarColumn fluid_work{20};      ///< and heat, given to the parcel over the flight, J/kg
-inline constexpr ScalarColumn impacts{21};         ///< on walls during the flight
+inline constexpr ScalarColumn impacts{21};         ///< on walls and other spheres during the flight
 } // namespace columns
 
 /// Over a step, the torque takes the spin towards the fluid's rotation. Both columns hold the step's start.
