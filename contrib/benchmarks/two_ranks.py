@@ -38,25 +38,36 @@ class Row:
         return cases.flow(cells, steps, changes)
 
 
+def without_wind(dim: int) -> list[str]:
+    return ["Initial state/Velocity = 20*sin({k1}*y), 20*sin({k0}*x)" + (", 0" if dim == 3 else "")]
+
+
 ROWS = [
     Row("uniform, gas alone, 3D", 3, None, False, 0.9),
     Row("uniform, one-way, 3D", 3, "one-way", False, 0.9),
     Row("uniform, two-way, 2D", 2, "two-way", False, 0.9),
     Row("uniform, two-way, 3D", 3, "two-way", False, 0.9),
-    Row("corner, one-way, 3D", 3, "one-way", True, 0.85),
-    Row("corner, two-way, 2D", 2, "two-way", True, 0.85),
-    Row("corner, two-way, 3D", 3, "two-way", True, 0.85),
-    Row("corner, two-way, 2D, without balancing", 2, "two-way", True, None, ["Load balancing = false"]),
+    Row("blown from a corner, one-way, 3D", 3, "one-way", True, 0.85),
+    Row("blown from a corner, two-way, 2D", 2, "two-way", True, 0.85),
+    Row("blown from a corner, two-way, 3D", 3, "two-way", True, 0.85),
+    Row("in a corner, one-way, 3D", 3, "one-way", True, 0.85, without_wind(3)),
+    Row("in a corner, two-way, 2D", 2, "two-way", True, 0.85, without_wind(2)),
+    Row("in a corner, two-way, 3D", 3, "two-way", True, 0.85, without_wind(3)),
+    Row("in a corner, two-way, 2D, without balancing", 2, "two-way", True, None,
+        [*without_wind(2), "Load balancing = false"]),
 ]
 
 
-def seconds(build: Path, settings: Sequence[str], n_runs: int, launcher: Sequence[str] = ()) -> float:
-    """Of the slowest of runs that start together. Set-up and repartitioning count; output does not."""
+def seconds(build: Path, settings: Sequence[str], is_one_run: bool) -> float:
+    """Of one run on two cores, or of the slower of a run on each. Set-up and repartitioning count; output does
+    not. Each process keeps to its core, since the two may differ in speed."""
     with tempfile.TemporaryDirectory() as parent:
-        folders = [Path(tempfile.mkdtemp(dir=parent)) for _ in range(n_runs)]
-        runs = [subprocess.Popen([*launcher, *cases.command(build, settings, folder)],
-                                 stdout=subprocess.DEVNULL, env={**MPI_ENVIRONMENT, **os.environ})
-                for folder in folders]
+        folders = [Path(tempfile.mkdtemp(dir=parent)) for _ in range(1 if is_one_run else 2)]
+        first, second = (["taskset", "-c", str(core), *cases.command(build, settings, folder)]
+                         for core, folder in zip(sorted(os.sched_getaffinity(0)), (folders[0], folders[-1])))
+        commands = [["mpiexec", "-n", "1", *first, ":", "-n", "1", *second]] if is_one_run else [first, second]
+        runs = [subprocess.Popen(command, stdout=subprocess.DEVNULL, env={**MPI_ENVIRONMENT, **os.environ})
+                for command in commands]
         if any([run.wait() != 0 for run in runs]):
             raise SystemExit("A run failed.")
         timings = [cases.summary_in(folder)["seconds"] for folder in folders]
@@ -77,9 +88,9 @@ def main() -> None:
             continue
         apart = together = math.inf
         for _ in range(arguments.repeats):
-            apart = min(apart, seconds(arguments.build, row.settings(1, arguments.steps), 2))
+            apart = min(apart, seconds(arguments.build, row.settings(1, arguments.steps), False))
             whole = row.settings(2, arguments.steps)
-            together = min(together, seconds(arguments.build, whole, 1, ["mpiexec", "-n", "2"]))
+            together = min(together, seconds(arguments.build, whole, True))
         share = apart / together
         verdict = f"{row.target:.0%} | {'met' if share >= row.target else 'missed'}" if row.target else " | "
         print(f"| {row.name} | {apart:.2f} | {together:.2f} | {share:.0%} | {verdict} |", flush=True)

@@ -1,46 +1,49 @@
 #include <khamsin/internal/mesh/face_traces.h>
 
 namespace khamsin::internal {
+namespace {
+
+std::vector<std::size_t> message_lengths(const FaceLinks &links, std::size_t values_per_face) {
+  std::vector<std::size_t> lengths;
+  lengths.reserve(links.ranks().size());
+  for (const std::vector<CellFace> &faces : links.shared_faces())
+    lengths.push_back(faces.size() * values_per_face);
+  return lengths;
+}
+
+} // namespace
 
 FaceTraces::FaceTraces(const FaceLinks &links, unsigned n_components,
                        std::optional<unsigned> first_vector_component)
     : links(links), components(n_components), first_vector_component(first_vector_component),
       ghost_batch_size(links.space().nodes_per_face() * n_components + 1),
-      exchange(links.space().mesh().communicator(), links.ranks()) {
-  std::size_t n_ghost_faces = 0;
-  for (std::size_t neighbour = 0; neighbour < links.ranks().size(); ++neighbour) {
-    n_ghost_faces += links.shared_faces()[neighbour].size();
-    exchange.outgoing(neighbour).resize(links.shared_faces()[neighbour].size() * ghost_batch_size);
-  }
+      exchange(links.space().mesh().communicator(), links.ranks(), message_lengths(links, ghost_batch_size)) {
+  for (const std::vector<CellFace> &faces : links.shared_faces())
+    n_ghost_faces += faces.size();
   ghost_faces.assign(n_batches_for(n_ghost_faces) * ghost_batch_size, Simd(0.));
 }
 
 void FaceTraces::start_exchange(const NodalField &new_field, const Simd *new_cell_values) {
   field = &new_field;
   cell_values = new_cell_values;
-  for (std::size_t neighbour = 0; neighbour < links.ranks().size(); ++neighbour) {
-    double *message = exchange.outgoing(neighbour).data();
-    for (const auto &[cell, face] : links.shared_faces()[neighbour]) {
+  double *message = exchange.outgoing();
+  for (const std::vector<CellFace> &faces : links.shared_faces())
+    for (const auto &[cell, face] : faces) {
       const double *values = field->cell(cell);
       for (const std::size_t node : links.space().face_nodes(face))
         for (unsigned c = 0; c < components; ++c)
           *message++ = values[(node * components + c) * simd_width];
       *message++ = cell_values == nullptr ? 0. : lanes(cell_values)[cell];
     }
-  }
   exchange.start();
 }
 
 void FaceTraces::finish_exchange() {
-  exchange.finish();
-  std::size_t ghost = 0;
-  for (std::size_t neighbour = 0; neighbour < links.ranks().size(); ++neighbour) {
-    const double *message = exchange.incoming(neighbour).data();
-    for (const std::size_t end = ghost + links.shared_faces()[neighbour].size(); ghost < end; ++ghost) {
-      double *values = lanes(&ghost_faces[ghost / simd_width * ghost_batch_size]) + ghost % simd_width;
-      for (std::size_t i = 0; i < ghost_batch_size; ++i)
-        values[i * simd_width] = *message++;
-    }
+  const double *message = exchange.finish();
+  for (std::size_t ghost = 0; ghost < n_ghost_faces; ++ghost) {
+    double *values = lanes(&ghost_faces[ghost / simd_width * ghost_batch_size]) + ghost % simd_width;
+    for (std::size_t i = 0; i < ghost_batch_size; ++i)
+      values[i * simd_width] = *message++;
   }
 }
 

@@ -1,5 +1,6 @@
 #include <khamsin/internal/time/cell_colours.h>
 
+#include <khamsin/internal/base/neighbour_exchange.h>
 #include <khamsin/internal/mesh/face_traces.h>
 
 #include <bit>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/base/neighbour_exchange.h>
+#include <khamsin/internal/base/fixed_exchange.h>
 #include <khamsin/internal/base/prefetch_list.h>
 #include <khamsin/internal/mesh/face_links.h>
 #include <khamsin/internal/mesh/nodal_field.h>
@@ -21,14 +21,26 @@ public:
   void start_exchange(const NodalField &field, const Simd *cell_values = nullptr);
   void finish_exchange();
 
-  /// Calls `work` for every batch of an exchange that has been started, the inner ones while messages travel.
+  /// Calls `work` for every batch of an exchange that has been started. Border batches are put off only while
+  /// messages travel, since the caches favour the plain order. So results must not depend on the order.
   template <typename Work>
   void for_each_batch(const Work &work) {
-    for (const std::uint32_t batch : links.inner_batches())
-      work(batch);
-    finish_exchange();
-    for (const std::uint32_t batch : links.border_batches())
-      work(batch);
+    const std::vector<std::uint32_t> &border = links.border_batches();
+    const std::size_t n_batches = links.space().n_batches();
+    std::size_t n_put_off = 0;
+    bool is_finished = false;
+    for (std::size_t next = 0; next < n_batches + n_put_off; ++next) {
+      const bool needs_ghosts = next >= n_batches || (n_put_off < border.size() && next == border[n_put_off]);
+      if (!is_finished && needs_ghosts) {
+        if (next < n_batches && !exchange.has_arrived()) {
+          ++n_put_off;
+          continue;
+        }
+        finish_exchange();
+        is_finished = true;
+      }
+      work(next < n_batches ? next : border[next - n_batches]);
+    }
   }
 
   /// Fills trace[face node * n_components + component]. At a boundary these are the cell's own values.
@@ -77,8 +89,9 @@ private:
   unsigned components;
   std::optional<unsigned> first_vector_component;
   std::size_t ghost_batch_size; ///< the face's values, then the cell's
+  std::size_t n_ghost_faces = 0;
   std::vector<Simd> ghost_faces;
-  NeighbourExchange exchange;
+  FixedExchange exchange;
   const NodalField *field = nullptr;
   const Simd *cell_values = nullptr;
 };
