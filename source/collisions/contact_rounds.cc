@@ -1,6 +1,7 @@
 #include <khamsin/internal/collisions/contact_rounds.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/base/refill.h>
 #include <khamsin/internal/collisions/message_records.h>
 
 #include <fmt/core.h>
@@ -55,7 +56,7 @@ double ContactRounds::find(double new_step, double reach, std::optional<VectorCo
   step = new_step;
   extra = extra_acceleration;
   network.clear(step);
-  parcel_nodes.assign(parcels.size(), no_node);
+  refill(parcel_nodes, parcels.size(), no_node);
   progress.clear();
   changed.clear();
   needed_reach = 0;
@@ -226,7 +227,7 @@ void ContactRounds::receive_ghosts() {
     for (std::size_t at = 0; at < message.size();)
       foreign.push_back(read_record<Ghost>(message, at));
   }
-  foreign_nodes.assign(foreign.size(), no_node);
+  refill(foreign_nodes, foreign.size(), no_node);
 }
 
 void ContactRounds::send_news() {

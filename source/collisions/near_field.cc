@@ -1,5 +1,6 @@
 #include <khamsin/internal/collisions/near_field.h>
 
+#include <khamsin/internal/base/refill.h>
 #include <khamsin/internal/collisions/close_pairs.h>
 
 #include <fmt/core.h>
@@ -40,7 +41,7 @@ void NearField::update(ParticleStore &parcels) {
     neighbours->spheres.push_back(
         {parcels.get(columns::position, parcel), settings.cut_off / 2, parcels.mass(parcel)});
 
-  sums.assign(parcels.size(), Vector3{});
+  refill(sums, parcels.size(), Vector3{});
   potential = 0;
   PairSink pairs([this](std::span<const SpherePair> batch) { add_forces(batch); });
   if (!neighbours->find(parcels, settings.cut_off, pairs))

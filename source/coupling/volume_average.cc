@@ -1,5 +1,7 @@
 #include <khamsin/internal/coupling/volume_average.h>
 
+#include <khamsin/internal/base/refill.h>
+
 #include <algorithm>
 #include <numbers>
 
@@ -79,7 +81,7 @@ void VolumeAverage::prepare(const ParticleStore &parcels, const NodalField &cons
   launch_probes(parcels);
   tracker.move(probes, unused_walls);
 
-  sums.assign(parcels.size(), Sums{});
+  refill(sums, parcels.size(), Sums{});
   const auto add = [this](std::size_t parcel, const Sums &term) {
     Sums &sum = sums[parcel];
     sum.count += term.count;

@@ -29,7 +29,9 @@ std::string readable_duration(double seconds) {
 StatusLine::Style StatusLine::style_of_standard_output() {
   const char *terminal = std::getenv("TERM");
   const bool is_dumb = terminal != nullptr && std::string_view(terminal) == "dumb";
-  return isatty(STDOUT_FILENO) != 0 && !is_dumb ? Style::in_place : Style::plain;
+  // Open MPI's launcher gives the ranks a terminal even when its own output goes to a log.
+  const bool is_launched = std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr;
+  return isatty(STDOUT_FILENO) != 0 && !is_dumb && !is_launched ? Style::in_place : Style::plain;
 }
 
 double StatusLine::seconds() const {

@@ -1,5 +1,6 @@
 #include <khamsin/internal/time/staggered_parcels.h>
 
+#include <khamsin/internal/base/refill.h>
 #include <khamsin/internal/collisions/near_field.h>
 #include <khamsin/internal/particles/extra_forces.h>
 
@@ -34,7 +35,7 @@ void StaggeredParcels::start(double time, double step) {
   flight.save();
   prepare_flight();
   drives.resize(parcels.size());
-  paths.assign(parcels.size(), Vector3{});
+  refill(paths, parcels.size(), Vector3{});
 }
 
 // Injectors repeat themselves, so the parcels are in the same order each time.

@@ -63,3 +63,9 @@ def test_progress_is_plain_and_ends_with_timings(run):
 def test_a_setting_without_quotes_is_told_to_get_them():
     process = launch(PRM / "shock_cloud.prm", "--set", "Time/End", "time", "=", "1e-4")
     assert process.returncode == 2 and "time = 1e-4" in process.stderr and "in quotes" in process.stderr
+
+
+def test_the_log_of_several_ranks_has_no_terminal_codes(run, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    log = run(CASE, ranks=2).process.stdout
+    assert "100.0 %" in log and "\033" not in log
