@@ -5,10 +5,11 @@ once it has used several times the implicit one's time, which then gives a lower
 """
 
 import argparse
-import json
 import subprocess
 import tempfile
 from pathlib import Path
+
+import cases
 
 CASE = Path(__file__).resolve().parents[2] / "prm" / "dusty_plate.prm"
 TARGET = 3
@@ -18,9 +19,7 @@ def converge(build: Path, name: str, settings: list[str], limit: float | None) -
     """Prints a row. Returns the seconds without set-up and output, and whether the gas became steady."""
     settings = ["Time/End time = 0", "Coupling/Mode = one-way", "Checkpoint/At end = false", *settings]
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder) / "output"
-        command = [str(build / "khamsin"), str(CASE), "--output", str(output),
-                   *(word for setting in settings for word in ("--set", setting))]
+        command = cases.command(build, settings, Path(folder), CASE.read_text())
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
             try:
                 process.wait(limit)
@@ -28,7 +27,7 @@ def converge(build: Path, name: str, settings: list[str], limit: float | None) -
                 process.terminate()  # it stops after the present iteration, and writes its summary
         if process.returncode != 0:
             raise SystemExit(f"The run with {name} failed.")
-        summary = json.loads((output / "summary.json").read_text())
+        summary = cases.summary_in(Path(folder))
     seconds, steady = float(summary["seconds"]["fluid"]), summary["steady"]
     print(f"| {name} | {seconds:.2f} | {steady['iterations']} | {steady['residual']:.2e} "
           f"| {'yes' if steady['converged'] else 'no, stopped'} |", flush=True)

@@ -1,8 +1,6 @@
 """Compares the cost of prm/near_field_suspension.prm with that of 100 times its particles and volume."""
 
 import argparse
-import subprocess
-import tempfile
 from pathlib import Path
 
 import cases
@@ -20,11 +18,7 @@ def cost(build: Path, boxes: tuple[int, int, int], steps: int) -> tuple[int, flo
                 "Time/Staggering/Initial step =", f"Time/Staggering/Largest step = {STEP}",
                 "Output/Interval =", "Output/Fluid series = false", "Output/Particle series = false",
                 "Checkpoint/At end = false"]
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([str(build / "khamsin"), str(CASE), "--output", str(Path(folder) / "output"),
-                        *(word for setting in settings for word in ("--set", setting))],
-                       check=True, capture_output=True)
-        summary = cases.summary_in(Path(folder))
+    summary = cases.run(build, settings, case=CASE.read_text())
     seconds = sum(summary["seconds"][phase] for phase in ("fluid", "particles", "coupling", "collisions"))
     return n_particles, seconds / (n_particles * summary["steps"]), summary["iterations"] / summary["steps"]
 

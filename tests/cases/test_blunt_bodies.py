@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from running import PRM, ROOT
-from scoring import close
+from scoring import close, within
 
 sys.path.insert(0, str(ROOT / "contrib"))
 from khamsin_plot.vtk_series import open_output  # noqa: E402
@@ -64,6 +64,8 @@ def check_dusty_spheres(silica, silica_by_deltas, hematite):
     smooth, by_deltas = (sum(sphere_wall(results, None, name)[1] for name in ("heat_flux", "impact_heating"))
                          for results in (silica, silica_by_deltas))
     close("dusty_sphere_silica", "heating, delta against smooth kernel", by_deltas, smooth, 0.03)
+    within("dusty_sphere_hematite", "impact heating over the dust's flux of energy",
+           sphere_wall(hematite, None, "impact_heating")[1].max() / DUST_ENERGY_FLUX, 1)
     by_silica, (rise, impacts) = sum(dusty_heating(silica)), dusty_heating(hematite)
     assert 0 < by_silica < rise + impacts
     assert impacts > abs(rise)
@@ -104,6 +106,6 @@ def test_heat_flux_is_smooth_behind_a_shock_that_crosses_the_mesh(run):
     errors = [np.abs(flux - plain).max() / plain[0] for flux in (wavy, subcell)]
     print(f"nose {plain[0]:.0f}; the waves change it by {errors[0]:.4f}, with subcells {errors[1]:.4f}")
     assert np.all(np.diff(wavy) < 0)
-    assert 0 < errors[0] < 0.03
-    assert errors[0] < 0.2 * errors[1]
+    within("bow_shock", "heat flux, wavy against plain mesh", errors[0], 0.03)
+    assert 0 < errors[0] < 0.2 * errors[1]
     assert plain[0] == pytest.approx(FAY_RIDDELL * 0.57 / 0.763, rel=0.05)  # their constant for a cylinder

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from running import PRM
+from scoring import within
 
 CASE = PRM / "near_field_suspension.prm"
 QUIET = ["Output/Fluid series = false", "Output/Particle series = false"]
@@ -67,7 +68,8 @@ def test_three_ranks_give_the_same(run):
 @pytest.mark.parametrize("settings", [[], NO_NEAR_FIELD], ids=["with near fields", "without"])
 def test_the_whole_second(run, settings):
     history = run(CASE, *QUIET, *settings).history
-    assert history["time"][-1] == 1 and momentum_drift(history) < 1e-10
+    assert history["time"][-1] == 1
+    within(None if settings else "near_field_suspension", "total momentum", momentum_drift(history), 1e-10)
     # Only the near field's potential is not exact: to first order in steps of 3e-4 s, over 1 s.
     allowed = 1e-13 * (history["fluid_energy"][-1] + history["reaction_heat"][-1])
     if not settings:

@@ -250,6 +250,17 @@ TEST(ProjectionParallel, AgreesWithOneRank) {
   }
 }
 
+// Across the periodic faces of so many cells, and at rank borders, a host's kernels are made more than once.
+TEST(ProjectionParallel, CountsEachParcelOnceOnALargeMesh) {
+  ProjectionCase c(
+      {2, "set Refinements = 6\n" + periodic_in_plane, exactly_rescaled + "set Kernel = adaptive\n", {}, 1});
+  c.add_random(1, 1e-6); // points
+  c.add_random(2, 1e-2);
+  c.project();
+  for (unsigned i = 0; i < 4; ++i)
+    EXPECT_NEAR(c.received(i) / c.given(i), 1, 1e-13);
+}
+
 TEST(ProjectionOfPoints, KeepsEveryMomentOfTheBasis) {
   for (const unsigned degree : {1, 3, 7})
     for (const unsigned dim : {2, 3}) {
