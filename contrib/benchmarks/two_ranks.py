@@ -59,15 +59,15 @@ ROWS = [
 
 
 def seconds(build: Path, settings: Sequence[str], is_one_run: bool) -> float:
-    """Of one run on two cores, or of the slower of a run on each. Set-up and repartitioning count; output does
-    not. Each process keeps to its core, since the two may differ in speed."""
+    """Of one run on two cores, or of the slower of a run on each. Set-up and repartitioning count; output
+    does not. Each process keeps to its core, since the two may differ in speed."""
     with tempfile.TemporaryDirectory() as parent:
         folders = [Path(tempfile.mkdtemp(dir=parent)) for _ in range(1 if is_one_run else 2)]
         first, second = (["taskset", "-c", str(core), *cases.command(build, settings, folder)]
                          for core, folder in zip(sorted(os.sched_getaffinity(0)), (folders[0], folders[-1])))
-        commands = [["mpiexec", "-n", "1", *first, ":", "-n", "1", *second]] if is_one_run else [first, second]
+        together = ["mpiexec", "-n", "1", *first, ":", "-n", "1", *second]
         runs = [subprocess.Popen(command, stdout=subprocess.DEVNULL, env={**MPI_ENVIRONMENT, **os.environ})
-                for command in commands]
+                for command in ([together] if is_one_run else [first, second])]
         if any([run.wait() != 0 for run in runs]):
             raise SystemExit("A run failed.")
         timings = [cases.summary_in(folder)["seconds"] for folder in folders]

@@ -36,7 +36,8 @@ def counter(tmp_path_factory):
 @pytest.mark.parametrize("ranks, settings", [
     (2, []),
     (1, ["Fluid/Equations = navier-stokes", "Coupling/Rescaling = exact", "Collisions/Model = dsmc"]),
-    (2, ["Collisions/Model = hard sphere", "Injector dust/Mass loading = 0.02357", "Coupling/Mode = one-way"]),
+    (2, ["Collisions/Model = hard sphere", "Injector dust/Mass loading = 0.02357",  # for equal weights
+         "Coupling/Mode = one-way"]),
 ], ids=["two-way", "viscous with dsmc", "hard spheres"])
 def test_no_allocation_in_each_step(ranks, settings, counter, tmp_path):
     def allocations(n_steps):
