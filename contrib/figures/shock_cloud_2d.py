@@ -1,4 +1,4 @@
-"""Draws docs/images/shock_cloud_2d.png from an output folder of prm/shock_cloud_2d.prm."""
+"""Draws docs/images/shock_cloud_2d.png from output/full_shock_cloud/output, which the benchmark writes."""
 
 import sys
 from pathlib import Path
@@ -9,6 +9,8 @@ from khamsin_plot import fields, style  # noqa: E402
 
 if __name__ == "__main__":
     style.apply_style()
+    fields.FEW_DOTS = fields.MOST_DOTS  # to show the thin streaks
     for picture in fields.field_pictures(Path(sys.argv[1]), None, None):
         if picture.name == "field_density":
-            picture.figure.savefig(ROOT / "docs" / "images" / "shock_cloud_2d.png", dpi=110)
+            picture.figure.axes[0].images[0].set_clim(1, 9)  # a few denser spots would pale the rest
+            picture.figure.savefig(ROOT / "docs" / "images" / "shock_cloud_2d.png", dpi=130)
