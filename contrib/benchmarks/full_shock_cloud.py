@@ -4,6 +4,7 @@ import argparse
 import os
 import subprocess
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +17,15 @@ WHOLE_DOMAIN = ["Mesh/Lower corner = 0, -1.1", "Mesh/Upper corner = 5.5, 1.1", "
                 "Time/End time = 5e-3", "Checkpoint/At end = false"]
 
 
+def rows_at(table: Path, time: float) -> Any:
+    rows: Any = np.genfromtxt(table, delimiter=",", names=True)
+    return rows[np.isclose(rows["time"], time)]
+
+
 def pressure_error(line_file: Path, time: float) -> float:
     """In L1 along the centreline, against the finite-volume solution."""
-    line, reference = (np.genfromtxt(path, delimiter=",", names=True)
-                       for path in (line_file, ROOT / "tests" / "reference" / "shock_cloud_2d.csv"))
-    line, reference = (rows[np.isclose(rows["time"], time)] for rows in (line, reference))
+    line = rows_at(line_file, time)
+    reference = rows_at(ROOT / "tests" / "reference" / "shock_cloud_2d.csv", time)
     pressure = np.interp(reference["x"], line["x"], line["pressure"])
     return float(np.abs(pressure - reference["pressure"]).sum() / reference["pressure"].sum())
 
