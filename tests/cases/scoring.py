@@ -18,4 +18,4 @@ def close(case, quantity, values, reference, allowed):
 
 
 def as_text(share):
-    return f"{100 * share:.2g} %" if share >= 1e-5 else f"{share:.0e}"
+    return f"{float(f'{100 * share:.2g}'):g} %" if share >= 1e-5 else f"{share:.0e}"

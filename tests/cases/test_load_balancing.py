@@ -86,7 +86,7 @@ def test_switched_off_it_leaves_the_crowd_to_one_rank(tmp_path):
 @pytest.mark.parametrize("ranks", [8, 16])
 @pytest.mark.parametrize("model", ["none", "dsmc", "hard sphere"])
 def test_many_ranks(ranks, model, tmp_path):
-    settings = [*CROWD, "Mesh/Cells = 32, 16", "Time/End time = 1.5e-5", f"Collisions/Model = {model}",
+    settings = [*CROWD, "Mesh/Cells = 32, 16", f"Collisions/Model = {model}",
                 "Fluid/Equations = navier-stokes", "Boundary default/Type = no-slip wall",
                 "Boundary default/Wall temperature = 300"]
     if model != "none":
@@ -102,7 +102,7 @@ def test_many_ranks(ranks, model, tmp_path):
 
 @pytest.mark.long
 def test_an_implicit_run_resumes_after_a_repartition(tmp_path):
-    settings = [*CROWD, "Cloud sand/Parcels = 3000", "Mesh/Cells = 10, 6", "Time/Scheme = bdf2",
+    settings = [*CROWD, "Mesh/Cells = 10, 6", "Time/Scheme = bdf2",
                 "Time/CFL = 0.7", "Output/Interval =", "Checkpoint/Interval = 6e-6", KEEP_ALL]
     whole = run_in(tmp_path / "whole", *settings, ranks=2)
     folder = copy_with_checkpoints_until(4.9e-5, whole.folder, tmp_path / "resumed")
