@@ -25,6 +25,14 @@ struct CoupledSystem {
   Feedback *feedback;   ///< null unless the coupling is two-way
 };
 
+/// What holds the step below the gas's own.
+struct StepLimit {
+  double step;
+  double gas_step;
+  std::string_view cause; ///< empty if the gas or the user sets the step
+  std::string_view remedy;
+};
+
 /// Advances the gas and the parcels in time.
 class Integrator {
 public:
@@ -35,6 +43,8 @@ public:
   /// The gas's stability limit in its present state.
   virtual double stable_step() const { return std::numeric_limits<double>::infinity(); }
 
+  /// For the next step. The same on all ranks.
+  virtual StepLimit step_limit() const { return {nominal_step(), nominal_step(), {}, {}}; }
   /// Takes one step, which does not pass `target`. Collective. Throws RunError if no step succeeds.
   virtual void step_towards(double target, Clock &clock) = 0;
 
