@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <limits>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -21,9 +22,12 @@ struct Face {
   std::uint16_t transform =
       0; ///< into transforms; takes this cell's points to the neighbour's. 0 unless periodic
   FacePairing pairing;
+  bool is_thin_wall = false; ///< a boundary face with fluid right behind it
 
   bool at_boundary() const { return neighbour == no_cell; }
 };
+
+struct FileGroups;
 
 /// The unrefined, conforming mesh, the same on every rank. Cells are right-handed; in 2D they lie in z = 0.
 struct CoarseMesh {
@@ -47,6 +51,9 @@ struct CoarseMesh {
   std::vector<std::string> boundary_names; ///< those with faces that are not periodic
   std::vector<std::string> periodic_names;
   std::vector<Isometry> transforms{Isometry{}};
+
+  std::shared_ptr<const FileGroups> file_groups; ///< null unless the mesh comes from a file
+  std::vector<std::string> warnings;
 };
 
 } // namespace khamsin::internal
