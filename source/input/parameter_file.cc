@@ -4,8 +4,11 @@
 #include <khamsin/internal/input/prm_syntax.h>
 #include <khamsin/internal/input/prm_writer.h>
 #include <khamsin/internal/input/spelling.h>
+#include <khamsin/internal/input/unused_keys.h>
 
 #include <fmt/core.h>
+
+#include <algorithm>
 
 namespace khamsin::internal {
 namespace {
@@ -108,7 +111,7 @@ ParameterFile &ParameterFile::operator=(ParameterFile &&other) noexcept = defaul
 ParameterFile::~ParameterFile() = default;
 
 Section ParameterFile::root() const {
-  return {&content->root, true};
+  return Section(&content->root);
 }
 
 void ParameterFile::finish() const {
@@ -122,6 +125,14 @@ void ParameterFile::finish(const Section &section) const {
   for (const RecordedError &error : content->state.errors)
     if (error.unless_active == nullptr || !error.unless_active->is_active)
       throw InputError(error.message);
+}
+
+std::vector<std::string> ParameterFile::warnings() const {
+  std::vector<std::string> warnings = unused_key_warnings(content->root);
+  for (const std::string &warning : content->state.warnings)
+    if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end())
+      warnings.push_back(warning);
+  return warnings;
 }
 
 std::string ParameterFile::used_values() const {

@@ -42,12 +42,12 @@ std::string write_used_values(const SectionNode &section, const std::string &ind
   for (const KeyDeclaration &declaration : section.declarations) {
     const std::string &key = declaration.key;
     if (const WrittenValue *value = section.find_value(key)) {
-      text +=
-          indent + set_line(key, value->absolute_path.empty() ? value->text : value->absolute_path.string());
+      text += indent + (declaration.has_effect() ? "" : "# without effect: ") +
+              set_line(key, value->absolute_path.empty() ? value->text : value->absolute_path.string());
     } else if (declaration.is_active && !declaration.fallback.empty()) {
       // Where it matters whether a key is set, setting its default would give another run.
-      const bool must_stay_unset =
-          declaration.has_rival_fallbacks || section.keys_tested_for_presence.contains(folded(key));
+      const bool must_stay_unset = !declaration.has_effect() || declaration.has_rival_fallbacks ||
+                                   section.keys_tested_for_presence.contains(folded(key));
       text += indent + (must_stay_unset ? "# by default: " : "") + set_line(key, declaration.fallback);
     }
   }

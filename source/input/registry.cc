@@ -7,4 +7,8 @@ ModelCatalogue &model_catalogue() {
   return catalogue;
 }
 
+std::string remedy_by_setting(const std::string &key, const std::string &value) {
+  return "set '" + key + " = " + value + "'";
+}
+
 } // namespace khamsin::internal

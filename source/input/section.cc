@@ -111,7 +111,7 @@ Section Section::subsection(Text name) const {
   child.name = name;
   child.origin.key = node->path_of(name);
   child.is_declared = true;
-  return {&child, active};
+  return at(child);
 }
 
 std::vector<Section> Section::labelled_subsections(Text kind) const {
@@ -123,7 +123,7 @@ std::vector<Section> Section::labelled_subsections(Text kind) const {
     if (const auto label = label_after_kind(child.name, kind); label && child.is_written) {
       child.label = *label;
       child.is_declared = true;
-      sections.push_back({&child, active});
+      sections.push_back(at(child));
     }
   return sections;
 }
@@ -134,18 +134,25 @@ const std::string &Section::label() const {
 
 double Section::number(Text key, double fallback, Range range, Text help) const {
   return read_number_key(*node,
-                         {key, fmt::format("{}", fallback), describe_range("a number", range), help, active},
+                         {key,
+                          fmt::format("{}", fallback),
+                          describe_range("a number", range),
+                          help,
+                          active,
+                          {remedy_steps}},
                          range)
       .value_or(fallback);
 }
 
 std::optional<double> Section::optional_number(Text key, Range range, Text help) const {
-  return read_number_key(*node, {key, "", describe_range("a number", range), help, active}, range);
+  return read_number_key(*node, {key, "", describe_range("a number", range), help, active, {remedy_steps}},
+                         range);
 }
 
 double Section::required_number(Text key, Range range, Text help) const {
   const std::string valid = describe_range("a number", range);
-  if (const auto value = read_number_key(*node, {key, "", valid + " (required)", help, active}, range))
+  if (const auto value =
+          read_number_key(*node, {key, "", valid + " (required)", help, active, {remedy_steps}}, range))
     return *value;
   if (node->find_value(key) == nullptr)
     reject(key, fmt::format("The key is required. Add 'set {} = ...' with {}. {}", key, valid, help));
@@ -154,14 +161,20 @@ double Section::required_number(Text key, Range range, Text help) const {
 }
 
 std::int64_t Section::integer(Text key, std::int64_t fallback, Range range, Text help) const {
-  return read_integer_key(
-             *node, {key, std::to_string(fallback), describe_range("a whole number", range), help, active},
-             range)
+  return read_integer_key(*node,
+                          {key,
+                           std::to_string(fallback),
+                           describe_range("a whole number", range),
+                           help,
+                           active,
+                           {remedy_steps}},
+                          range)
       .value_or(fallback);
 }
 
 std::optional<std::int64_t> Section::optional_integer(Text key, Range range, Text help) const {
-  return read_integer_key(*node, {key, "", describe_range("a whole number", range), help, active}, range);
+  return read_integer_key(
+      *node, {key, "", describe_range("a whole number", range), help, active, {remedy_steps}}, range);
 }
 
 bool Section::flag(Text key, bool fallback, Text help) const {
@@ -173,7 +186,8 @@ bool Section::flag(Text key, bool fallback, Text help) const {
           fmt::format("{} is neither true nor false. Give one of these.", in_quotes(value.text)));
     return is_on;
   };
-  return read_key(*node, {key, fallback ? "true" : "false", "true, false", help, active}, convert)
+  return read_key(*node, {key, fallback ? "true" : "false", "true, false", help, active, {remedy_steps}},
+                  convert)
       .value_or(fallback);
 }
 
@@ -186,12 +200,13 @@ std::string Section::choice(Text key, Text fallback, const std::vector<std::stri
     value.origin.fail(
         fmt::format("Unknown choice {}. {}", in_quotes(value.text), suggest(value.text, choices)));
   };
-  return read_key(*node, {key, fallback, comma_separated(choices), help, active}, convert).value_or(fallback);
+  return read_key(*node, {key, fallback, comma_separated(choices), help, active, {remedy_steps}}, convert)
+      .value_or(fallback);
 }
 
 std::string Section::text(Text key, Text fallback, Text help) const {
   const auto convert = [](const WrittenValue &value) { return with_plain_spaces(value.text); };
-  return read_key(*node, {key, fallback, "text", help, active}, convert).value_or(fallback);
+  return read_key(*node, {key, fallback, "text", help, active, {remedy_steps}}, convert).value_or(fallback);
 }
 
 std::filesystem::path Section::path(Text key, Text help) const {
@@ -199,7 +214,8 @@ std::filesystem::path Section::path(Text key, Text help) const {
     value.absolute_path = resolve_path(value.text, value.folder);
     return value.absolute_path;
   };
-  return read_key(*node, {key, "", "a path, relative to the file that sets it", help, active}, convert)
+  return read_key(*node, {key, "", "a path, relative to the file that sets it", help, active, {remedy_steps}},
+                  convert)
       .value_or("");
 }
 
@@ -215,7 +231,9 @@ std::vector<std::filesystem::path> Section::paths(Text key, Text help) const {
     value.text = comma_separated(quoted); // for the record of the run
     return files;
   };
-  return read_key(*node, {key, "", "paths, relative to the file that sets them", help, active}, convert)
+  return read_key(*node,
+                  {key, "", "paths, relative to the file that sets them", help, active, {remedy_steps}},
+                  convert)
       .value_or(std::vector<std::filesystem::path>{});
 }
 
@@ -227,7 +245,7 @@ std::vector<double> Section::numbers(Text key, const std::vector<double> &fallba
     fallback_texts.push_back(fmt::format("{}", number));
   const std::string valid = describe_range(describe_count(least, most) + " numbers", range);
   const auto convert = [&](const WrittenValue &value) { return to_numbers(value, least, most, range); };
-  return read_key(*node, {key, comma_separated(fallback_texts), valid, help, active}, convert)
+  return read_key(*node, {key, comma_separated(fallback_texts), valid, help, active, {remedy_steps}}, convert)
       .value_or(fallback);
 }
 
@@ -249,7 +267,7 @@ Formula Section::formula(Text key, Text fallback, unsigned least, unsigned most,
     require_component_count(value.text, least, most, value.origin);
     return formula;
   };
-  if (const auto formula = read_key(*node, {key, fallback, valid, help, active}, convert))
+  if (const auto formula = read_key(*node, {key, fallback, valid, help, active, {remedy_steps}}, convert))
     return *formula;
   return fallback.empty() ? Formula() : Formula(fallback, origin(key), variables);
 }
@@ -270,8 +288,28 @@ void Section::reject(Text key, Text problem) const {
     node->state->errors.push_back({origin(key).message(problem)});
 }
 
-Section Section::inactive() const {
-  return {node, false};
+void Section::warn(Text key, Text problem) const {
+  if (remedy_steps.empty())
+    node->state->warnings.push_back(origin(key).message(problem));
+}
+
+Section Section::effective_if(bool condition, Text remedy) const {
+  Section section = *this;
+  if (!condition)
+    section.remedy_steps.push_back(remedy);
+  return section;
+}
+
+Section Section::active_if(bool condition, Text remedy) const {
+  Section section = effective_if(condition, remedy);
+  section.active = active && condition;
+  return section;
+}
+
+Section Section::at(SectionNode &other) const {
+  Section section = *this;
+  section.node = &other;
+  return section;
 }
 
 } // namespace khamsin::internal

@@ -2,7 +2,13 @@
 
 #include <khamsin/internal/input/spelling.h>
 
+#include <algorithm>
+
 namespace khamsin::internal {
+
+bool KeyDeclaration::has_effect() const {
+  return std::any_of(remedies.begin(), remedies.end(), [](const Remedy &remedy) { return remedy.empty(); });
+}
 
 SectionNode &SectionNode::child(const std::string &child_name) {
   SectionNode *&node = children_by_name[folded(child_name)];
@@ -37,10 +43,13 @@ const KeyDeclaration &SectionNode::declare(const KeyDeclaration &declaration) {
   for (KeyDeclaration &earlier : declarations) {
     if (folded(earlier.key) != wanted)
       continue;
+    std::vector<Remedy> remedies = std::move(earlier.remedies);
+    remedies.insert(remedies.end(), declaration.remedies.begin(), declaration.remedies.end());
     if (declaration.is_active && !earlier.is_active)
       earlier = declaration;
     else if (declaration.is_active && declaration.fallback != earlier.fallback)
       earlier.has_rival_fallbacks = true;
+    earlier.remedies = std::move(remedies);
     return earlier;
   }
   return declarations.emplace_back(declaration);

@@ -8,6 +8,12 @@
 
 namespace khamsin::internal {
 
+/// All numbers from `lower` to `upper`, which may be infinite.
+struct Interval {
+  double lower = 0;
+  double upper = 0;
+};
+
 /// A user's expression with one or more components. Copies share their parser; not thread-safe.
 class Formula {
 public:
@@ -25,6 +31,9 @@ public:
 
   /// `arguments` follow the order of the variables. The result may be NaN or infinite.
   double evaluate(std::span<const double> arguments, unsigned component = 0) const;
+  /// Encloses the first component's values while each argument stays in its interval, however narrow the
+  /// formula's features. The bounds are not tight where a variable appears twice.
+  Interval bounds(std::span<const Interval> arguments) const;
 
   /// For formulas in x, y, z, t. Components that the formula lacks are zero.
   double scalar(const Vector3 &point, double time = 0) const;

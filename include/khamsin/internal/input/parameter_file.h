@@ -28,6 +28,9 @@ public:
   /// The same for a program that reads only part of a case: unknown keys count only within `section`.
   void finish(const Section &section) const;
 
+  /// Once every key has been read: those of Section::warn(), and those for keys that have no effect.
+  std::vector<std::string> warnings() const;
+
   /// A .prm of every value used, defaults included, which gives the same run from any folder.
   std::string used_values() const;
   /// A .prm of every key with its help, valid values and default.

@@ -11,6 +11,9 @@ namespace khamsin::internal {
 using ModelCatalogue = std::map<std::string, std::map<std::string, std::string>>;
 ModelCatalogue &model_catalogue();
 
+/// "set 'KEY = VALUE'"
+std::string remedy_by_setting(const std::string &key, const std::string &value);
+
 /// The models that implement the interface Model, whose static member `kind` names it for users.
 template <typename Model>
 class Registry {
@@ -44,7 +47,8 @@ public:
     const std::string chosen = section.choice(key, fallback, names, help);
     std::shared_ptr<const Model> result;
     for (const auto &[name, factory] : factories()) {
-      auto model = factory(section.active_if(name == chosen)); // the others only declare their keys
+      // The others only declare their keys.
+      auto model = factory(section.active_if(name == chosen, remedy_by_setting(key, name)));
       if (name == chosen)
         result = std::move(model);
     }

@@ -71,18 +71,26 @@ public:
   Origin origin(Text key = "") const;
   /// Records an error, such as a conflict between two keys.
   void reject(Text key, Text problem) const;
-  /// The same subsection for a model or source that was not chosen: its keys are declared and their values
-  /// checked, but reject() and required_number() record nothing.
-  Section inactive() const;
-  Section active_if(bool condition) const { return condition ? *this : inactive(); }
+  /// Records a warning, unless this handle is without effect.
+  void warn(Text key, Text problem) const;
+
+  /// The same subsection, for keys that act only if `condition` holds. A key that is set, and is read through
+  /// no handle with an effect, gets a warning with the `remedy`, such as "set 'Scheme = bdf2'".
+  Section effective_if(bool condition, Text remedy) const;
+  /// The same for a model or source that may not be chosen. Then its keys are declared and their values
+  /// checked, but reject() and required_number() record nothing, and its defaults are not recorded.
+  Section active_if(bool condition, Text remedy = "") const;
+  Section inactive() const { return active_if(false); }
   bool is_active() const { return active; }
 
 private:
   friend class ParameterFile;
-  Section(SectionNode *node, bool active) : node(node), active(active) {}
+  explicit Section(SectionNode *node) : node(node) {}
+  Section at(SectionNode &other) const;
 
   SectionNode *node;
-  bool active;
+  bool active = true;
+  std::vector<std::string> remedy_steps; ///< all that it would take to give this handle an effect
 };
 
 } // namespace khamsin::internal

@@ -19,13 +19,19 @@ struct WrittenValue {
   std::filesystem::path absolute_path; ///< if it was read as a path
 };
 
+/// The steps that would give a reader's keys an effect; none if they have one.
+using Remedy = std::vector<std::string>;
+
 struct KeyDeclaration {
   std::string key;
   std::string fallback;
   std::string valid_values;
   std::string help;
   bool is_active = false;
+  std::vector<Remedy> remedies{};   ///< one for each reader
   bool has_rival_fallbacks = false; ///< active readers disagree, so no one value stands for "not set"
+
+  bool has_effect() const;
 };
 
 struct RecordedError {
@@ -36,6 +42,7 @@ struct RecordedError {
 struct ReadingState {
   bool is_documenting = false;
   std::vector<RecordedError> errors;
+  std::vector<std::string> warnings;
 };
 
 /// Names are compared in their folded form. Lists keep both order and addresses.
