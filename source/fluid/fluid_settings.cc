@@ -5,7 +5,7 @@
 
 namespace khamsin::internal {
 
-FluidSettings read_fluid_settings(const Section &fluid) {
+FluidSettings read_fluid_settings(const Section &fluid, bool has_particles) {
   FluidSettings settings;
   settings.is_viscous = fluid.choice("Equations", "euler", {"euler", "navier-stokes"},
                                      "The equations of the gas.") == "navier-stokes";
@@ -13,7 +13,12 @@ FluidSettings read_fluid_settings(const Section &fluid) {
       "Degree", settings.degree, Range::between(1, highest_degree), "Of the polynomials in each cell."));
   settings.is_frozen = fluid.flag("Frozen", false, "Keep the fluid at its initial state.");
   settings.gas = read_equation_of_state(fluid);
-  settings.transport = read_transport(fluid);
+  const std::string be_viscous = "set 'Equations = navier-stokes'";
+  settings.transport =
+      read_transport(fluid.effective_if(settings.is_viscous || has_particles, be_viscous), settings.gas);
+  settings.transport.bulk_ratio = fluid.effective_if(settings.is_viscous, be_viscous)
+                                      .number("Bulk viscosity ratio", 0, Range::at_least(0),
+                                              "The bulk viscosity over the dynamic viscosity.");
 
   const std::string flux = fluid.choice("Face flux", "hllc", {"hllc", "roe", "lax-friedrichs"},
                                         "The Riemann solver between cells.");
@@ -29,16 +34,21 @@ FluidSettings read_fluid_settings(const Section &fluid) {
   settings.shock_capturing = capturing == "subcell" ? ShockCapturing::subcell
                              : capturing == "none"  ? ShockCapturing::none
                                                     : ShockCapturing::artificial_viscosity;
-  settings.artificial_viscosity_factor =
-      fluid.number("Artificial viscosity factor", settings.artificial_viscosity_factor, Range::positive(),
-                   "Scales the artificial viscosity. More gives wider and quieter shocks.");
-  settings.artificial_viscosity_threshold = fluid.number(
+  const Section artificial =
+                    fluid.effective_if(settings.shock_capturing == ShockCapturing::artificial_viscosity,
+                                       "set 'Shock capturing = artificial viscosity'"),
+                subcell = fluid.effective_if(settings.shock_capturing == ShockCapturing::subcell,
+                                             "set 'Shock capturing = subcell'");
+  settings.artificial_viscosity_factor = artificial.number(
+      "Artificial viscosity factor", settings.artificial_viscosity_factor, Range::positive(),
+      "Scales the artificial viscosity. More gives wider and quieter shocks.");
+  settings.artificial_viscosity_threshold = artificial.number(
       "Artificial viscosity threshold", settings.artificial_viscosity_threshold, Range::at_least(0),
       "Artificial viscosity sets in where the fluid loses more than this fraction of the speed "
       "of sound within one cell.");
   settings.largest_blending =
-      fluid.number("Largest blending", settings.largest_blending, Range::between(0, 1),
-                   "The largest share of finite volumes in a cell.");
+      subcell.number("Largest blending", settings.largest_blending, Range::between(0, 1),
+                     "The largest share of finite volumes in a cell.");
   settings.sources = {
       fluid.formula("Mass source", "", 1, 1, "In kg/(m^3 s); a formula in x, y, z, t. None by default."),
       fluid.formula(

@@ -20,15 +20,21 @@ Liquid read_liquid(const Section &section) {
 
 } // namespace
 
+bool read_is_liquid(const Section &fluid) {
+  return fluid.choice("Equation of state", "ideal gas", {"ideal gas", "liquid"},
+                      "The liquid is described in the subsection Liquid, and is water by default.") ==
+         "liquid";
+}
+
 EquationOfState read_equation_of_state(const Section &fluid) {
-  const bool is_liquid = fluid.choice("Equation of state", "ideal gas", {"ideal gas", "liquid"},
-                                      "The liquid is described in the subsection Liquid, and is water by "
-                                      "default.") == "liquid";
+  const bool is_liquid = read_is_liquid(fluid);
   EquationOfState gas;
-  gas.ideal.gamma = fluid.number("Gamma", gas.ideal.gamma, Range::above(1), "The ratio of specific heats.");
+  const Section ideal = fluid.effective_if(!is_liquid, "set 'Equation of state = ideal gas'");
+  gas.ideal.gamma = ideal.number("Gamma", gas.ideal.gamma, Range::above(1), "The ratio of specific heats.");
   gas.ideal.gas_constant =
-      fluid.number("Gas constant", gas.ideal.gas_constant, Range::positive(), "Per unit mass, in J/(kg K).");
-  const Liquid liquid = read_liquid(fluid.subsection("Liquid").active_if(is_liquid));
+      ideal.number("Gas constant", gas.ideal.gas_constant, Range::positive(), "Per unit mass, in J/(kg K).");
+  const Liquid liquid =
+      read_liquid(fluid.subsection("Liquid").active_if(is_liquid, "set 'Fluid/Equation of state = liquid'"));
   if (is_liquid)
     gas.liquid = liquid;
   return gas;

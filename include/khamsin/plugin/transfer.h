@@ -6,6 +6,7 @@
 #include <khamsin/plugin/model.h>
 
 #include <cstddef>
+#include <limits>
 
 namespace khamsin::plugin {
 
@@ -21,6 +22,9 @@ struct SlipBatch {
   const double *conductivity; ///< the fluid's
   double gamma;               ///< the fluid's ratio of specific heats
   double prandtl;
+  /// Null, unless a constant conductivity makes the Prandtl number vary. `prandtl` is then that at 20
+  /// Celsius.
+  const double *local_prandtl = nullptr;
 };
 
 /// A law for the drag on a particle, chosen by `Particles/Drag model`.
@@ -37,6 +41,29 @@ public:
   static constexpr const char *kind = "Heat model";
   /// Writes Nu.
   virtual void evaluate(const SlipBatch &slip, double *nusselt) const = 0;
+};
+
+/// The largest values for which a law holds. A run warns when its particles go beyond them.
+struct Validity {
+  double reynolds = std::numeric_limits<double>::infinity();
+  double mach = std::numeric_limits<double>::infinity();
+  double knudsen = std::numeric_limits<double>::infinity(); ///< sqrt(pi gamma / 2) M / Re; zero in a liquid
+  double volume_fraction = 0.1;                             ///< as for any law of a lone sphere
+};
+
+// A law that states its range derives from one of these instead. They are kinds of their own, since a further
+// virtual function in the classes above would break the plugins that are compiled already.
+
+class DragModelWithRange : public DragModel {
+public:
+  static constexpr const char *kind = "Drag model with a range";
+  virtual Validity validity() const = 0;
+};
+
+class HeatModelWithRange : public HeatModel {
+public:
+  static constexpr const char *kind = "Heat model with a range";
+  virtual Validity validity() const = 0;
 };
 
 } // namespace khamsin::plugin

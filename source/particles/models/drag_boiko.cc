@@ -4,8 +4,12 @@
 namespace khamsin::internal {
 namespace {
 
-class BoikoDrag final : public DragModel {
+class BoikoDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override {
+    return {.reynolds = drag_crisis_reynolds, .knudsen = continuum_knudsen};
+  }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     const Simd negligible_mach(0.38); // below it the correction is lost in round-off
     for (std::size_t i = 0; i < slip.size; i += simd_width) {

@@ -4,8 +4,10 @@
 namespace khamsin::internal {
 namespace {
 
-class ChowDrag final : public DragModel {
+class ChowDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override { return {.mach = critical_mach, .knudsen = continuum_knudsen}; }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     for (std::size_t i = 0; i < slip.size; i += simd_width) {
       const Simd reynolds = load_nonzero(slip.reynolds + i);

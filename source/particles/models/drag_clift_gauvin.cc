@@ -4,8 +4,12 @@
 namespace khamsin::internal {
 namespace {
 
-class CliftGauvinDrag final : public DragModel {
+class CliftGauvinDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override {
+    return {.reynolds = drag_crisis_reynolds, .mach = critical_mach, .knudsen = continuum_knudsen};
+  }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     for (std::size_t i = 0; i < slip.size; i += simd_width) {
       const Simd reynolds = load_nonzero(slip.reynolds + i), log_reynolds = log(reynolds);

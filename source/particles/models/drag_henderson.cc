@@ -5,8 +5,10 @@ namespace khamsin::internal {
 namespace {
 
 /// Henderson, AIAA Journal 14 (1976). Between its two regimes the law is linear in M at fixed Re.
-class HendersonDrag final : public DragModel {
+class HendersonDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override { return {.reynolds = drag_crisis_reynolds, .mach = 6}; }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     const double speed_ratio_per_mach = std::sqrt(slip.gamma / 2);
     for (std::size_t i = 0; i < slip.size; i += simd_width) {

@@ -8,8 +8,10 @@ namespace khamsin::internal {
 namespace {
 
 /// Loth, Daspit, Jeong, Nagata and Nonomura, AIAA Journal 59 (2021).
-class LothDrag final : public DragModel {
+class LothDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override { return {.reynolds = drag_crisis_reynolds}; }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     const double speed_ratio_per_mach = std::sqrt(slip.gamma / 2);
     for (std::size_t i = 0; i < slip.size; i += simd_width) {

@@ -6,8 +6,10 @@
 namespace khamsin::internal {
 namespace {
 
-class NoDrag final : public DragModel {
+class NoDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override { return {.volume_fraction = Range::unbounded}; }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     std::fill_n(drag_factor, slip.size, 0.);
   }

@@ -4,8 +4,12 @@
 namespace khamsin::internal {
 namespace {
 
-class SchillerNaumannDrag final : public DragModel {
+class SchillerNaumannDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override {
+    return {.reynolds = 800, .mach = critical_mach, .knudsen = continuum_knudsen};
+  }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     for (std::size_t i = 0; i < slip.size; i += simd_width)
       store(drag_factor + i, schiller_naumann_factor(log(load_nonzero(slip.reynolds + i))));

@@ -1,13 +1,17 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/transfer_models.h>
+#include <khamsin/internal/particles/transfer_terms.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-class StokesDrag final : public DragModel {
+class StokesDrag final : public DragModelWithRange {
 public:
+  Validity validity() const override {
+    return {.reynolds = 1, .mach = critical_mach, .knudsen = continuum_knudsen};
+  }
+
   void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     std::fill_n(drag_factor, slip.size, 1.);
   }

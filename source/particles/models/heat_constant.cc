@@ -1,12 +1,12 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/transfer_models.h>
+#include <khamsin/internal/particles/transfer_terms.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-class ConstantHeat final : public HeatModel {
+class ConstantHeat final : public HeatModelWithRange {
 public:
   explicit ConstantHeat(const Section &section)
       : given_nusselt(section.optional_number(
@@ -17,6 +17,11 @@ public:
             "Of the constant heat model, instead of a Nusselt number, in W/(m^2 K).")) {
     if (given_nusselt && coefficient)
       section.reject("Heat transfer coefficient", "Set either this or 'Nusselt number', not both.");
+  }
+
+  /// A value that the case gives holds wherever its author says.
+  Validity validity() const override {
+    return given_nusselt || coefficient ? Validity{} : Validity{.reynolds = 1, .knudsen = continuum_knudsen};
   }
 
   void evaluate(const SlipBatch &slip, double *nusselt) const override {

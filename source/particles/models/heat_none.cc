@@ -6,8 +6,10 @@
 namespace khamsin::internal {
 namespace {
 
-class NoHeat final : public HeatModel {
+class NoHeat final : public HeatModelWithRange {
 public:
+  Validity validity() const override { return {.volume_fraction = Range::unbounded}; }
+
   void evaluate(const SlipBatch &slip, double *nusselt) const override {
     std::fill_n(nusselt, slip.size, 0.);
   }

@@ -1,15 +1,17 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/transfer_models.h>
+#include <khamsin/internal/particles/transfer_terms.h>
 
 namespace khamsin::internal {
 namespace {
 
-class RanzMarshallHeat final : public HeatModel {
+class RanzMarshallHeat final : public HeatModelWithRange {
 public:
+  Validity validity() const override { return {.reynolds = 5e4, .mach = 2, .knudsen = continuum_knudsen}; }
+
   void evaluate(const SlipBatch &slip, double *nusselt) const override {
-    const double convection = 0.6 * std::pow(slip.prandtl, 0.33);
+    const PrandtlFactor prandtl_factor(slip);
     for (std::size_t i = 0; i < slip.size; i += simd_width)
-      store(nusselt + i, 2. + convection * sqrt(load(slip.reynolds + i)));
+      store(nusselt + i, 2. + 0.6 * prandtl_factor.batch(i) * sqrt(load(slip.reynolds + i)));
   }
 };
 

@@ -30,7 +30,7 @@ struct FluidSettings {
   SourceFormulas sources;
 };
 
-/// Reads the subsection "Fluid".
-FluidSettings read_fluid_settings(const Section &fluid);
+/// Reads the subsection "Fluid". Without particles, an inviscid fluid has no use for its viscosity.
+FluidSettings read_fluid_settings(const Section &fluid, bool has_particles = true);
 
 } // namespace khamsin::internal

@@ -5,6 +5,8 @@
 
 namespace khamsin::internal {
 
+bool read_is_liquid(const Section &fluid);
+
 /// Reads the keys of the subsection "Fluid" that choose and describe the gas or liquid.
 EquationOfState read_equation_of_state(const Section &fluid);
 

@@ -19,7 +19,8 @@ struct Transport {
   std::shared_ptr<const ViscosityModel> viscosity;
   double prandtl = 0.71;
   std::optional<double> constant_conductivity{};
-  double bulk_ratio = 0; ///< the bulk viscosity over the dynamic viscosity
+  double bulk_ratio = 0;       ///< the bulk viscosity over the dynamic viscosity
+  bool prandtl_varies = false; ///< it then follows from the constant conductivity, and `prandtl` is typical
 
   Simd conductivity(const EquationOfState &gas, const Simd &dynamic_viscosity) const {
     return constant_conductivity ? Simd(*constant_conductivity)
@@ -27,7 +28,8 @@ struct Transport {
   }
 };
 
-Transport read_transport(const Section &fluid);
+/// All but the bulk viscosity, which only the viscous terms use.
+Transport read_transport(const Section &fluid, const EquationOfState &gas);
 
 /// The keys that the viscosity models share.
 double read_reference_viscosity(const Section &fluid);
