@@ -73,7 +73,7 @@ def plot_run(arguments: argparse.Namespace) -> None:
         picture.figure.savefig(path)
         saved.append(SavedPicture(path, picture.figure.get_figwidth(), picture.section, picture.caption))
         print(path, flush=True)
-    print(write_report(folder, facts(summary) if is_run else {}, saved))
+    print(write_report(folder, facts(summary) if is_run else {}, summary.get("warnings", []), saved))
 
 
 def main() -> int:

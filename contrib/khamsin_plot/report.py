@@ -23,6 +23,8 @@ dd { margin: 0; font-size: 19px; font-weight: 600; }
 section { display: flex; flex-wrap: wrap; gap: 14px; }
 figure { flex: auto; margin: 0; min-width: 0; }
 img { display: block; margin: auto; max-width: 100%; height: auto; }
+ul { flex: auto; margin: 0; padding: 12px 14px 12px 32px; background: #fff4e5; border-left: 4px solid #e07b1a; }
+li { overflow-wrap: anywhere; }
 pre { flex: auto; margin: 0; overflow-x: auto; font-size: 13px; }
 """
 
@@ -44,6 +46,8 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
     shown |= {name.capitalize(): f"{summary[name]:,}" for name in ("steps", "cells", "nodes", "ranks")}
     counts = {f"Parcels {name}": count for name, count in summary["parcels"].items()}
     counts["Collisions"] = summary["collisions"]
+    if fraction := summary.get("largest_volume_fraction"):
+        shown["Largest volume fraction"] = f"{100 * fraction:.3g} %"
     return shown | {name: f"{count:,}" for name, count in counts.items() if count > 0} | {
         "Khamsin": str(summary["version"])}
 
@@ -55,9 +59,12 @@ def figure_element(picture: SavedPicture) -> str:
             f"<figcaption>{escape(picture.caption)}</figcaption></figure>\n")
 
 
-def write_report(folder: Path, headline: dict[str, str], pictures: list[SavedPicture]) -> Path:
-    sections = {name: "".join(map(figure_element, members))
-                for name, members in groupby(pictures, lambda picture: picture.section)}
+def write_report(folder: Path, headline: dict[str, str], warnings: list[str],
+                 pictures: list[SavedPicture]) -> Path:
+    items = "".join(f"<li>{escape(warning)}</li>" for warning in warnings)
+    sections = {"Warnings": f"<ul>{items}</ul>"} if warnings else {}
+    sections |= {name: "".join(map(figure_element, members))
+                 for name, members in groupby(pictures, lambda picture: picture.section)}
     if (parameters := folder / "parameters.prm").exists():
         text = parameters.read_text(encoding="utf-8", errors="replace")
         sections["Parameters"] = f"<pre>{escape(text)}</pre>"

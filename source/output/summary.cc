@@ -42,6 +42,7 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
   const Mesh &mesh = space.mesh();
   nlohmann::ordered_json json;
   json["status"] = summary.status;
+  json["warnings"] = summary.warnings;
   json["time"] = summary.time;
   json["steps"] = summary.steps;
   json["rejected_steps"] = summary.rejected_steps;
@@ -57,6 +58,7 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
   json["dimension"] = space.dim();
   json["degree"] = space.degree();
   json["cells"] = mesh.topology().n_cells();
+  json["most_cells"] = mesh.topology().n_cells(); // the mesh is the same throughout
   json["nodes"] = mesh.topology().n_cells() * space.nodes_per_cell();
   json["ranks"] = mesh.communicator().size();
   json["simd_width"] = simd_width;
@@ -67,6 +69,7 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
                      {"present", summary.parcels.present},
                      {"exited", counts.exited},
                      {"deposited", counts.deposited}};
+  json["largest_volume_fraction"] = summary.largest_volume_fraction;
   json["collisions"] = summary.collisions;
   json["seconds"]["total"] = summary.seconds.total;
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
@@ -83,7 +86,8 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
                                 {"gathers", traffic.gathers}});
   json["version"] = std::string(version());
   json["format_version"] = output_format_version;
-  return json.dump(2) + '\n';
+  // A warning may quote a name or path that is not UTF-8.
+  return json.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n';
 }
 
 } // namespace khamsin::internal

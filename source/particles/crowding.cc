@@ -4,6 +4,8 @@
 #include <khamsin/internal/mesh/mesh.h>
 #include <khamsin/internal/particles/aligned_box.h>
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 namespace khamsin::internal {
@@ -39,31 +41,30 @@ CloudExtent measure_cloud(unsigned material, const Mesh &mesh, const ParticleSto
   return {box, ranks.sum(particle_volume) / room};
 }
 
-bool is_crowded(double volume_fraction) {
-  std::vector<std::string> warnings;
-  warn_if_dense(volume_fraction, {}, warnings);
-  return !warnings.empty();
-}
-
 } // namespace
 
-std::vector<std::string> crowding_warnings(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
-                                           const ParticleStore &parcels) {
-  std::vector<std::string> warnings;
-  if (clouds.size() == 1 && clouds[0].file.empty())
-    return warnings;
+std::string Crowding::warning(double limit) const {
+  return origin.message(fmt::format(
+      "The particles fill {:.3g} % of the volume in places, and the drag and heat laws hold up to a volume "
+      "fraction of {:g} %. They are those of lone spheres, and the fluid is not displaced. Use fewer "
+      "particles, or take the results there as rough.",
+      100 * volume_fraction, 100 * limit));
+}
+
+double volume_fraction_limit(const DragModel &drag, const HeatModel &heat) {
+  return std::min(validity_of(drag).volume_fraction, validity_of(heat).volume_fraction);
+}
+
+Crowding densest_cloud(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
+                       const ParticleStore &parcels) {
+  Crowding densest;
   std::vector<CloudExtent> extents;
   for (unsigned index = 0; index < clouds.size(); ++index) {
     CloudExtent own = measure_cloud(index, mesh, parcels);
     own.volume_fraction = clouds[index].volume_fraction.value_or(own.volume_fraction);
-    if (is_crowded(own.volume_fraction)) {
-      if (!clouds[index].file.empty()) // the others have had their warning
-        warn_if_dense(own.volume_fraction, clouds[index].amount_origin, warnings);
-      continue;
-    }
-    // In the middle of its overlap with each earlier cloud.
     extents.push_back(own);
-    double highest = 0;
+    // In the middle of its overlap with each earlier cloud.
+    double highest = own.volume_fraction;
     for (const CloudExtent &other : extents) {
       const Vector3 middle = own.box.intersection(other.box).at({0.5, 0.5, 0.5});
       double sum = 0;
@@ -72,11 +73,13 @@ std::vector<std::string> crowding_warnings(const std::vector<CloudSettings> &clo
       if (own.box.contains(middle))
         highest = std::max(highest, sum);
     }
-    Origin origin = clouds[index].amount_origin;
-    origin.key += ", with the clouds that it overlaps";
-    warn_if_dense(highest, origin, warnings);
+    if (highest > densest.volume_fraction) {
+      densest = {highest, clouds[index].amount_origin};
+      if (highest > own.volume_fraction)
+        densest.origin.key += ", with the clouds that it overlaps";
+    }
   }
-  return warnings;
+  return densest;
 }
 
 } // namespace khamsin::internal

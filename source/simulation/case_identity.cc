@@ -1,48 +1,13 @@
 #include <khamsin/internal/simulation/case_identity.h>
 
 #include <khamsin/errors.h>
-#include <khamsin/version.h>
 
 #include <fmt/format.h>
 
 #include <bit>
-#include <sstream>
 
 namespace khamsin::internal {
 namespace {
-
-using NamedTexts = std::map<std::string, std::string>;
-
-/// The "set" lines of a .prm as the application writes it, by the key's whole path.
-NamedTexts settings_by_path(const std::string &parameters) {
-  NamedTexts values;
-  std::vector<std::string> paths{""};
-  std::istringstream lines(parameters);
-  for (std::string line; std::getline(lines >> std::ws, line);) {
-    if (constexpr std::string_view unset = "# by default: "; line.starts_with(unset))
-      line.erase(0, unset.size());
-    const std::size_t name = line.find(' ') + 1, equals = line.find(" =");
-    if (line.starts_with("subsection "))
-      paths.push_back(paths.back() + line.substr(name) + '/');
-    else if (line == "end" && paths.size() > 1)
-      paths.pop_back();
-    else if (line.starts_with("set ") && equals + 3 < line.size())
-      values[paths.back() + line.substr(name, equals - name)] = line.substr(equals + 3);
-  }
-  return values;
-}
-
-/// "KEY was 'old' and is 'new'" for the keys that start with `prefix`.
-std::vector<std::string> changed_settings(NamedTexts before, NamedTexts now, const std::string &prefix) {
-  for (const auto &[key, value] : now)
-    before.try_emplace(key);
-  const auto shown = [](const std::string &value) { return value.empty() ? "not set" : "'" + value + "'"; };
-  std::vector<std::string> changes;
-  for (const auto &[key, value] : before)
-    if (key.starts_with(prefix) && value != now[key])
-      changes.push_back(fmt::format("{} was {} and is {}", key, shown(value), shown(now[key])));
-  return changes;
-}
 
 /// What gives the saved numbers their meaning, the most telling first. Checkpoints hold these very words.
 std::vector<std::pair<std::string, std::string>> fixed_facts(const CaseSettings &settings,
@@ -103,7 +68,7 @@ void check_same_places(const CheckpointFile &checkpoint, const CoarseMesh &mesh,
 
 } // namespace
 
-std::vector<Dataset> identity_datasets(const CaseSettings &settings, const std::string &parameters,
+std::vector<Dataset> identity_datasets(const CaseSettings &settings, const RecordedSettings &recorded,
                                        const CoarseMesh &mesh, const Communicator &ranks) {
   std::string facts;
   for (const auto &[name, value] : fixed_facts(settings, mesh))
@@ -116,22 +81,23 @@ std::vector<Dataset> identity_datasets(const CaseSettings &settings, const std::
         for (unsigned axis = 0; axis < 3; ++axis)
           words.push_back(std::bit_cast<std::uint64_t>(sample[axis]));
   };
-  return {text_dataset("case/version", std::string(version())),
-          text_dataset("case/parameters", parameters),
-          text_dataset("case/fixed", facts),
-          {mesh_samples_name, Dataset::Type::real, end - first, n_mesh_sample_columns, append_samples}};
+  std::vector<Dataset> datasets = recorded.datasets();
+  datasets.push_back(text_dataset("case/fixed", facts));
+  datasets.push_back(
+      {mesh_samples_name, Dataset::Type::real, end - first, n_mesh_sample_columns, append_samples});
+  return datasets;
 }
 
-std::string check_same_case(CheckpointFile &checkpoint, const CaseSettings &settings,
-                            const std::string &parameters, const CoarseMesh &mesh,
-                            const Communicator &ranks) {
-  const NamedTexts before = settings_by_path(checkpoint.text("case/parameters")),
-                   now = settings_by_path(parameters);
+Resumption check_same_case(CheckpointFile &checkpoint, const CaseSettings &settings,
+                           const RecordedSettings &recorded, const CoarseMesh &mesh,
+                           const Communicator &ranks) {
+  const RecordedSettings earlier(checkpoint);
+  const std::vector<SettingChange> changes = recorded.changes_since(earlier);
   const auto refusal = [&](const std::string &finding) {
     std::string message = fmt::format("{} in {}", finding, checkpoint.path().string());
-    if (finding.starts_with("Mesh"))
-      for (const std::string &change : changed_settings(before, now, "Mesh/"))
-        message += "; " + change;
+    for (const SettingChange &change : changes)
+      if (finding.starts_with("Mesh") && change.section == "Mesh")
+        message += "; " + change.describe();
     return InputError(message + ". A run cannot be resumed with this changed. Undo the change, or start "
                                 "anew with --output or --overwrite.");
   };
@@ -151,15 +117,7 @@ std::string check_same_case(CheckpointFile &checkpoint, const CaseSettings &sett
     throw InputError(fmt::format("Time/End time is {} s, but {} is at {} s already. Raise it, or start anew "
                                  "with --output or --overwrite.",
                                  settings.time.end_time, checkpoint.path().string(), checkpoint.time()));
-
-  if (checkpoint.text("case/version") != version() || !changed_settings(before, now, "Coupling/").empty() ||
-      !changed_settings(before, now, "Boundary ").empty())
-    checkpoint.pass_over("rescaling/");
-
-  std::string report;
-  for (const std::string &change : changed_settings(before, now, ""))
-    report += fmt::format("Changed:   {}\n", change);
-  return report;
+  return judge_changes(changes, earlier.is_of_other_release(), settings, checkpoint, ranks);
 }
 
 } // namespace khamsin::internal

@@ -1,7 +1,6 @@
 #include <khamsin/internal/simulation/case_report.h>
 
 #include <khamsin/internal/input/memory_room.h>
-#include <khamsin/internal/particles/crowding.h>
 #include <khamsin/internal/simulation/memory_estimate.h>
 
 #include <fmt/core.h>
@@ -85,11 +84,13 @@ std::string describe_case(const CaseSettings &settings, const Solver &solver) {
 }
 
 std::vector<std::string> case_warnings(const CaseSettings &settings, const Solver &solver) {
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = solver.mesh.coarse().warnings;
   if (solver.particles)
-    warnings = solver.particles->warnings;
-  for (std::string &warning : crowding_warnings(settings.clouds, solver.mesh, solver.parcels))
-    warnings.push_back(std::move(warning));
+    warnings.insert(warnings.end(), solver.particles->warnings.begin(), solver.particles->warnings.end());
+  if (settings.fluid.is_frozen && settings.fluid.sources.has_any() &&
+      settings.time.steady.method == SteadyMethod::none)
+    warnings.emplace_back(
+        "Fluid: A source has no effect on a frozen fluid. Set 'Frozen = false', or remove it.");
   warn_of_size(settings, solver, warnings);
   const double stable_step = solver.integrator->stable_step();
   if (!settings.fluid.is_frozen &&
@@ -100,6 +101,22 @@ std::vector<std::string> case_warnings(const CaseSettings &settings, const Solve
     warnings.push_back(
         fmt::format("{} cells are too thin for the full Coupling/Diffusion length, and diffuse less.",
                     solver.projector->counts().diffusion_limited));
+  return warnings;
+}
+
+std::vector<std::string> closing_warnings(const Solver &solver) {
+  std::vector<std::string> warnings;
+  if (!solver.particles)
+    return warnings;
+  const Communicator &ranks = solver.mesh.communicator();
+  if (const std::uint64_t count = ranks.sum(solver.particles->tracker.n_flights_cut_short()); count > 0)
+    warnings.push_back(fmt::format("{} times a parcel's path could not be followed to its end, and the "
+                                   "parcel stopped short for that step.",
+                                   count));
+  if (const std::uint64_t count = ranks.sum(solver.particles->flight.tally().skipped); count > 0)
+    warnings.push_back(fmt::format("{} times a parcel or cell had more collisions in one step than are "
+                                   "followed, and the rest were left out. Set a shorter time step.",
+                                   count));
   return warnings;
 }
 

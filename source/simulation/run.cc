@@ -6,10 +6,6 @@
 #include <khamsin/internal/simulation/plugins.h>
 #include <khamsin/internal/simulation/steady_start.h>
 
-#include <fmt/core.h>
-
-#include <iostream>
-
 namespace khamsin::internal {
 
 Run::Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks)
@@ -21,24 +17,26 @@ Run::Run(const std::filesystem::path &case_file, const SimulationOptions &option
   errors.guard([&] {
     read_case(case_file);
     set_up_from_start_or_checkpoint();
-    warn(case_warnings(settings, *modules));
+    watch->check_sources();
+    if (settings.time.steady.method == SteadyMethod::none)
+      watch->check_start();
+    warn(case_warnings(settings, *modules)); // none is printed before now, so that an error stands alone
   });
 }
 
 void Run::read_case(const std::filesystem::path &case_file) {
+  std::optional<ParameterFile> file;
   ranks.collectively([&] {
-    const ParameterFile file = ParameterFile::read(case_file, options.overrides);
-    load_plugins(file.root());
-    settings = read_case_settings(file.root());
-    file.finish();
-    used_values = file.used_values();
-    input_files = file.named_files();
+    file = ParameterFile::read(case_file, options.overrides);
+    load_plugins(file->root());
+    settings = read_case_settings(file->root());
+    file->finish();
     schedule = std::make_unique<OutputSchedule>(settings.output, settings.time.end_time);
   });
-}
-
-std::string Run::description() const {
-  return describe_case(settings, *modules) + resumption_report;
+  for (const std::string &warning : file->warnings())
+    warnings.add(warning);
+  input_files = file->named_files();
+  recorded = RecordedSettings(*file, ranks);
 }
 
 void Run::run() {
@@ -68,13 +66,16 @@ void Run::run() {
 bool Run::find_steady_gas() {
   const std::unique_ptr<const SavedState> saved = std::move(resumed_checkpoint);
   const SteadySettings &wanted = settings.time.steady;
-  if (wanted.method == SteadyMethod::none || !output->times().empty())
+  if (wanted.method == SteadyMethod::none || !output->times().empty()) {
+    warn_if_not_steady();
     return true;
+  }
   const auto scope = timers.measure(Phase::fluid);
   std::optional<SteadyStart> search;
   search.emplace(wanted, *modules, OutputFolder(folder, ranks), progress_stream(), saved.get());
   const auto note_outcome = [this, &now = search->residual()] {
     steady = {now.is_converged ? 1U : 0U, now.iterations, now.relative};
+    steady_peak = now.relative > 0 ? now.norms.total() / now.relative : steady_peak;
   };
   note_outcome();
   while (!search->is_finished()) {
@@ -85,12 +86,9 @@ bool Run::find_steady_gas() {
   }
   search.reset();
   modules->integrator->refresh();
-  if (steady.is_converged == 0)
-    warn({wanted.limit_origin.message(fmt::format(
-        "the gas is not steady after {} iterations: its residual is {:.2e} of its peak, above the "
-        "tolerance {:g}. The run goes on with the gas as it is. If residuals.csv still falls, raise this "
-        "limit.",
-        steady.iterations, steady.residual, wanted.tolerance))});
+  warn_if_not_steady();
+  watch->check_start();
+  warn();
   return true;
 }
 
@@ -121,9 +119,12 @@ bool Run::advance_through_outputs() {
 
 void Run::take_step(double target) {
   const Traffic before = traffic_so_far();
+  const double start = modules->clock.time;
   keeping_last_state([this, target] { modules->integrator->step_towards(target, modules->clock); });
   const auto scope = timers.measure(Phase::output);
   output->record_step(modules->clock.time, modules->state.conserved, wall_statistics());
+  watch->after_step(modules->clock.time - start);
+  warn();
   traffic.add_difference(before, traffic_so_far());
 }
 
@@ -139,51 +140,7 @@ void Run::write_output() {
 void Run::finish(bool has_reached_end) {
   if (has_reached_end && has_unsaved_work && settings.checkpoint.at_end)
     write_checkpoint_now(nullptr);
-  const bool has_failed_to_settle =
-      settings.time.steady.method != SteadyMethod::none && steady.is_converged == 0;
-  const RunSummary summary = write_summary(!has_reached_end       ? "stopped"
-                                           : has_failed_to_settle ? "not converged"
-                                                                  : "completed");
-  if (modules->particles)
-    if (const std::uint64_t count = ranks.sum(modules->particles->tracker.n_flights_cut_short()); count > 0)
-      warn({fmt::format(
-          "{} times a parcel's path could not be followed to its end, and the parcel stopped short "
-          "for that step.",
-          count)});
-  if (modules->particles)
-    if (const std::uint64_t count = ranks.sum(modules->particles->flight.tally().skipped); count > 0)
-      warn(
-          {fmt::format("{} times a parcel or cell had more collisions in one step than are followed, and the "
-                       "rest were left out. Set a shorter time step.",
-                       count)});
-  if (modules->particles)
-    say(modules->particles->pairs.describe_search());
-  say(timing_table(summary.seconds) + fmt::format("Results are in {}\n", folder.string()));
-  if (!has_reached_end)
-    say(fmt::format("Stopped on request at t = {:.6g} s. Add --resume to go on.\n", summary.time));
-}
-
-RunSummary Run::write_summary(const std::string &status) {
-  RunSummary summary;
-  summary.status = status;
-  summary.time = modules->clock.time;
-  summary.steps = modules->clock.steps;
-  summary.rejected_steps = modules->clock.rejected_steps;
-  summary.stages = modules->clock.stages;
-  if (settings.time.staggering)
-    summary.iterations = modules->clock.stages;
-  if (settings.time.steady.method != SteadyMethod::none)
-    summary.steady = steady;
-  if (resumed_clock)
-    summary.resumed_at = {resumed_clock->time, resumed_clock->steps};
-  summary.parcels = sum_parcel_ledger(modules->parcels, ranks);
-  summary.collisions = count_collisions();
-  summary.seconds = mean_timings(timers, ranks);
-  summary.repartitions = balancer.n_repartitions();
-  summary.loads = ranks.gather(std::vector<RankLoad>{{modules->mesh.n_owned_cells(), modules->parcels.size(),
-                                                      modules->mesh.neighbour_ranks().size(), traffic}});
-  output->write_summary(summary);
-  return summary;
+  report_end(has_reached_end);
 }
 
 const WallStatistics *Run::wall_statistics() const {
@@ -192,21 +149,6 @@ const WallStatistics *Run::wall_statistics() const {
 
 std::uint64_t Run::count_collisions() const {
   return modules->particles ? ranks.sum(modules->particles->flight.n_collisions()) : 0;
-}
-
-std::ostream *Run::progress_stream() const {
-  return ranks.is_root() && !options.quiet ? &std::cout : nullptr;
-}
-
-void Run::say(const std::string &text) const {
-  if (std::ostream *stream = progress_stream())
-    *stream << text << std::flush;
-}
-
-void Run::warn(const std::vector<std::string> &warnings) const {
-  for (const std::string &warning : warnings)
-    if (ranks.is_root())
-      std::cerr << "Warning: " << warning << '\n';
 }
 
 } // namespace khamsin::internal

@@ -28,16 +28,21 @@ std::vector<double> parcels_to_seed(const CaseSettings &settings, const Mesh &me
 
 void Run::set_up_from_start_or_checkpoint() {
   checkpoints = std::make_unique<CheckpointSeries>(settings.checkpoint, OutputFolder(folder, ranks));
-  std::vector<std::string> warnings;
+  std::vector<std::string> damages;
   if (options.resume)
-    resumed_checkpoint = checkpoints->open_newest(warnings);
+    resumed_checkpoint = checkpoints->open_newest(damages);
+  for (const std::string &damage : damages)
+    warnings.add(damage);
   CoarseMesh mesh = if_case_fits(settings.mesh(ranks, settings.fluid.degree), settings, ranks);
-  if (resumed_checkpoint)
-    resumption_report = fmt::format("Resuming:  at t = {:.6g} s, from {}\n", resumed_checkpoint->time(),
-                                    resumed_checkpoint->path().string()) +
-                        check_same_case(*resumed_checkpoint, settings, used_values, mesh, ranks);
-  warn(warnings);
   if (resumed_checkpoint) {
+    resumption = check_same_case(*resumed_checkpoint, settings, recorded, mesh, ranks);
+    resumption.report.insert(0, fmt::format("Resuming:  at t = {:.6g} s, from {}\n",
+                                            resumed_checkpoint->time(), resumed_checkpoint->path().string()));
+    // A run that is still at t = 0 and seeks another gas has no past to be warned of.
+    if (!resumption.seeks_steady_gas_again)
+      warnings.restore(*resumed_checkpoint);
+    for (const std::string &warning : resumption.warnings)
+      warnings.record(warning, 0, warning);
     StateList own;
     list_own_state(own);
     restore_common_state(*resumed_checkpoint, own);
@@ -65,39 +70,47 @@ std::unique_ptr<const Mesh> Run::first_mesh(CoarseMesh coarse) {
 
 void Run::set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved) {
   modules = std::make_unique<Solver>(settings, ranks, timers, SolverStart{std::move(mesh), saved});
+  watch = std::make_unique<ValidityWatch>(settings, recorded, *modules, warnings);
   output = std::make_unique<Output>(settings.output, *schedule, folder, modules->space, settings.fluid.gas,
                                     output_sources(settings.output, *modules, blending));
-  if (saved != nullptr) {
-    StateList of_output;
-    output->list_state(of_output);
-    restore_state(*saved, of_output, modules->mesh);
-  }
+  // The output at t = 0 is to be written again for the new gas.
+  if (saved == nullptr || (saved == resumed_checkpoint.get() && resumption.seeks_steady_gas_again))
+    return;
+  StateList list;
+  watch->list_state(list);
+  output->list_state(list);
+  restore_state(*saved, list, modules->mesh);
 }
 
 void Run::open_folder() {
   if (resumed_checkpoint) {
     checkpoints->set_damaged_aside();
-    output->resume(used_values, input_files, modules->parcels);
+    output->resume(recorded.text(), input_files, modules->parcels);
     return;
   }
   if (!options.overwrite)
-    protect_earlier_run(OutputFolder(folder, ranks), used_values, options.resume);
+    protect_earlier_run(OutputFolder(folder, ranks), recorded.text(), options.resume);
   if (options.resume)
     warn({fmt::format("There is no checkpoint in {}, so the run begins at the start.", folder.string())});
-  output->start(used_values, input_files);
+  output->start(recorded.text(), input_files);
 }
 
-void Run::list_own_state(StateList &list) {
+void Run::list_own_state(StateList &list, SteadyStart *search) {
   balancer.list_state(list);
   list.add("steady_outcome/converged", steady.is_converged);
   list.add("steady_outcome/iterations", steady.iterations);
   list.add("steady_outcome/residual", steady.residual);
+  if (search != nullptr)
+    search->list_state(list);
+  else // under the search's own name for it
+    list.add("steady/peak_residual", steady_peak);
 }
 
-StateList Run::list_state() {
+StateList Run::list_state(SteadyStart *search) {
   StateList list;
-  list_own_state(list);
+  list_own_state(list, search);
   modules->list_state(list);
+  watch->list_state(list);
   output->list_state(list);
   return list;
 }
@@ -110,15 +123,17 @@ void Run::balance_load() {
   CoarseMesh coarse = modules->mesh.coarse();
   auto trees = modules->mesh.forest().trees();
   output.reset();
+  watch.reset();
   modules.reset();
   set_up(std::make_unique<Mesh>(std::move(coarse), ranks, balancer.pieces(ranks.size()), std::move(trees)),
          &saved);
 }
 
 std::vector<Dataset> Run::checkpoint_datasets(const StateList &list) const {
-  std::vector<Dataset> datasets = identity_datasets(settings, used_values, modules->mesh.coarse(), ranks);
+  std::vector<Dataset> datasets = identity_datasets(settings, recorded, modules->mesh.coarse(), ranks);
   const std::vector<Dataset> state = modules->datasets(list);
   datasets.insert(datasets.end(), state.begin(), state.end());
+  datasets.push_back(warnings.dataset());
   return datasets;
 }
 
@@ -132,10 +147,7 @@ bool Run::checkpoint_if_due(SteadyStart *search) {
 
 void Run::write_checkpoint_now(SteadyStart *search) {
   const auto scope = timers.measure(Phase::output);
-  StateList list = list_state();
-  if (search != nullptr)
-    search->list_state(list);
-  checkpoints->write(modules->clock.time, checkpoint_datasets(list));
+  checkpoints->write(modules->clock.time, checkpoint_datasets(list_state(search)));
   has_unsaved_work = false;
 }
 

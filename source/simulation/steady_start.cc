@@ -15,14 +15,16 @@ SteadyStart::SteadyStart(const SteadySettings &settings, Solver &solver, OutputF
       steady(solver.space, *solver.fluid, solver.state, settings) {
   if (progress != nullptr)
     status.emplace(*progress, StatusLine::style_of_standard_output());
-  if (saved == nullptr) {
+  if (saved != nullptr) {
+    StateList list;
+    list_state(list);
+    restore_state(*saved, list, solver.mesh);
+    steady.refresh();
+  }
+  if (residual().iterations == 0) {
     report();
     return;
   }
-  StateList list;
-  list_state(list);
-  restore_state(*saved, list, solver.mesh);
-  steady.refresh();
   solver.mesh.communicator().collectively([&] {
     if (solver.mesh.communicator().is_root())
       cut_table(this->folder.path() / file_names::residuals, static_cast<double>(residual().iterations));

@@ -37,6 +37,7 @@ struct RankLoad {
 /// What only the time loop knows about a run; all of it for the whole run, not for one rank.
 struct RunSummary {
   std::string status = "completed";
+  std::vector<std::string> warnings;
   double time = 0;
   std::uint64_t steps = 0;
   std::uint64_t rejected_steps = 0;
@@ -44,6 +45,7 @@ struct RunSummary {
   std::optional<std::uint64_t> iterations; ///< of the staggered scheme
   std::optional<SteadyOutcome> steady;
   ParcelLedger parcels;
+  double largest_volume_fraction = 0;
   std::uint64_t collisions = 0;
   Timings seconds;
   std::optional<std::pair<double, std::uint64_t>> resumed_at; ///< the time and the steps

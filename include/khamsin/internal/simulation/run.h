@@ -5,6 +5,8 @@
 #include <khamsin/internal/output/checkpoint_series.h>
 #include <khamsin/internal/output/output.h>
 #include <khamsin/internal/simulation/load_balancer.h>
+#include <khamsin/internal/simulation/resume_rules.h>
+#include <khamsin/internal/simulation/validity_watch.h>
 #include <khamsin/simulation.h>
 
 namespace khamsin::internal {
@@ -12,7 +14,7 @@ namespace khamsin::internal {
 class SteadyStart;
 
 /// The time loop of one case, with its output and messages. run.cc has the loop, run_state.cc what saves and
-/// restores it.
+/// restores it, and run_report.cc what it says.
 class Run {
 public:
   Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks);
@@ -43,17 +45,23 @@ private:
   void keeping_last_state(const std::function<void()> &work);
   void finish(bool has_reached_end);
 
-  StateList list_state();
-  void list_own_state(StateList &list);
+  /// With that of a search for the steady gas, if one is under way.
+  StateList list_state(SteadyStart *search = nullptr);
+  void list_own_state(StateList &list, SteadyStart *search = nullptr);
   std::vector<Dataset> checkpoint_datasets(const StateList &list) const;
   void write_checkpoint_now(SteadyStart *search);
 
-  RunSummary write_summary(const std::string &status);
   const WallStatistics *wall_statistics() const;
   std::uint64_t count_collisions() const;
+
+  bool has_failed_to_settle() const;
+  void warn_if_not_steady();
+  void report_end(bool has_reached_end);
+  RunSummary write_summary(const std::string &status);
   std::ostream *progress_stream() const;
   void say(const std::string &text) const;
-  void warn(const std::vector<std::string> &warnings) const;
+  /// Adds these to the log, and prints all of it that is new.
+  void warn(const std::vector<std::string> &texts = {});
 
   Timers timers;
   Communicator ranks;
@@ -61,20 +69,23 @@ private:
   SimulationOptions options;
   std::optional<StopSignal> user_signal;
   std::filesystem::path folder;
-  std::string used_values;
+  WarningLog warnings;
+  RecordedSettings recorded;
   std::vector<std::filesystem::path> input_files;
   CaseSettings settings;
   std::unique_ptr<OutputSchedule> schedule;
   std::unique_ptr<CheckpointSeries> checkpoints;
   std::unique_ptr<CheckpointFile> resumed_checkpoint; ///< until the loop begins
   std::optional<Clock> resumed_clock;
-  std::string resumption_report;
+  Resumption resumption;
   LoadBalancer balancer;
   std::unique_ptr<Solver> modules;
+  std::unique_ptr<ValidityWatch> watch;
   std::vector<Simd> blending; ///< for its output field
   std::unique_ptr<Output> output;
   SteadyOutcome steady;
-  Traffic traffic; ///< of the steps
+  double steady_peak = 0; ///< of the residual, against which a later search measures its own
+  Traffic traffic;        ///< of the steps
   bool has_started = false;
   bool has_unsaved_work = false;
 };
