@@ -8,14 +8,17 @@
 
 namespace khamsin::internal {
 
-ForceSettings read_force_settings(const Section &particles) {
+ForceSettings read_force_settings(const Section &particles, const EquationOfState &gas,
+                                  const Vector3 &gravity) {
   return {
-      Registry<DragModel>::read(particles, "Drag model", "schiller-naumann",
-                                "The law of the drag on a particle."),
+      Registry<DragModel>::read(
+          particles, "Drag model", gas.liquid ? "clift-gauvin" : "loth",
+          "The law of the drag on a particle: loth by default, and clift-gauvin in a liquid."),
       Registry<HeatModel>::read(particles, "Heat model", "ranz-marshall",
                                 "The law of the heat flow between fluid and particle."),
-      particles.flag("Pressure gradient force", false,
-                     "Push each particle down the pressure gradient. With gravity, this is its buoyancy."),
+      particles.flag("Pressure gradient force", gas.liquid || norm(gravity) > 0,
+                     "Push each particle down the pressure gradient. With gravity, this is its buoyancy. On "
+                     "by default under gravity and in a liquid."),
       particles.flag("Magnus force", false, "Add the lift on a particle that spins relative to the fluid."),
       particles.flag("Viscous torque", false,
                      "Let the fluid bring a particle's spin towards its own rotation.")};
@@ -39,6 +42,8 @@ SlipBatch Forces::describe_slip(const ParticleStore &parcels, const Chunk &chunk
     const Simd ratio = 1. / (reynolds_per_speed * gas.sound_speed(density, fluid.pressure.batch(i)));
     diameter.set_batch(i, d);
     conductivity.set_batch(i, transport.conductivity(gas, mu));
+    if (transport.prandtl_varies)
+      local_prandtl.set_batch(i, mu * (gas.isobaric_heat() / transport.constant_conductivity.value()));
     reynolds.set_batch(i, reynolds_per_speed * slip);
     mach.set_batch(i, reynolds_per_speed * slip * ratio);
     mach_over_reynolds.set_batch(i, ratio);
@@ -54,7 +59,8 @@ SlipBatch Forces::describe_slip(const ParticleStore &parcels, const Chunk &chunk
           diameter.values,
           conductivity.values,
           gas.heat_ratio(),
-          transport.prandtl};
+          transport.prandtl,
+          transport.prandtl_varies ? local_prandtl.values : nullptr};
 }
 
 void Forces::look_up_materials(const ParticleStore &parcels, const Chunk &chunk, Relaxation &result) {

@@ -73,7 +73,8 @@ struct ForceSettings {
 };
 
 /// Reads the subsection "Particles".
-ForceSettings read_force_settings(const Section &particles);
+ForceSettings read_force_settings(const Section &particles, const EquationOfState &gas = {},
+                                  const Vector3 &gravity = {});
 
 /// Drag, heating, the pressure gradient, gravity, the Magnus force, the torque and any force models.
 class Forces {
@@ -97,7 +98,7 @@ private:
   Transport transport;
   Vector3 gravity_vector;
   ChunkArray viscosity{}, conductivity{}, diameter{}, reynolds{}, mach{}, mach_over_reynolds{},
-      temperature_ratio{};
+      temperature_ratio{}, local_prandtl{};
   ChunkArray material_density{}, drag_factor{}, nusselt{};
 };
 
