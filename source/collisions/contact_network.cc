@@ -121,6 +121,15 @@ Leg ContactNetwork::second_leg(const Link &link, std::uint32_t leg) const {
   return link.image == 0 ? own : own.mapped(ghosts.image(link.image).map);
 }
 
+bool ContactNetwork::is_wall_between(const Link &link, const Vector3 &first, const Vector3 &second) const {
+  const auto off_the_wall = [](const Vector3 &centre, const Vector3 &home) {
+    return centre + 1e-8 * (home - centre);
+  };
+  return thin_walls.separates(
+      off_the_wall(first, nodes[link.nodes[0]].path.sphere.home),
+      off_the_wall(second, ghosts.image(link.image).map(nodes[link.nodes[1]].path.sphere.home)));
+}
+
 // One copy of the arithmetic, however it is called: a fused multiply-add more or less changes the last bit.
 [[gnu::noinline]] std::optional<ContactNetwork::Event> ContactNetwork::predict(std::uint32_t link,
                                                                                const Moment &from) const {
@@ -137,7 +146,9 @@ Leg ContactNetwork::second_leg(const Link &link, std::uint32_t leg) const {
       const Moment moment{*time, std::max(own.start.depth_after(*time), other.start.depth_after(*time)), a.id,
                           b.id, links[link].image};
       // The leg of another rank's sphere may end with this very contact.
-      if (moment <= own_end && moment <= other_end)
+      if (moment <= own_end && moment <= other_end &&
+          !(has_thin_walls() &&
+            is_wall_between(links[link], own.position_at(*time), other.position_at(*time))))
         return Event{moment, link, {i, j}, {first.version, second.version}};
     }
     if (own_end == after_the_step && other_end == after_the_step)

@@ -100,7 +100,14 @@ KHAMSIN_INLINE SweptSphere ContactRounds::sweep(const Leg &straight, double radi
 
 HardSphere ContactRounds::sphere_of(std::size_t parcel) const {
   const double diameter = parcels[columns::diameter][parcel], weight = parcels[columns::weight][parcel];
-  return {parcels.id(parcel), parcels.mass(parcel), weight, diameter, contact_diameter(diameter, weight) / 2};
+  HardSphere sphere{parcels.id(parcel), parcels.mass(parcel), weight, diameter,
+                    contact_diameter(diameter, weight) / 2};
+  if (network.has_thin_walls()) {
+    const Vector3 reference = parcels.get(columns::reference, parcel);
+    const auto [position, jacobian] = mesh.geometry(parcels.cell(parcel)).map(reference);
+    sphere.home = position - 0.5 * (jacobian * reference);
+  }
+  return sphere;
 }
 
 [[gnu::noinline]] Leg ContactRounds::straight_leg(std::size_t parcel) const {

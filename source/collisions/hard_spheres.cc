@@ -18,7 +18,7 @@ constexpr std::uint64_t parcel_follows = SegmentWalker::no_face;
 HardSpheres::HardSpheres(const Mesh &mesh, ParticleStore &parcels, const FlightRules &rules,
                          const ContactModel &model, Origin origin)
     : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), flight(mesh, parcels, rules),
-      network(model, parcels, ghosts, flight), rounds(mesh, parcels, ghosts, flight, network) {}
+      network(mesh, model, parcels, ghosts, flight), rounds(mesh, parcels, ghosts, flight, network) {}
 
 HardSpheres::Survey HardSpheres::survey(bool has_paths) const {
   const Simd zero(0.), far(std::numeric_limits<double>::infinity());

@@ -1,8 +1,11 @@
 #include <khamsin/internal/coupling/kernel_links.h>
 
+#include <khamsin/internal/mesh/thin_wall_index.h>
+
 #include <algorithm>
 #include <bit>
 #include <numeric>
+
 namespace khamsin::internal {
 namespace {
 
@@ -46,8 +49,9 @@ float round_outwards(double bound, float direction) {
 
 KernelLinks::KernelLinks(const SymmetryPlanes &planes, unsigned n_quadrature_points) : cells(planes.mesh()) {
   TransformNumbers numbers{{std::bit_cast<IsometryEntries>(Isometry{}), 0}};
+  const ThinWallIndex walls(cells.topology());
   for (CellIndex host = 0; host < cells.n_owned_cells(); ++host)
-    add_host(planes, host, numbers);
+    add_host(planes, walls, host, numbers);
   outgoing.shrink_to_fit();
   group_by_target();
   bound_targets(n_quadrature_points);
@@ -61,9 +65,13 @@ void KernelLinks::add_link(CellIndex target, const Isometry &transform, Transfor
   outgoing.push_back({target, entry->second});
 }
 
-void KernelLinks::add_host(const SymmetryPlanes &planes, CellIndex host, TransformNumbers &numbers) {
-  for (unsigned vertex = 0; vertex < n_vertices(cells.dim()); ++vertex)
+void KernelLinks::add_host(const SymmetryPlanes &planes, const ThinWallIndex &walls, CellIndex host,
+                           TransformNumbers &numbers) {
+  for (unsigned vertex = 0; vertex < n_vertices(cells.dim()); ++vertex) {
+    const std::vector<CellId> hidden = walls.hidden_around(cells.id(host), vertex);
     for (const VertexImage &image : planes.images_around(host, vertex)) {
+      if (std::find(hidden.begin(), hidden.end(), cells.id(image.cell)) != hidden.end())
+        continue;
       const auto is_known = [&](const Outgoing &link) {
         return link.target == image.cell &&
                is_same_image(transforms[link.transform], image.transform, cells.geometry(host));
@@ -72,6 +80,7 @@ void KernelLinks::add_host(const SymmetryPlanes &planes, CellIndex host, Transfo
       if (std::none_of(known.begin(), known.end(), is_known))
         add_link(image.cell, image.transform, numbers);
     }
+  }
   outgoing_begin.push_back(outgoing.size());
 }
 

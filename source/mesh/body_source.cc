@@ -18,7 +18,7 @@ double layer_growth(unsigned layers, double total) {
   return std::exp(lower);
 }
 
-void read_body_shape(const Section &section, BodySettings &body) {
+void read_body_shape(const Section &section, unsigned dim, BodySettings &body) {
   const std::string part = section.choice("Part", "forebody", {"whole", "forebody", "quarter"},
                                           "Cylinder and sphere: all the space around the body; the part with "
                                           "x < 0; or of that the part with y > 0 "
@@ -26,19 +26,22 @@ void read_body_shape(const Section &section, BodySettings &body) {
   using Part = BodySettings::Part;
   body.part = part == "whole" ? Part::whole : (part == "quarter" ? Part::quarter : Part::forebody);
   body.radius = section.number("Radius", 1, Range::positive(), "Cylinder and sphere: of the body, in m.");
-  const auto length = [&](Section::Text key, double fallback, Section::Text help) {
-    return section.optional_number(key, Range::positive(), help).value_or(fallback);
+  const auto length = [](const Section &keys, Section::Text key, double fallback, Section::Text help) {
+    return keys.optional_number(key, Range::positive(), help).value_or(fallback);
   };
-  body.upstream = length("Upstream distance", body.radius,
+  body.upstream = length(section, "Upstream distance", body.radius,
                          "Cylinder and sphere: from the nose to the outer boundary, in m. Default: Radius.");
   body.lateral =
-      length("Lateral distance", body.upstream,
+      length(section, "Lateral distance", body.upstream,
              "Cylinder and sphere: from the shoulder to the outer boundary, in m. Default: Upstream "
              "distance.");
-  body.downstream = length("Downstream distance", body.lateral,
-                           "Whole cylinder and sphere: from the rear to the outer boundary, in m. Default: "
-                           "Lateral distance.");
-  body.span = length("Span", body.radius, "Cylinder in 3D: its length along z, in m. Default: Radius.");
+  body.downstream =
+      length(section.effective_if(part == "whole", "set 'Part = whole'"), "Downstream distance", body.lateral,
+             "Whole cylinder and sphere: from the rear to the outer boundary, in m. Default: "
+             "Lateral distance.");
+  body.span = length(
+      section.effective_if(body.body == Body::cylinder && dim == 3, "choose a cylinder with 'Dimension = 3'"),
+      "Span", body.radius, "Cylinder in 3D: its length along z, in m. Default: Radius.");
 }
 
 void read_body_cells(const Section &section, const MeshSettings &settings, BodySettings &body) {
@@ -82,7 +85,7 @@ MeshSource read_body_source(const Section &section, const MeshSettings &settings
     section.reject("Source", "A sphere needs Dimension = 3. In 2D, use a cylinder.");
   BodySettings shape;
   shape.body = body;
-  read_body_shape(section, shape);
+  read_body_shape(section, settings.dim, shape);
   read_body_cells(section, settings, shape);
   return [shape, settings](const Communicator &communicator, unsigned fluid_degree) {
     settings.check_size(shape.n_cells(), communicator);

@@ -1,5 +1,7 @@
 #include <khamsin/internal/mesh/face_traces.h>
 
+#include <khamsin/internal/base/assertion.h>
+
 namespace khamsin::internal {
 namespace {
 
@@ -24,6 +26,8 @@ FaceTraces::FaceTraces(const FaceLinks &links, unsigned n_components,
 }
 
 void FaceTraces::start_exchange(const NodalField &new_field, const Simd *new_cell_values) {
+  KHAMSIN_ASSERT(new_field.values_per_batch() == links.space().nodes_per_cell() * components,
+                 "a field has as many components as the traces that carry it");
   field = &new_field;
   cell_values = new_cell_values;
   double *message = exchange.outgoing();

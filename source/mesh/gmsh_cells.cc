@@ -63,14 +63,33 @@ public:
     points = gauss_lobatto(imported.order + 1).points;
     for (const PhysicalGroup &group : model.face_groups)
       add_group(group);
-    unnamed = group_index("unnamed");
+    unnamed = group_index(unnamed_group);
     for (const ElementBlock &block : model.blocks)
       add_block(block);
+  }
+
+  StrayFaces stray_faces_of(const PhysicalGroup &group) const {
+    const auto is_dropped = [this](std::uint32_t node) {
+      return model.are_regions_chosen && model.is_node_dropped[node];
+    };
+    StrayFaces stray;
+    for (const ElementBlock &block : group.blocks)
+      for (std::size_t element = 0; element < block.numbers.size(); ++element)
+        if (const auto nodes = block.nodes_of(element);
+            !named_faces.at(entity_key(nodes, all_vertices(block))).is_on_a_cell &&
+            !std::all_of(nodes.begin(), nodes.begin() + block.n_vertices, is_dropped))
+          stray = {stray.count + 1, block.numbers[element]};
+    return stray;
   }
 
   ImportedCells imported;
 
 private:
+  struct NamedFace {
+    std::array<std::uint32_t, 2> groups;
+    bool is_on_a_cell = false;
+  };
+
   std::vector<Vector3> positions_of(std::span<const std::uint32_t> nodes) const {
     std::vector<Vector3> positions(nodes.size());
     std::transform(nodes.begin(), nodes.end(), positions.begin(),
@@ -109,7 +128,7 @@ private:
     for (const ElementBlock &block : group.blocks)
       for (std::size_t element = 0; element < block.numbers.size(); ++element) {
         const EntityKey key = entity_key(block.nodes_of(element), all_vertices(block));
-        auto &groups = groups_of_face.emplace(key, std::array{index, index}).first->second;
+        auto &groups = named_faces.emplace(key, NamedFace{{index, index}}).first->second.groups;
         if (groups[0] != index)
           groups[1] = index;
       }
@@ -170,7 +189,7 @@ private:
   }
 
   ImportedCell cell_of_piece(const ElementPiece &piece, const ElementBlock &block, std::size_t element) {
-    ImportedCell cell{block.numbers[element], {}, {}};
+    ImportedCell cell{block.numbers[element], {}, {}, model.region_of(block.numbers[element])};
     for (unsigned v = 0; v < n_vertices(model.dim); ++v)
       cell.vertices[v] =
           vertex_of_entity.emplace(entity_key(block.nodes_of(element), piece[v]), vertex_of_entity.size())
@@ -179,8 +198,10 @@ private:
       VertexSet spanned = 0;
       for (unsigned corner = 0; corner < n_vertices(model.dim - 1); ++corner)
         spanned |= piece[face_vertex(f, corner)];
-      const auto entry = groups_of_face.find(entity_key(block.nodes_of(element), spanned));
-      cell.groups[f] = entry == groups_of_face.end() ? std::array{unnamed, unnamed} : entry->second;
+      const auto entry = named_faces.find(entity_key(block.nodes_of(element), spanned));
+      cell.groups[f] = entry == named_faces.end() ? std::array{unnamed, unnamed} : entry->second.groups;
+      if (entry != named_faces.end())
+        entry->second.is_on_a_cell = true;
     }
     return cell;
   }
@@ -196,7 +217,7 @@ private:
   const Origin &origin;
   std::vector<double> points;
   std::uint32_t unnamed = 0;
-  std::unordered_map<EntityKey, std::array<std::uint32_t, 2>, EntityHash> groups_of_face;
+  std::unordered_map<EntityKey, NamedFace, EntityHash> named_faces;
   std::unordered_map<EntityKey, std::uint32_t, EntityHash> vertex_of_entity;
   std::unordered_set<EntityKey, EntityHash> known_elements;
 };
@@ -218,8 +239,12 @@ ImportSize size_of_import(const GmshModel &model) {
   return size;
 }
 
-ImportedCells cells_of_elements(const GmshModel &model, const Origin &origin) {
-  return std::move(CellCollector(model, origin).imported);
+ImportedCells cells_of_elements(const GmshModel &model, const Origin &origin,
+                                std::vector<StrayFaces> &stray_faces) {
+  CellCollector collector(model, origin);
+  for (const PhysicalGroup &group : model.face_groups)
+    stray_faces.push_back(collector.stray_faces_of(group));
+  return std::move(collector.imported);
 }
 
 } // namespace khamsin::internal

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 #include <gmsh.h>
 
+#include <algorithm>
 #include <map>
 #include <unordered_map>
 
@@ -81,6 +82,14 @@ std::vector<int> groups_of_entity(int dim, int entity, bool entities_are_groups)
   return numbers;
 }
 
+std::string name_of_group(int dim, int number) {
+  std::string undecoded, name;
+  gmsh::model::getPhysicalName(dim, number, undecoded);
+  TextReader::from_bytes(undecoded, "").next_line(name);
+  return name.empty() ? std::to_string(number) : name;
+}
+
+/// By rising number, without the empty ones.
 std::vector<PhysicalGroup> read_physical_groups(int dim, bool entities_are_groups,
                                                 const IndexOfNodeTag &index_of_tag) {
   gmsh::vectorpair entities;
@@ -92,15 +101,18 @@ std::vector<PhysicalGroup> read_physical_groups(int dim, bool entities_are_group
         add_element_blocks(by_number[std::abs(number)].blocks, dim, entity.second, index_of_tag);
   }
   std::vector<PhysicalGroup> groups;
-  for (auto &[number, group] : by_number) {
-    std::string undecoded;
-    gmsh::model::getPhysicalName(dim, number, undecoded);
-    TextReader::from_bytes(undecoded, "").next_line(group.name);
-    if (group.name.empty())
-      group.name = std::to_string(number);
-    groups.push_back(std::move(group));
-  }
+  for (auto &[number, group] : by_number)
+    if (!group.blocks.empty())
+      groups.push_back({name_of_group(dim, number), std::move(group.blocks)});
   return groups;
+}
+
+Region as_region(const PhysicalGroup &group) {
+  Region region{group.name, {}};
+  for (const ElementBlock &block : group.blocks)
+    region.numbers.insert(region.numbers.end(), block.numbers.begin(), block.numbers.end());
+  std::sort(region.numbers.begin(), region.numbers.end());
+  return region;
 }
 
 } // namespace
@@ -117,6 +129,13 @@ Table ElementBlock::shape_values(const std::vector<Vector3> &points, bool linear
   gmsh::model::mesh::getBasisFunctions(linear ? straight_type : type, coordinates, "Lagrange", n_components,
                                        table.values, n_orientations);
   return table;
+}
+
+std::uint32_t GmshModel::region_of(std::size_t element_number) const {
+  const auto holds = [element_number](const Region &region) {
+    return std::binary_search(region.numbers.begin(), region.numbers.end(), element_number);
+  };
+  return static_cast<std::uint32_t>(std::find_if(regions.begin(), regions.end(), holds) - regions.begin());
 }
 
 GmshModel load_gmsh_model(const VettedMshFile &file, const Origin &origin) {
@@ -138,8 +157,12 @@ GmshModel load_gmsh_model(const VettedMshFile &file, const Origin &origin) {
     if (!model.blocks.empty()) {
       model.dim = dim;
       model.face_groups = read_physical_groups(dim - 1, file.is_version_2(), index_of_tag);
+      for (const PhysicalGroup &group : read_physical_groups(dim, file.is_version_2(), index_of_tag))
+        model.regions.push_back(as_region(group));
     }
   }
+  for (const auto &[dim, number] : file.named_groups())
+    model.declared_groups.emplace_back(dim, name_of_group(dim, number));
   return model;
 }
 

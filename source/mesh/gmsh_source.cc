@@ -2,10 +2,11 @@
 
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/input/memory_room.h>
+#include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/mesh/child_process.h>
 #include <khamsin/internal/mesh/edge_directions.h>
 #include <khamsin/internal/mesh/face_connection.h>
-#include <khamsin/internal/mesh/gmsh_cells.h>
+#include <khamsin/internal/mesh/gmsh_groups.h>
 #include <khamsin/internal/mesh/mesh_memory.h>
 #include <khamsin/internal/mesh/node_welding.h>
 #include <khamsin/internal/mesh/periodic_boundaries.h>
@@ -14,6 +15,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <sstream>
 #include <utility>
 
 namespace khamsin::internal {
@@ -26,7 +28,18 @@ struct GmshSettings {
   std::filesystem::path file;
   double scale = 1;
   Origin origin;
+  GroupChoice regions;
+  GroupChoice interfaces;
 };
+
+GroupChoice read_group_choice(const Section &section, Section::Text key, Section::Text help) {
+  std::istringstream list(section.text(key, "", help));
+  GroupChoice choice{{}, section.origin(key)};
+  for (std::string item; std::getline(list, item, ',');)
+    if (!trim(item).empty())
+      choice.names.emplace_back(trim(item));
+  return choice;
+}
 
 void check_model_dimension(const GmshModel &model, unsigned dim, const Origin &origin) {
   constexpr const char *saving = "Gmsh saves only elements in physical groups, so put the fluid in one too.";
@@ -108,10 +121,13 @@ std::string import_cells_as_bytes(const GmshSettings &gmsh, unsigned dim, const 
   budget.before_loading(size);
   std::optional<std::string> bytes = call_in_child_process(
       [&] {
-        const GmshModel model = load_gmsh_model(file, gmsh.origin);
+        GmshModel model = load_gmsh_model(file, gmsh.origin);
         check_model_dimension(model, dim, gmsh.origin);
+        keep_regions(model, gmsh.regions);
         budget.before_making_cells(size, size_of_import(model));
-        ImportedCells imported = cells_of_elements(model, gmsh.origin);
+        std::vector<StrayFaces> stray_faces;
+        ImportedCells imported = cells_of_elements(model, gmsh.origin, stray_faces);
+        survey_groups(model, stray_faces, imported);
         if (dim == 2)
           move_to_plane(imported, gmsh.origin);
         for (Vector3 &node : imported.nodes)
@@ -161,6 +177,9 @@ CoarseMesh import_mesh(const GmshSettings &gmsh, const MeshSettings &settings,
   connect_imported_cells(mesh, *imported);
   place_vertices(mesh);
   name_imported_boundaries(mesh, *imported);
+  mesh.file_groups = std::make_shared<FileGroups>(list_file_groups(mesh, *imported, gmsh.interfaces));
+  for (const std::string &warning : imported->warnings)
+    mesh.warnings.push_back(gmsh.origin.message(warning));
   join_periodic_boundaries(mesh, settings.periodic, periodic_slack);
   weld_nodes(*imported, mesh);
   place_vertices(mesh);
@@ -174,7 +193,13 @@ MeshSource read_gmsh_source(const Section &section, const MeshSettings &settings
       section.path("File", "Gmsh: the .msh file, in format 2.2 or 4.1, text or binary."),
       section.number("Scale", 1, Range::between(1e-12, 1e12),
                      "Gmsh: the file's unit of length, in m; 1e-3 for a mesh in millimetres."),
-      section.origin("File")};
+      section.origin("File"),
+      read_group_choice(section, "Regions",
+                        "Gmsh: the physical surfaces (2D) or volumes (3D) that the fluid fills, separated by "
+                        "commas. By default all elements."),
+      read_group_choice(section, "Interfaces",
+                        "Gmsh: groups whose faces inside the mesh are meant to be open, separated by commas. "
+                        "They become no thin wall, and get no warning.")};
   if (gmsh.file.empty())
     section.reject("File", "Source = gmsh needs the path of a .msh file here.");
   return [gmsh, settings](const Communicator &communicator, unsigned) {

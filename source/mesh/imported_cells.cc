@@ -39,6 +39,21 @@ void take_items(std::string_view &bytes, Items &items) {
   bytes.remove_prefix(sizeof count + count * sizeof items[0]);
 }
 
+void append_texts(std::string &bytes, const std::vector<std::string> &texts) {
+  append_items(bytes, std::array{texts.size()});
+  for (const std::string &text : texts)
+    append_items(bytes, text);
+}
+
+std::vector<std::string> take_texts(std::string_view &bytes) {
+  std::vector<std::size_t> count;
+  take_items(bytes, count);
+  std::vector<std::string> texts(count[0]);
+  for (std::string &text : texts)
+    take_items(bytes, text);
+  return texts;
+}
+
 } // namespace
 
 Vector3 ImportedCells::position(CellIndex cell, const Vector3 &reference,
@@ -78,8 +93,11 @@ std::string ImportedCells::to_bytes() const {
   append_items(bytes, std::array{dim, order});
   append_items(bytes, cells);
   append_items(bytes, nodes);
-  for (const std::string &name : group_names)
-    append_items(bytes, name);
+  append_texts(bytes, group_names);
+  append_texts(bytes, region_names);
+  append_texts(bytes, warnings);
+  for (const FacelessGroup &group : faceless)
+    append_texts(bytes, {group.name, group.reason});
   return bytes;
 }
 
@@ -89,8 +107,13 @@ ImportedCells ImportedCells::from_bytes(std::string_view bytes) {
   ImportedCells imported{sizes[0], sizes[1], {}, {}, {}};
   take_items(bytes, imported.cells);
   take_items(bytes, imported.nodes);
-  while (!bytes.empty())
-    take_items(bytes, imported.group_names.emplace_back());
+  imported.group_names = take_texts(bytes);
+  imported.region_names = take_texts(bytes);
+  imported.warnings = take_texts(bytes);
+  while (!bytes.empty()) {
+    const std::vector<std::string> group = take_texts(bytes);
+    imported.faceless.push_back({group[0], group[1]});
+  }
   return imported;
 }
 

@@ -1,6 +1,7 @@
 #include <khamsin/internal/mesh/mesh.h>
 
 #include <khamsin/internal/mesh/cell_validity.h>
+#include <khamsin/internal/mesh/mesh_invariants.h>
 
 #include <set>
 
@@ -31,6 +32,7 @@ Mesh::Mesh(CoarseMesh coarse, const Communicator &communicator, std::vector<Curv
       if (!global.face.at_boundary())
         faces[cell][f].neighbour = find(global.neighbour);
     }
+  assert_mesh_invariants(*this);
 }
 
 CellIndex Mesh::find(CellId id) const {

@@ -51,10 +51,11 @@ std::vector<unsigned> read_cell_counts(const Section &section) {
 
 } // namespace
 
-MeshSettings read_mesh_settings(const Section &section, unsigned dim) {
+MeshSettings read_mesh_settings(const Section &section, unsigned dim, bool is_generated) {
   MeshSettings settings;
   settings.dim = dim;
-  settings.cells = read_cell_counts(section);
+  settings.cells =
+      read_cell_counts(section.effective_if(is_generated, "set 'Source = box', 'cylinder' or 'sphere'"));
   settings.refinements = static_cast<unsigned>(section.integer(
       "Refinements", 0, Range::between(0, 15), "How many times every cell is halved in each direction."));
   if (const auto order = section.optional_integer(
@@ -62,8 +63,9 @@ MeshSettings read_mesh_settings(const Section &section, unsigned dim) {
           "Degree of the polynomials that describe a curved cell. By default the order of a Gmsh file, and "
           "Fluid/Degree for a generated mesh."))
     settings.order = static_cast<unsigned>(*order);
-  const double depth = section.number("Depth", 1, Range::between(1e-12, 1e12),
-                                      "Thickness of the slab that a 2D run stands for, in m. Unused in 3D.");
+  const double depth = section.effective_if(dim == 2, "set 'Dimension = 2'")
+                           .number("Depth", 1, Range::between(1e-12, 1e12),
+                                   "Thickness of the slab that a 2D run stands for, in m. Unused in 3D.");
   settings.depth = dim == 2 ? depth : 1;
   settings.periodic = read_periodic_pairs(section);
   settings.origin = section.origin();

@@ -11,11 +11,13 @@ MeshSource read_mesh_source(const Section &section, unsigned dim) {
       section.choice("Source", "box", {"box", "gmsh", "cylinder", "sphere"}, "Where the mesh comes from.");
   if (section.is_set("File") && !section.is_set("Source"))
     section.reject("File", "To read this file, also set Source = gmsh.");
-  const MeshSettings settings = read_mesh_settings(section, dim);
-  const MeshSource box = read_box_source(section.active_if(source == "box"), settings);
-  const MeshSource gmsh = read_gmsh_source(section.active_if(source == "gmsh"), settings);
-  const MeshSource body = read_body_source(section.active_if(source == "cylinder" || source == "sphere"),
-                                           settings, source == "sphere" ? Body::sphere : Body::cylinder);
+  const MeshSettings settings = read_mesh_settings(section, dim, source != "gmsh");
+  const MeshSource box = read_box_source(section.active_if(source == "box", "set 'Source = box'"), settings);
+  const MeshSource gmsh =
+      read_gmsh_source(section.active_if(source == "gmsh", "set 'Source = gmsh'"), settings);
+  const MeshSource body = read_body_source(
+      section.active_if(source == "cylinder" || source == "sphere", "set 'Source = cylinder' or 'sphere'"),
+      settings, source == "sphere" ? Body::sphere : Body::cylinder);
   return source == "box" ? box : (source == "gmsh" ? gmsh : body);
 }
 

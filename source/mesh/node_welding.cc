@@ -1,30 +1,9 @@
 #include <khamsin/internal/mesh/node_welding.h>
 
-#include <numeric>
+#include <khamsin/internal/mesh/disjoint_sets.h>
 
 namespace khamsin::internal {
 namespace {
-
-/// Disjoint sets of the cells' copies of each node.
-class NodeCopies {
-public:
-  explicit NodeCopies(std::size_t n_nodes) : parents(n_nodes) {
-    std::iota(parents.begin(), parents.end(), 0);
-  }
-
-  std::size_t original(std::size_t node) {
-    while (parents[node] != node)
-      node = parents[node] = parents[parents[node]];
-    return node;
-  }
-  void unite(std::size_t a, std::size_t b) {
-    const std::size_t first = original(a), second = original(b);
-    parents[std::max(first, second)] = std::min(first, second);
-  }
-
-private:
-  std::vector<std::size_t> parents;
-};
 
 template <typename Visit>
 void for_each_node_pair(const CoarseMesh &mesh, unsigned order, std::size_t transform, Visit visit) {
@@ -69,7 +48,7 @@ void align_translations_with_rotations(std::vector<Isometry> &transforms) {
 
 void weld_nodes(ImportedCells &imported, CoarseMesh &mesh) {
   std::vector<Vector3> &nodes = imported.nodes;
-  NodeCopies copies(nodes.size());
+  DisjointSets copies(nodes.size()); // the cells' copies of each node
   for_each_node_pair(mesh, imported.order, 0,
                      [&](std::size_t own, std::size_t other) { copies.unite(own, other); });
 
@@ -77,13 +56,13 @@ void weld_nodes(ImportedCells &imported, CoarseMesh &mesh) {
   for (std::size_t t = 1; t < mesh.transforms.size(); t += 2) {
     const Isometry &transform = mesh.transforms[t];
     for_each_node_pair(mesh, imported.order, t, [&](std::size_t own, std::size_t other) {
-      const Vector3 &source = nodes[copies.original(own)];
-      Vector3 &image = nodes[copies.original(other)];
+      const Vector3 &source = nodes[copies.least(own)];
+      Vector3 &image = nodes[copies.least(other)];
       image = &source == &image && transform.turns() ? nearest_on_axis(transform, source) : transform(source);
     });
   }
   for (std::size_t node = 0; node < nodes.size(); ++node)
-    nodes[node] = nodes[copies.original(node)];
+    nodes[node] = nodes[copies.least(node)];
 }
 
 } // namespace khamsin::internal

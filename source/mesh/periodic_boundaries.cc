@@ -1,6 +1,7 @@
 #include <khamsin/internal/mesh/periodic_boundaries.h>
 
 #include <khamsin/internal/input/spelling.h>
+#include <khamsin/internal/mesh/file_groups.h>
 #include <khamsin/internal/mesh/periodic_transforms.h>
 
 #include <fmt/core.h>
@@ -82,7 +83,8 @@ std::vector<CellFace> take_periodic_faces(CoarseMesh &mesh, const std::string &n
     found = std::find_if(names.begin(), names.end(),
                          [&](const std::string &known) { return folded(known) == folded(name); });
   if (found == names.end())
-    origin.fail(fmt::format("The mesh has no boundary '{}'. {}", name, suggest(name, names)));
+    origin.fail(
+        fmt::format("The mesh has no boundary '{}'. {}", name, explain_missing_boundary(mesh, name, names)));
   if (std::count(mesh.periodic_names.begin(), mesh.periodic_names.end(), *found) > 0)
     origin.fail(fmt::format("The boundary '{}' is listed twice. It can have only one partner.", name));
   mesh.periodic_names.push_back(*found);

@@ -1,6 +1,7 @@
 #include <khamsin/internal/mesh/vetted_msh_file.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/mesh/other_formats.h>
 
 #include <fmt/core.h>
 
@@ -8,6 +9,7 @@
 #include <array>
 #include <charconv>
 #include <fstream>
+#include <limits>
 #include <map>
 
 namespace khamsin::internal {
@@ -55,12 +57,10 @@ double take_msh_number(std::string_view &text) {
 MshSections split_msh_sections(std::string_view text, const std::string &file, const Origin &origin) {
   if (constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF"; text.starts_with(byte_order_mark))
     text.remove_prefix(byte_order_mark.size());
+  const std::string_view whole = text;
   std::string_view line = take_msh_line(text);
   if (line != "$MeshFormat" && line != "$Comments")
-    origin.fail(
-        fmt::format("'{}' is not a Gmsh mesh: it does not start with $MeshFormat. Scripts are never run; "
-                    "save the mesh with Gmsh, as in 'gmsh -3 body.geo -o body.msh'.",
-                    file));
+    origin.fail(describe_other_format(whole, file));
   MshSections sections;
   for (; !line.empty(); line = take_msh_line(text)) {
     if (!line.starts_with('$'))
@@ -94,6 +94,16 @@ void check_msh_element_count(std::string_view elements, const std::string &file,
                             announced, found));
 }
 
+std::vector<std::array<int, 2>> list_named_groups(std::string_view names) {
+  std::vector<std::array<int, 2>> groups;
+  take_msh_line(names); // their count
+  for (std::string_view line = take_msh_line(names); !line.empty(); line = take_msh_line(names))
+    if (const double dim = take_msh_number(line), number = take_msh_number(line);
+        dim >= 0 && dim <= 3 && number > 0 && number <= std::numeric_limits<int>::max())
+      groups.push_back({static_cast<int>(dim), static_cast<int>(number)});
+  return groups;
+}
+
 } // namespace
 
 VettedMsh vet_msh_bytes(std::string_view bytes, const std::string &file, const Origin &origin) {
@@ -113,13 +123,15 @@ VettedMsh vet_msh_bytes(std::string_view bytes, const std::string &file, const O
       copy.append(fmt::format("${}\n", name)).append(section->second).append(fmt::format("$End{}\n", name));
   if (is_text)
     std::erase(copy, '\r');
-  return {std::move(copy), version};
+  const auto names = sections.find("PhysicalNames");
+  return {std::move(copy), version, list_named_groups(names == sections.end() ? "" : names->second)};
 }
 
 VettedMshFile::VettedMshFile(const std::filesystem::path &file, const Origin &origin) {
   const VettedMsh vetted = vet_msh_bytes(read_msh_bytes(file, origin), file.string(), origin);
   const std::string &copy = vetted.bytes;
   version = vetted.version;
+  groups = vetted.named_groups;
   n_bytes = copy.size();
 
   std::error_code error;

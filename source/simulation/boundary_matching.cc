@@ -1,7 +1,7 @@
 #include <khamsin/internal/simulation/case_settings.h>
 
 #include <khamsin/internal/input/spelling.h>
-#include <khamsin/internal/mesh/face_connection.h>
+#include <khamsin/internal/mesh/file_groups.h>
 
 #include <fmt/core.h>
 
@@ -35,7 +35,7 @@ std::vector<BoundarySettings> match_boundaries(const std::vector<BoundarySetting
       boundary.origin.fail(
           "this boundary is periodic and takes no condition. Remove it here or from Mesh/Periodic.");
     boundary.origin.fail(fmt::format("the mesh has no boundary {}. {}", in_quotes(boundary.name),
-                                     suggest(boundary.name, choices)));
+                                     explain_missing_boundary(mesh, boundary.name, choices)));
   }
 
   std::vector<BoundarySettings> matched;

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/collisions/ghost_exchange.h>
 #include <khamsin/internal/collisions/roaming_flight.h>
+#include <khamsin/internal/mesh/thin_wall_index.h>
 
 namespace khamsin::internal {
 
@@ -13,9 +14,11 @@ public:
   /// A sphere with so many contacts in one step passes through others for the rest of it.
   static constexpr unsigned most_contacts = 250;
 
-  ContactNetwork(const ContactModel &model, const ParticleStore &parcels, const GhostExchange &ghosts,
-                 RoamingFlight &flight)
-      : model(model), parcels(parcels), ghosts(ghosts), flight(flight) {}
+  ContactNetwork(const Mesh &mesh, const ContactModel &model, const ParticleStore &parcels,
+                 const GhostExchange &ghosts, RoamingFlight &flight)
+      : thin_walls(mesh.topology()), model(model), parcels(parcels), ghosts(ghosts), flight(flight) {}
+
+  bool has_thin_walls() const { return !thin_walls.empty(); }
 
   /// Forgets all nodes, and keeps their memory.
   void clear(double new_step);
@@ -61,12 +64,15 @@ private:
   void mark_stale(Node node);
   void reset(Node node);
   Leg second_leg(const Link &link, std::uint32_t leg) const;
+  /// `first` and `second` are the centres, in the first sphere's frame.
+  bool is_wall_between(const Link &link, const Vector3 &first, const Vector3 &second) const;
   /// The link's first contact on the legs that last beyond `from`.
   std::optional<Event> predict(std::uint32_t link, const Moment &from) const;
   void schedule(std::uint32_t link, const Moment &from);
   void resolve(const Event &event);
   void deflect(Node node, const Moment &moment, const Kick &kick, double pressing);
 
+  ThinWallIndex thin_walls;
   const ContactModel &model;
   const ParticleStore &parcels;
   const GhostExchange &ghosts;

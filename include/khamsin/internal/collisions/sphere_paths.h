@@ -53,6 +53,9 @@ struct HardSphere {
   double weight;
   double diameter;
   double contact_radius;
+  /// If the mesh has thin walls: a point well inside the first cell, which tells the side of one that the
+  /// centre rests on.
+  Vector3 home{};
 };
 
 /// A contact's place on a path, and its effect.

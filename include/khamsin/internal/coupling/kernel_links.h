@@ -7,6 +7,8 @@
 
 namespace khamsin::internal {
 
+class ThinWallIndex;
+
 /// Which cells the kernels of an owned host cell may reach: those that share a vertex with it, once for each
 /// periodic or mirror image. A sweep visits these targets in the halo first, and then the owned ones.
 class KernelLinks {
@@ -38,7 +40,8 @@ public:
 private:
   using TransformNumbers = std::map<std::array<double, 12>, std::uint32_t>;
   void add_link(CellIndex target, const Isometry &transform, TransformNumbers &numbers);
-  void add_host(const SymmetryPlanes &planes, CellIndex host, TransformNumbers &numbers);
+  void add_host(const SymmetryPlanes &planes, const ThinWallIndex &walls, CellIndex host,
+                TransformNumbers &numbers);
   bool is_followed_by_pause(CellIndex host, CellIndex target) const;
   void group_by_target();
   void bound_targets(unsigned n_quadrature_points);

@@ -30,12 +30,26 @@ struct PhysicalGroup {
   std::vector<ElementBlock> blocks;
 };
 
+/// A physical group of the highest dimension.
+struct Region {
+  std::string name;                 ///< its number if it has none
+  std::vector<std::size_t> numbers; ///< of its elements, ascending
+};
+
 /// What a file holds.
 struct GmshModel {
   unsigned dim = 0; ///< the highest of any element
   std::vector<Vector3> nodes;
   std::vector<ElementBlock> blocks;       ///< of dimension dim
   std::vector<PhysicalGroup> face_groups; ///< of dimension dim - 1, by rising number
+  std::vector<Region> regions;
+  std::vector<std::pair<unsigned, std::string>> declared_groups; ///< the dimension of each name in the file
+
+  bool are_regions_chosen = false;
+  std::vector<bool> is_node_dropped; ///< if so: whether an element that was left out has it
+
+  /// The first that holds an element; regions.size() if none does.
+  std::uint32_t region_of(std::size_t element_number) const;
 };
 
 /// Starts Gmsh and leaves it running, so call it in a child process. Throws InputError for what Gmsh rejects.

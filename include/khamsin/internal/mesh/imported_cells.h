@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/basis.h>
-#include <khamsin/internal/mesh/coarse_mesh.h>
+#include <khamsin/internal/mesh/file_groups.h>
 
 namespace khamsin::internal {
 
@@ -10,6 +10,7 @@ struct ImportedCell {
   std::array<std::uint32_t, 8> vertices;
   /// Two of the groups that each face is in: both the same if it is in one, both "unnamed" if in none.
   std::array<std::array<std::uint32_t, 2>, 6> groups;
+  std::uint32_t region = 0; ///< into region_names
 };
 
 /// Quadrilaterals or hexahedra from a file, each with its own copy of its nodes.
@@ -19,6 +20,9 @@ struct ImportedCells {
   std::vector<ImportedCell> cells;
   std::vector<Vector3> nodes; ///< at Gauss-Lobatto points, cell after cell
   std::vector<std::string> group_names;
+  std::vector<std::string> region_names{};
+  std::vector<FacelessGroup> faceless{};
+  std::vector<std::string> warnings{};
 
   std::size_t nodes_per_cell() const { return power(order + 1, dim); }
   std::span<const Vector3> nodes_of(CellIndex cell) const {

@@ -31,6 +31,7 @@ struct MeshSettings {
   void check_size(double n_coarse_cells, double extra_bytes, int n_ranks, const MemoryRoom &room) const;
 };
 
-MeshSettings read_mesh_settings(const Section &section, unsigned dim);
+/// Only a generated mesh takes "Cells".
+MeshSettings read_mesh_settings(const Section &section, unsigned dim, bool is_generated = false);
 
 } // namespace khamsin::internal

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/input/origin.h>
 
+#include <array>
 #include <filesystem>
 
 namespace khamsin::internal {
@@ -9,6 +10,7 @@ namespace khamsin::internal {
 struct VettedMsh {
   std::string bytes;
   double version = 0;
+  std::vector<std::array<int, 2>> named_groups; ///< the dimension and number of each; Gmsh lists no empty one
 };
 
 /// The part of an MSH file's `bytes` that VettedMshFile keeps. Throws InputError, which names `file`.
@@ -28,9 +30,11 @@ public:
   std::filesystem::path path() const { return folder / "mesh.msh"; }
   std::size_t size() const { return n_bytes; }
   bool is_version_2() const { return version < 3; }
+  const std::vector<std::array<int, 2>> &named_groups() const { return groups; }
 
 private:
   std::filesystem::path folder;
+  std::vector<std::array<int, 2>> groups;
   std::size_t n_bytes = 0;
   double version = 0;
 };
