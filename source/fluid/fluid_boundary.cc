@@ -1,18 +1,38 @@
 #include <khamsin/internal/fluid/fluid_boundary.h>
 
 #include <khamsin/internal/fluid/boundary_modelling.h>
-#include <khamsin/internal/input/model_choice.h>
 #include <khamsin/plugin/boundaries.h>
 
-#include <algorithm>
+#include <fmt/core.h>
 
 namespace khamsin::internal {
+namespace {
+
+Vector3 direction_into_domain(const Formula &direction, const Vector3 &point, const Vector3 &inward_normal,
+                              double time) {
+  if (!direction)
+    return inward_normal;
+  constexpr double least_cosine = 0.01;
+  const Vector3 vector = direction.vector(point, time);
+  if (!(dot(vector, inward_normal) > least_cosine * norm(vector)))
+    fail_at(direction, "must point into the domain, but does not", point, time);
+  return vector / norm(vector);
+}
+
+} // namespace
 
 void FluidBoundary::prescribe(std::span<const Vector3> points, double time,
                               std::span<FluidPoint> states) const {
-  for (std::size_t i = 0; i < points.size(); ++i)
-    states[i] = formulas.evaluate(gas, points[i], time,
-                                  formulas.is_complete() ? FluidPoint{} : initial_state->at(points[i], time));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const FluidPoint initial = formulas.is_complete() ? FluidPoint{} : initial_state->at(points[i], time);
+    FluidPoint &state = states[i] = formulas.evaluate(gas, points[i], time, initial);
+    if (is_inlet() && !formulas.velocity) // the totals are a state at rest
+      state.velocity = {};
+    if (is_inlet() && !formulas.temperature) {
+      state.temperature = initial.temperature;
+      state.density = gas.density_at(state.pressure, state.temperature);
+    }
+  }
   if (model)
     apply_boundary_model(model, gas, points, time, states);
 }
@@ -23,44 +43,39 @@ FluidPoint FluidBoundary::prescribed(const Vector3 &point, double time) const {
   return state;
 }
 
-bool FluidBoundary::depends_on_time() const {
-  return formulas.depends_on_time() || (!formulas.is_complete() && initial_state->depends_on_time()) ||
-         (model && model->depends_on_time());
+HeldPoint FluidBoundary::held(const Vector3 &point, const Vector3 &inward_normal, double time) const {
+  const FluidPoint state = prescribed(point, time);
+  HeldPoint result{state.pressure, state.temperature, 0, state.velocity,
+                   direction_into_domain(flow_direction, point, inward_normal, time)};
+  const double speed = dot(state.velocity, inward_normal);
+  if (type == BoundaryType::outflow) {
+    result.velocity = state.velocity - speed * inward_normal;
+    if (formulas.n_thermodynamic() == 1)
+      result.temperature = initial_state->at(point, time).temperature;
+  }
+  if (const double mach = std::abs(speed) / gas.sound_speed(state.density, state.pressure);
+      type == BoundaryType::velocity_inlet && mach >= 1)
+    fail_at(formulas.velocity,
+            fmt::format("A velocity inlet is for subsonic flow. Choose 'Type = inflow', which holds a "
+                        "supersonic state and takes its Pressure too. This is Mach {:.3g}",
+                        mach),
+            point, time);
+  if (type == BoundaryType::mass_flow_inlet) {
+    result.mass_flow = mass_flow.scalar(point, time);
+    if (!(result.mass_flow >= 0 && std::isfinite(result.mass_flow)))
+      fail_at(mass_flow,
+              fmt::format("It counts into the domain; to draw fluid off, aim a velocity inlet outwards. It "
+                          "must be finite and not negative, but is {:.6g}",
+                          result.mass_flow),
+              point, time);
+  }
+  return result;
 }
 
-FluidBoundary read_fluid_boundary(const Section &boundary, unsigned dim, const EquationOfState &gas,
-                                  std::shared_ptr<const InitialState> initial_state) {
-  // In the order of BoundaryType.
-  const std::vector<std::string> names{"inflow",   "outflow",   "far field",
-                                       "symmetry", "slip wall", "no-slip wall"};
-  const std::string name =
-      boundary.choice("Type", "", names,
-                      "inflow and far field take the waves that enter from the given state. outflow lets "
-                      "waves leave, and holds the Pressure, if one is given, where the flow is subsonic. A "
-                      "no-slip wall is at rest unless it has a Velocity.");
-  FluidBoundary result{
-      BoundaryType::slip_wall,
-      read_state_formulas(boundary, dim, "A formula in x, y, z, t; by default the initial state there."),
-      gas,
-      std::move(initial_state),
-      boundary.formula("Wall temperature", "", 1, 1,
-                       "Of a no-slip wall, in K; a formula in x, y, z, t. Without it the wall is adiabatic."),
-      boundary.origin("Type")};
-  if (name.empty())
-    boundary.reject("Type",
-                    "is missing. Choose inflow, outflow, far field, symmetry, slip wall or no-slip wall.");
-  else
-    result.type = static_cast<BoundaryType>(std::find(names.begin(), names.end(), name) - names.begin());
-  if (result.wall_temperature && !result.is_no_slip() && !name.empty())
-    boundary.reject("Wall temperature", "needs Type = no-slip wall. Change the type, or remove this key.");
-  if (result.formulas.temperature && result.is_no_slip())
-    boundary.reject("Temperature", "has no effect on a wall. Use Wall temperature.");
-  result.model = read_model<plugin::BoundaryModel>(
-      boundary, "", "Gives the state of an inflow or far field, in place of the formulas or on top of them.");
-  if (result.model && !result.has_outer_state() && !name.empty())
-    boundary.reject("Boundary model",
-                    "needs Type = inflow or far field. Change the type, or remove this key.");
-  return result;
+bool FluidBoundary::depends_on_time() const {
+  const auto varies = [](const Formula &formula) { return formula && formula.depends_on("t"); };
+  return formulas.depends_on_time() || varies(mass_flow) || varies(flow_direction) ||
+         (!formulas.is_complete() && initial_state->depends_on_time()) || (model && model->depends_on_time());
 }
 
 } // namespace khamsin::internal

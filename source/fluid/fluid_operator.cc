@@ -1,8 +1,10 @@
 #include <khamsin/internal/fluid/fluid_operator.h>
 
 #include <khamsin/internal/fluid/artificial_viscosity.h>
+#include <khamsin/internal/fluid/boundary_fluxes.h>
 #include <khamsin/internal/fluid/compression_sensor.h>
 #include <khamsin/internal/fluid/inviscid_terms.h>
+#include <khamsin/internal/fluid/outlet_damping.h>
 #include <khamsin/internal/fluid/pass_schedule.h>
 #include <khamsin/internal/fluid/source_terms.h>
 #include <khamsin/internal/fluid/state_completion.h>
@@ -18,7 +20,8 @@ public:
   DgOperator(const FaceLinks &links, const FluidSettings &settings,
              const std::vector<FluidBoundary> &conditions, const Vector3 &gravity)
       : links(links), space(links.space()), settings(settings), gravity(gravity),
-        traces(links, n_components, 1), boundaries(space, conditions, settings.gas),
+        traces(links, n_components, 1), boundaries(space, conditions, settings.gas, gravity),
+        boundary_fluxes(space, settings, conditions, boundaries), outlet_damping(settings, conditions),
         completion(space, settings),
         inviscid_terms(space, settings, traces, boundaries, completion.indicator()),
         rates(space.nodes_per_cell() * n_components) {
@@ -36,12 +39,16 @@ public:
 
   void advance(const Stage &stage) override {
     stage.output.failed_cell = stage.input.failed_cell;
+    if (stage.step_factors != nullptr)
+      boundaries.raise_held_pressures(
+          outlet_damping.pressure_rise(*this, stage.input, stage.time, space.mesh().communicator()));
     for_each_rate(stage.input, stage.time, stage.output.conserved, [&](std::size_t batch) {
       update(stage, batch);
       limit_and_indicate(batch, stage.output);
       if (stage.measures_wave_rates)
         measure_wave_rate(batch, stage.output);
     });
+    boundaries.raise_held_pressures(0);
   }
 
   void evaluate_rate(const FluidState &state, double time, NodalField &rate) override {
@@ -90,6 +97,12 @@ public:
                               face, conserved,
                               viscous_terms ? viscous_terms->boundary_fluxes(cell, face, conserved, time)
                                             : std::span<const Diffused<dim>>());
+  }
+
+  std::span<const BoundaryNode> boundary_nodes(const NodalField &state, double time,
+                                               unsigned boundary) override {
+    boundaries.set_time(time);
+    return boundary_fluxes.nodes(state, boundary);
   }
 
 private:
@@ -209,6 +222,8 @@ private:
   Vector3 gravity;
   FaceTraces traces;
   BoundaryStates<dim> boundaries;
+  BoundaryFluxes<dim> boundary_fluxes;
+  OutletDamping outlet_damping;
   StateCompletion<dim> completion;
   InviscidTerms<dim> inviscid_terms;
   std::optional<ViscousTerms<dim>> viscous_terms;

@@ -5,12 +5,14 @@
 namespace khamsin::internal {
 
 InitialState::InitialState(const Section &section, unsigned dim, const EquationOfState &gas)
-    : gas(gas), formulas(read_state_formulas(section, dim, "A formula in x, y, z.")),
+    : gas(gas),
+      formulas(read_state_formulas({section, section, section, section}, dim, "A formula in x, y, z.")),
       shock_mach(
           section.number("Shock Mach number", 1, Range::at_least(1),
                          "Of a shock moving in +x, relative to the gas ahead of it; 1 means no shock.")),
-      shock_position(section.number("Shock position", 0, Range::any(),
-                                    "In m. The gas at smaller x takes the state behind the shock.")) {
+      shock_position(section.effective_if(shock_mach > 1, "set 'Shock Mach number'")
+                         .number("Shock position", 0, Range::any(),
+                                 "In m. The gas at smaller x takes the state behind the shock.")) {
   if (formulas.n_thermodynamic() < 2)
     section.reject(formulas.density ? "Pressure" : "Density",
                    "is missing. Give two of Density, Pressure and Temperature.");

@@ -7,14 +7,6 @@
 namespace khamsin::internal {
 namespace {
 
-[[noreturn]] void fail_at(const Formula &formula, const std::string &problem, const Vector3 &point,
-                          double time) {
-  formula.origin().fail(formula.is_constant()
-                            ? problem + "."
-                            : fmt::format("{} at x = {:.6g}, y = {:.6g}, z = {:.6g}, t = {:.6g}.", problem,
-                                          point[0], point[1], point[2], time));
-}
-
 double positive_value(const Formula &formula, const Vector3 &point, double time) {
   const double value = formula.scalar(point, time);
   if (!(value > 0) || !std::isfinite(value))
@@ -23,6 +15,13 @@ double positive_value(const Formula &formula, const Vector3 &point, double time)
 }
 
 } // namespace
+
+void fail_at(const Formula &formula, const std::string &problem, const Vector3 &point, double time) {
+  formula.origin().fail(formula.is_constant()
+                            ? problem + "."
+                            : fmt::format("{} at x = {:.6g}, y = {:.6g}, z = {:.6g}, t = {:.6g}.", problem,
+                                          point[0], point[1], point[2], time));
+}
 
 bool StateFormulas::depends_on_time() const {
   const auto formulas = {&density, &velocity, &pressure, &temperature};
@@ -60,12 +59,14 @@ FluidPoint StateFormulas::evaluate(const EquationOfState &gas, const Vector3 &po
   return state;
 }
 
-StateFormulas read_state_formulas(const Section &section, unsigned dim, const std::string &default_note) {
-  StateFormulas state{
-      section.formula("Density", "", 1, 1, "In kg/m^3. " + default_note),
-      section.formula("Velocity", "", dim, 3, "In m/s. " + default_note),
-      section.formula("Pressure", "", 1, 1, "In Pa. " + default_note),
-      section.formula("Temperature", "", 1, 1, "In K, in place of the density or the pressure.")};
+StateFormulas read_state_formulas(const StateSections &sections, unsigned dim,
+                                  const std::string &default_note) {
+  StateFormulas state{sections.density.formula("Density", "", 1, 1, "In kg/m^3. " + default_note),
+                      sections.velocity.formula("Velocity", "", dim, 3, "In m/s. " + default_note),
+                      sections.pressure.formula("Pressure", "", 1, 1, "In Pa. " + default_note),
+                      sections.temperature.formula("Temperature", "", 1, 1,
+                                                   "In K, in place of the density or the pressure.")};
+  const Section &section = sections.velocity;
   if (state.n_thermodynamic() == 3)
     section.reject("Temperature", "conflicts with Density and Pressure. Give two of the three.");
   if (dim == 2 && state.velocity && state.velocity.n_components() == 3 &&

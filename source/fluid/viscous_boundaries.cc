@@ -73,7 +73,8 @@ void ViscousBoundaries<dim>::add_face(std::size_t batch, unsigned face) {
     const FluidBoundary &condition = conditions[link.boundary];
     boundary.add(lane, lane);
     if (!condition.is_no_slip()) {
-      (condition.is_solid() ? slipping : condition.has_outer_state() ? outer_state : outflow).add(lane, lane);
+      const bool is_given = condition.has_outer_state() || condition.holds_flow();
+      (condition.is_solid() ? slipping : is_given ? outer_state : outflow).add(lane, lane);
       continue;
     }
     sticking.add(lane, lane);

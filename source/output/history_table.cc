@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace khamsin::internal {
 namespace {
 
@@ -103,12 +105,22 @@ std::string history_vector(const Vector3 &vector) {
 
 } // namespace
 
+std::string column_word(const std::string &name) {
+  std::string word;
+  for (const char c : file_names::encode(name))
+    word += c == ',' || c == ';' || c == '#' ? fmt::format("%{:02X}", unsigned(c)) : std::string(1, c);
+  return word;
+}
+
 void HistoryTable::add_wall(const std::string &name, const WallAverages &wall) {
-  std::string stem; // without what a reader of the table would take for a separator or a comment
-  for (const char c : file_names::wall_stem(name))
-    stem += c == ',' || c == ';' || c == '#' ? fmt::format("%{:02X}", unsigned(c)) : std::string(1, c);
-  wall_columns += fmt::format(",{0}_force_x,{0}_force_y,{0}_force_z,{0}_heat", stem);
+  wall_columns += fmt::format(",{0}_force_x,{0}_force_y,{0}_force_z,{0}_heat", "wall_" + column_word(name));
   walls.push_back(&wall);
+}
+
+void HistoryTable::add_columns(std::vector<HistoryColumn> columns) {
+  extra_columns = std::move(columns);
+  std::stable_partition(extra_columns.begin(), extra_columns.end(),
+                        [](const HistoryColumn &column) { return !column.comes_last; });
 }
 
 void HistoryTable::write(unsigned number, double time, const NodalField &state,

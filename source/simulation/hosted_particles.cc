@@ -15,7 +15,7 @@ HostedParticles::HostedParticles(HostedSettings given, const ForeignCells &cells
       boundaries(match_boundaries(settings.common.boundaries, mesh.coarse())),
       dg_space(mesh, settings.common.fluid.degree), links(dg_space), fluid(dg_space, n_conserved(mesh.dim())),
       at_rest(dg_space, 2), store(make_particle_store(settings.common, mesh, settings.further_materials)),
-      phase(settings.common, boundaries, links, store, clock.steps, timers, nullptr) {
+      phase(settings.common, boundaries, nullptr, links, store, clock.steps, timers, nullptr) {
   const unsigned dim = mesh.dim();
   settings.common.initial_state->interpolate(dg_space, fluid);
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)

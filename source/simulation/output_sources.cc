@@ -34,6 +34,21 @@ void add_energy_columns(const ParticlePhase &particles, const Communicator &rank
     columns.push_back({"near_field_energy", [ranks, field] { return ranks.sum(field->potential_energy()); }});
 }
 
+void add_mass_flow_columns(const Solver &solver, std::vector<HistoryColumn> &columns) {
+  for (unsigned b = 0; b < solver.boundaries.size(); ++b) {
+    const auto mass_flow = [&solver, b] {
+      double sum = 0;
+      for (const BoundaryNode &node :
+           solver.fluid->boundary_nodes(solver.state.conserved, solver.clock.time, b))
+        sum += node.mass_flow;
+      return solver.mesh.communicator().sum(sum);
+    };
+    if (!solver.boundaries[b].fluid.is_solid())
+      columns.push_back({"boundary_" + column_word(solver.mesh.coarse().boundary_names[b]) + "_mass_flow",
+                         mass_flow, true});
+  }
+}
+
 } // namespace
 
 OutputSources output_sources(const OutputSettings &settings, const Solver &solver,
@@ -43,6 +58,7 @@ OutputSources output_sources(const OutputSettings &settings, const Solver &solve
     add_staggering_columns(solver, sources.history_columns);
   if (solver.particles)
     add_energy_columns(*solver.particles, solver.mesh.communicator(), sources.history_columns);
+  add_mass_flow_columns(solver, sources.history_columns);
   for (unsigned b = 0; b < solver.boundaries.size(); ++b)
     if (solver.boundaries[b].fluid.is_wall() || solver.boundaries[b].particles.takes_impacts())
       sources.walls.push_back(b);

@@ -1,5 +1,6 @@
 #include <khamsin/internal/simulation/particle_phase.h>
 
+#include <khamsin/internal/simulation/boundary_gas.h>
 #include <khamsin/internal/simulation/state_transfer.h>
 
 namespace khamsin::internal {
@@ -24,16 +25,6 @@ bool starts_with_spin(const CaseSettings &settings) {
   const auto has_spin = [](const auto &source) { return static_cast<bool>(source.state.spin); };
   return std::any_of(settings.clouds.begin(), settings.clouds.end(), has_spin) ||
          std::any_of(settings.injectors.begin(), settings.injectors.end(), has_spin);
-}
-
-BoundaryFluid fluid_at(const FluidBoundary &boundary) {
-  return {[boundary](const Vector3 &point, double time) {
-            FluidPoint state = boundary.prescribed(point, time);
-            if (boundary.is_solid())
-              state.velocity = {};
-            return state;
-          },
-          !boundary.depends_on_time()};
 }
 
 } // namespace
@@ -62,8 +53,8 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
 }
 
 ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
-                             const FaceLinks &links, ParticleStore &parcels, const std::uint64_t &step_number,
-                             Timers &timers, const SavedState *saved)
+                             BoundaryGas *boundary_gas, const FaceLinks &links, ParticleStore &parcels,
+                             const std::uint64_t &step_number, Timers &timers, const SavedState *saved)
     : integrator(parcels, links, settings.fluid.gas, settings.fluid.transport, settings.forces,
                  settings.gravity),
       multistep(settings.time.bdf_order == 0
@@ -107,11 +98,15 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
   const auto n_injectors = static_cast<unsigned>(settings.injectors.size());
   for (unsigned i = 0; i < n_injectors; ++i) {
     const InjectorSettings &injector = settings.injectors[i];
+    const unsigned boundary = find_injector_boundary(injector, mesh);
     injectors.emplace_back(injector, mesh, settings.clouds.size() + i,
-                           fluid_at(boundaries[find_injector_boundary(injector, mesh)].fluid), settings.seed,
-                           InjectorIds{first_injected_id, i, n_injectors});
+                           boundary_gas != nullptr ? boundary_gas->for_injector(boundary)
+                                                   : prescribed_gas(boundaries[boundary].fluid),
+                           settings.seed, InjectorIds{first_injected_id, i, n_injectors});
     warnings.insert(warnings.end(), injectors.back().warnings().begin(), injectors.back().warnings().end());
   }
+  if (boundary_gas != nullptr)
+    flight.before_injection = [boundary_gas](double time) { boundary_gas->update(time); };
   if (saved == nullptr)
     pairs.check_injectors(injectors, settings.injectors);
 }

@@ -120,8 +120,8 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
                                    : make_initial_state(settings, space, *fluid)),
       parcels(make_particle_store(settings, mesh)),
       particles(settings.has_particles()
-                    ? std::make_unique<ParticlePhase>(settings, boundaries, links, parcels, clock.steps,
-                                                      timers, start.saved)
+                    ? std::make_unique<ParticlePhase>(settings, boundaries, &boundary_gas, links, parcels,
+                                                      clock.steps, timers, start.saved)
                     : nullptr),
       projector(make_projector(settings, boundaries, space, start.saved)),
       feedback(has_feedback(settings) ? std::make_unique<Feedback>(space, *projector) : nullptr),

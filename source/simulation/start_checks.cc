@@ -109,7 +109,8 @@ void check_fluid_sources(const CaseSettings &settings, const Mesh &mesh) {
     check_formula_range(*formula, centres, settings.time.end_time, -Range::unbounded, 1e100);
 }
 
-void check_boundary_fluid(const CaseSettings &settings, const Solver &solver, unsigned index) {
+void check_boundary_fluid(const CaseSettings &settings, const Solver &solver, unsigned index,
+                          std::span<const BoundaryNode> nodes) {
   const BoundarySettings &boundary = solver.boundaries[index];
   const std::vector<Vector3> points = points_on_boundary(solver.mesh, index, solver.space.rule().points);
   if (boundary.fluid.is_no_slip()) {
@@ -117,13 +118,18 @@ void check_boundary_fluid(const CaseSettings &settings, const Solver &solver, un
                         speed_of_light);
     check_formula_range(boundary.fluid.wall_temperature, points, settings.time.end_time, 0, hottest_state);
   }
-  if (!boundary.fluid.has_outer_state() && !boundary.fluid.is_pressure_outlet())
+  const FluidBoundary &fluid = boundary.fluid;
+  if (!fluid.has_outer_state() && !fluid.holds_pressure() && !fluid.holds_flow())
     return;
-  const bool varies = boundary.fluid.depends_on_time() && !settings.fluid.is_frozen;
-  for (const double time : sample_times(0, settings.time.end_time, varies))
+  for (const double time :
+       sample_times(0, settings.time.end_time, fluid.depends_on_time() && !settings.fluid.is_frozen)) {
     for (const Vector3 &point : points)
-      refuse_fault(fault_of_state(settings.fluid, boundary.fluid.prescribed(point, time)), point,
-                   settings.dim, time, boundary.origin);
+      refuse_fault(fault_of_state(settings.fluid, fluid.prescribed(point, time)), point, settings.dim, time,
+                   boundary.origin);
+    if (fluid.is_inlet())
+      for (const BoundaryNode &node : nodes)
+        fluid.held(node.position, node.inward_normal(), time);
+  }
 }
 
 /// Where the particles enter at the gas's velocity, or all at the same.
@@ -244,9 +250,11 @@ void refuse_unphysical_fluid(const CaseSettings &settings, const DgSpace &space)
 void refuse_unfit_case(const CaseSettings &settings, const Solver &solver) {
   const Communicator &ranks = solver.mesh.communicator();
   StartingSpans spans;
+  for (unsigned boundary = 0; boundary < solver.boundaries.size(); ++boundary) {
+    const auto nodes = solver.fluid->boundary_nodes(solver.state.conserved, solver.clock.time, boundary);
+    ranks.collectively([&] { check_boundary_fluid(settings, solver, boundary, nodes); });
+  }
   ranks.collectively([&] {
-    for (unsigned boundary = 0; boundary < solver.boundaries.size(); ++boundary)
-      check_boundary_fluid(settings, solver, boundary);
     check_fluid_sources(settings, solver.mesh);
     for (const InjectorSettings &injector : settings.injectors)
       check_injected_state(settings, solver, injector, spans);

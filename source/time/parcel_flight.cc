@@ -69,6 +69,8 @@ void ParcelFlight::inject(double time, double step) {
   std::fill_n(store[columns::duration], store.size(), step);
   if (injectors.empty())
     return;
+  if (before_injection)
+    before_injection(time + 0.5 * step);
   const auto inject_all = [&] {
     for (Injector &injector : injectors)
       injector.inject(store, time, step);

@@ -1,5 +1,6 @@
 #include <khamsin/internal/fluid/inviscid_terms.h>
 
+#include <khamsin/internal/fluid/boundary_fluxes.h>
 #include <khamsin/internal/fluid/face_fluxes.h>
 #include <khamsin/internal/fluid/volume_flux.h>
 
@@ -114,7 +115,7 @@ Simd InviscidTerms<dim>::blending(std::size_t batch, const Simd *conserved, cons
 template <unsigned dim>
 void InviscidTerms<dim>::gather_outer_states(std::size_t batch, unsigned face, const Simd *conserved) {
   traces.gather<n_conserved(dim)>(batch, face, outer_states.data());
-  boundaries.apply(batch, face, conserved, outer_states.data());
+  boundaries.apply(batch, face, conserved, outer_states.data(), Terms::inviscid);
 }
 
 template <unsigned dim>
@@ -124,7 +125,9 @@ void InviscidTerms<dim>::add_face_fluxes(const Fluid &fluid, std::size_t batch, 
   const BatchMetric metric = space.metric(batch);
   for (unsigned face = 0; face < n_faces(dim); ++face) {
     gather_outer_states(batch, face, conserved);
-    if (metric.is_affine())
+    if (const SimdMask *is_held = boundaries.held_lanes(batch, face)) [[unlikely]]
+      add_held_face_flux(metric, face, *is_held, conserved, rate);
+    else if (metric.is_affine())
       add_face_flux<Flux, true>(fluid, metric, face, conserved, rate);
     else
       add_face_flux<Flux, false>(fluid, metric, face, conserved, rate);
@@ -146,6 +149,22 @@ void InviscidTerms<dim>::add_face_flux(Fluid fluid, BatchMetric metric, unsigned
     const Conserved<dim> flux =
         Flux::template evaluate<dim>(fluid, {conserved + node * n_components, inner[node]},
                                      {outer, Primitive<dim>::from(fluid, outer)}, area);
+    for (unsigned c = 0; c < n_components; ++c)
+      rate[node * n_components + c] -= lift * flux[c];
+    outer += n_components;
+  }
+}
+
+template <unsigned dim>
+void InviscidTerms<dim>::add_held_face_flux(BatchMetric metric, unsigned face, const SimdMask &is_held,
+                                            const Simd *conserved, Simd *rate) const {
+  constexpr std::size_t n_components = n_conserved(dim);
+  const double lift = 1 / space.rule().weights.front();
+  const Simd *outer = outer_states.data();
+  for (const unsigned node : space.face_nodes(face)) {
+    const Conserved<dim> flux =
+        boundary_flux<dim>(face_flux, gas, conserved + node * n_components, outer,
+                           {metric.area<dim>(node, face_axis(face)), face_sign(face)}, is_held);
     for (unsigned c = 0; c < n_components; ++c)
       rate[node * n_components + c] -= lift * flux[c];
     outer += n_components;

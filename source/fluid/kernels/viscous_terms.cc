@@ -90,7 +90,7 @@ KHAMSIN_INLINE DiffusedGradient<dim> ViscousTerms<dim>::gradient(const BatchMetr
 /// From `trace`, which holds the neighbours' conserved variables.
 template <unsigned dim>
 void ViscousTerms<dim>::set_jumps(std::size_t batch, unsigned face, const Simd *conserved) {
-  outer_states.apply(batch, face, conserved, trace.data());
+  outer_states.apply(batch, face, conserved, trace.data(), Terms::viscous);
   const ViscousBoundaryFace<dim> *boundary = boundaries.find(batch, face);
   const Simd *outer = trace.data(), *inner = values.data();
   Simd *jump = &jumps[face * transfers.values_per_face()];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <khamsin/internal/fluid/boundary_node.h>
 #include <khamsin/internal/fluid/fluid_boundary.h>
 #include <khamsin/internal/fluid/fluid_settings.h>
 #include <khamsin/internal/fluid/fluid_state.h>
@@ -22,7 +23,8 @@ struct Stage {
   std::array<Term, 2> terms{};
   const SparseNodalField *source = nullptr; ///< momentum and energy, per volume and time; no mass
   bool measures_wave_rates = false;
-  const Simd *step_factors = nullptr; ///< by batch, for local time steps: each cell's multiple of `step`
+  /// By batch, for steps in pseudo-time: each cell's multiple of `step`. Outlets may then absorb sound.
+  const Simd *step_factors = nullptr;
 };
 
 /// The discrete equations of the gas. It knows no integrator.
@@ -52,6 +54,11 @@ public:
 
   /// On a boundary face of an owned cell. It does not communicate.
   virtual WallLoad wall_load(const NodalField &conserved, double time, CellIndex cell, unsigned face) = 0;
+
+  /// This rank's nodes of an open boundary, face by face and always in the same order. They last until the
+  /// next call. Collective.
+  virtual std::span<const BoundaryNode> boundary_nodes(const NodalField &conserved, double time,
+                                                       unsigned boundary) = 0;
 };
 
 /// One boundary for each of the mesh's boundary names. Collective.

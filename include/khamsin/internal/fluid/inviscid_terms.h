@@ -35,6 +35,8 @@ private:
                               const Simd &own_blending, Simd *rate);
   template <typename Flux, bool is_affine, typename Fluid>
   void add_face_flux(Fluid fluid, BatchMetric metric, unsigned face, const Simd *conserved, Simd *rate) const;
+  void add_held_face_flux(BatchMetric metric, unsigned face, const SimdMask &is_held, const Simd *conserved,
+                          Simd *rate) const;
   template <typename Flux, typename Fluid>
   void add_face_fluxes(const Fluid &fluid, std::size_t batch, const Simd *conserved, Simd *rate);
 

@@ -22,7 +22,17 @@ struct StateFormulas {
                       const FluidPoint &fallback) const;
 };
 
+/// One subsection, as a handle for each key: they may differ in whether they have an effect.
+struct StateSections {
+  Section density, velocity, pressure, temperature;
+};
+
 /// Reads the keys Density, Velocity, Pressure and Temperature. `default_note` ends the help of each.
-StateFormulas read_state_formulas(const Section &section, unsigned dim, const std::string &default_note);
+StateFormulas read_state_formulas(const StateSections &sections, unsigned dim,
+                                  const std::string &default_note);
+
+/// Throws InputError with the `problem`, and with the place and time unless the formula is constant.
+[[noreturn]] void fail_at(const Formula &formula, const std::string &problem, const Vector3 &point,
+                          double time);
 
 } // namespace khamsin::internal

@@ -9,6 +9,10 @@ namespace khamsin::internal {
 struct HistoryColumn {
   std::string name;
   std::function<double()> value; ///< called on all ranks together
+  bool comes_last = false;       ///< so that the columns of earlier releases keep their places
 };
+
+/// A user's name as part of a column's: without what a reader would take for a separator or a comment.
+std::string column_word(const std::string &name);
 
 } // namespace khamsin::internal

@@ -17,7 +17,7 @@ public:
 
   /// Adds the columns of a wall, which is to be recorded before each write().
   void add_wall(const std::string &name, const WallAverages &wall);
-  void add_columns(std::vector<HistoryColumn> columns) { extra_columns = std::move(columns); }
+  void add_columns(std::vector<HistoryColumn> columns);
 
   /// Collective. Throws RunError, once the row is written, if a parcel is unaccounted for.
   void write(unsigned number, double time, const NodalField &state, const ParticleStore &particles,

@@ -9,6 +9,7 @@
 
 namespace khamsin::internal {
 
+class BoundaryGas;
 class SavedState;
 
 /// An empty store with the materials of the case: the clouds', then the injectors', then `further`.
@@ -24,10 +25,10 @@ std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySett
 /// Everything that acts on the parcels of a case, wired together.
 struct ParticlePhase {
   /// Fills `parcels` from `saved`, or else seeds the clouds. `boundaries` follow the mesh's boundary names.
-  /// Collective.
+  /// `boundary_gas` is null if the gas is a host program's. Collective.
   ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
-                const FaceLinks &links, ParticleStore &parcels, const std::uint64_t &step_number,
-                Timers &timers, const SavedState *saved);
+                BoundaryGas *boundary_gas, const FaceLinks &links, ParticleStore &parcels,
+                const std::uint64_t &step_number, Timers &timers, const SavedState *saved);
 
   void list_state(StateList &list);
 

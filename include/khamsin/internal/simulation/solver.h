@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/base/timers.h>
 #include <khamsin/internal/output/saved_state.h>
+#include <khamsin/internal/simulation/boundary_gas.h>
 #include <khamsin/internal/simulation/particle_phase.h>
 #include <khamsin/internal/time/integrator.h>
 
@@ -31,6 +32,7 @@ struct Solver {
   std::unique_ptr<FluidOperator> fluid;
   ShockCapturing shock_capturing;
   FluidState state;
+  BoundaryGas boundary_gas{space, boundaries, *fluid, state};
   ParticleStore parcels;
   std::unique_ptr<ParticlePhase> particles; ///< null without clouds and injectors
   std::unique_ptr<Projector> projector;     ///< null unless the feedback or the output needs it

@@ -31,6 +31,8 @@ public:
   void roll_back();
   void commit();
 
+  /// Called by inject() on all ranks together, with the middle of the step.
+  std::function<void(double time)> before_injection;
   void inject(double time, double step);
   /// Starts with half of the near field's impulse. Returns the largest rate times step on this rank.
   double predict(const NodalField &fluid_at_start, const ParcelAmounts &amounts);
