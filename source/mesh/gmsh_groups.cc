@@ -5,7 +5,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 namespace khamsin::internal {
 namespace {
@@ -123,10 +122,11 @@ void survey_groups(const GmshModel &model, const std::vector<StrayFaces> &stray_
   imported.region_names.emplace_back(unnamed_group);
   warn_of_unchosen_regions(model, imported);
 
-  std::set<std::uint32_t> on_cells;
+  std::vector<bool> is_on_a_cell(imported.group_names.size());
   for (const ImportedCell &cell : imported.cells)
     for (unsigned f = 0; f < n_faces(model.dim); ++f)
-      on_cells.insert(cell.groups[f].begin(), cell.groups[f].end());
+      for (const std::uint32_t group : cell.groups[f])
+        is_on_a_cell[group] = true;
   for (std::size_t g = 0; g < model.face_groups.size(); ++g) {
     const std::string &name = model.face_groups[g].name;
     const std::vector<std::string> &names = imported.group_names;
@@ -135,7 +135,7 @@ void survey_groups(const GmshModel &model, const std::vector<StrayFaces> &stray_
       reason = describe_stray_faces(name, stray_faces[g], model.dim);
       imported.warnings.push_back(reason);
     }
-    if (on_cells.contains(std::find(names.begin(), names.end(), name) - names.begin()))
+    if (is_on_a_cell[std::find(names.begin(), names.end(), name) - names.begin()])
       continue;
     if (stray_faces[g].count == 0 && !model.are_regions_chosen) {
       reason = fmt::format("Each face of the group {} is in two other groups too, so it is ignored. Put each "

@@ -102,7 +102,8 @@ std::vector<PhysicalGroup> read_physical_groups(int dim, bool entities_are_group
   }
   std::vector<PhysicalGroup> groups;
   for (auto &[number, group] : by_number)
-    if (!group.blocks.empty())
+    if (std::any_of(group.blocks.begin(), group.blocks.end(),
+                    [](const ElementBlock &block) { return !block.numbers.empty(); }))
       groups.push_back({name_of_group(dim, number), std::move(group.blocks)});
   return groups;
 }
@@ -133,7 +134,8 @@ Table ElementBlock::shape_values(const std::vector<Vector3> &points, bool linear
 
 std::uint32_t GmshModel::region_of(std::size_t element_number) const {
   const auto holds = [element_number](const Region &region) {
-    return std::binary_search(region.numbers.begin(), region.numbers.end(), element_number);
+    return element_number <= region.numbers.back() && element_number >= region.numbers.front() &&
+           std::binary_search(region.numbers.begin(), region.numbers.end(), element_number);
   };
   return static_cast<std::uint32_t>(std::find_if(regions.begin(), regions.end(), holds) - regions.begin());
 }

@@ -74,7 +74,7 @@ std::string describe_other_format(std::string_view bytes, const std::string &fil
       return std::count(format.extensions.begin(), format.extensions.end(), extension) > 0;
     });
   if (found != formats.end())
-    return fmt::format("'{}' is not a Gmsh mesh that Khamsin reads: it is {}. {}", file, found->name,
+    return fmt::format("'{}' is not a Gmsh mesh of format 2.2 or 4.1: it is {}. {}", file, found->name,
                        found->remedy);
   if (start.starts_with("\x89HDF"))
     return fmt::format("'{}' is not a Gmsh mesh: it is an HDF5 file, as CGNS and MED files are. {}", file,

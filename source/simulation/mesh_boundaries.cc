@@ -3,6 +3,7 @@
 #include <khamsin/internal/mesh/mesh_joints.h>
 
 namespace khamsin::internal {
+
 MeshSource with_thin_walls(MeshSource source, const std::vector<BoundarySettings> &given) {
   BoundaryRoles roles;
   for (const BoundarySettings &boundary : given)
