@@ -1,6 +1,7 @@
 #include <khamsin/internal/simulation/case_report.h>
 
 #include <khamsin/internal/input/memory_room.h>
+#include <khamsin/internal/simulation/boundary_report.h>
 #include <khamsin/internal/simulation/memory_estimate.h>
 
 #include <fmt/core.h>
@@ -52,6 +53,40 @@ void warn_of_size(const CaseSettings &settings, const Solver &solver, std::vecto
                     n_steps));
 }
 
+/// Whether the pressure nowhere carries the fluid's weight, though that is over 1 % of some particle's.
+bool lacks_buoyancy(const CaseSettings &settings, const Solver &solver) {
+  const double gravity = norm(settings.gravity);
+  if (gravity == 0 || !solver.particles || !settings.forces.has_pressure_gradient)
+    return false;
+  const double lightest = std::ranges::min(solver.parcels.materials(), {}, &Material::density).density;
+  bool matters = false, is_carried = false;
+  const Communicator &ranks = solver.mesh.communicator();
+  ranks.collectively([&] {
+    for (CellIndex cell = 0; cell < solver.mesh.n_owned_cells() && !is_carried; ++cell) {
+      const CellGeometry &geometry = solver.mesh.geometry(cell);
+      const Vector3 down = (0.1 / norm(geometry.inverse_axes() * settings.gravity)) * settings.gravity;
+      const FluidPoint here = settings.initial_state->at(geometry.centre(), 0),
+                       below = settings.initial_state->at(geometry.centre() + down, 0);
+      matters = matters || here.density > 0.01 * lightest;
+      is_carried = below.pressure - here.pressure > 0.5 * here.density * gravity * norm(down);
+    }
+  });
+  return !ranks.any(is_carried) && ranks.any(matters);
+}
+
+void warn_of_frozen_fluid(const CaseSettings &settings, const Solver &solver,
+                          std::vector<std::string> &warnings) {
+  if (!settings.fluid.is_frozen || settings.time.steady.method != SteadyMethod::none)
+    return;
+  if (settings.fluid.sources.has_any())
+    warnings.emplace_back(
+        "Fluid: A source has no effect on a frozen fluid. Set 'Frozen = false', or remove it.");
+  if (lacks_buoyancy(settings, solver))
+    warnings.push_back(settings.initial_state_origin.message(
+        "The frozen fluid's pressure does not rise with depth, so the particles have no buoyancy. Add the "
+        "fluid's weight to 'Pressure', as in '101300 - 1000 * 9.81 * y' for water."));
+}
+
 } // namespace
 
 std::string describe_case(const CaseSettings &settings, const Solver &solver) {
@@ -60,6 +95,7 @@ std::string describe_case(const CaseSettings &settings, const Solver &solver) {
   std::string text =
       fmt::format("Mesh:      {} cells in {}D, volume {:.12g} m^3, on {} {}\n", n_cells, settings.dim,
                   solver.mesh.volume(), ranks.size(), ranks.size() == 1 ? "rank" : "ranks");
+  text += describe_boundaries(solver.mesh, solver.boundaries);
   text += fmt::format("Fluid:     degree {}, {} nodes, SIMD width {}{}\n", settings.fluid.degree,
                       n_cells * solver.space.nodes_per_cell(), simd_width,
                       settings.fluid.is_frozen ? ", frozen" : "");
@@ -87,10 +123,7 @@ std::vector<std::string> case_warnings(const CaseSettings &settings, const Solve
   std::vector<std::string> warnings = solver.mesh.coarse().warnings;
   if (solver.particles)
     warnings.insert(warnings.end(), solver.particles->warnings.begin(), solver.particles->warnings.end());
-  if (settings.fluid.is_frozen && settings.fluid.sources.has_any() &&
-      settings.time.steady.method == SteadyMethod::none)
-    warnings.emplace_back(
-        "Fluid: A source has no effect on a frozen fluid. Set 'Frozen = false', or remove it.");
+  warn_of_frozen_fluid(settings, solver, warnings);
   warn_of_size(settings, solver, warnings);
   const double stable_step = solver.integrator->stable_step();
   if (!settings.fluid.is_frozen &&

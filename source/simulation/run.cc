@@ -67,7 +67,7 @@ bool Run::find_steady_gas() {
   const std::unique_ptr<const SavedState> saved = std::move(resumed_checkpoint);
   const SteadySettings &wanted = settings.time.steady;
   if (wanted.method == SteadyMethod::none || !output->times().empty()) {
-    warn_if_not_steady();
+    warn_of_steady_gas();
     return true;
   }
   const auto scope = timers.measure(Phase::fluid);
@@ -86,9 +86,8 @@ bool Run::find_steady_gas() {
   }
   search.reset();
   modules->integrator->refresh();
-  warn_if_not_steady();
   watch->check_start();
-  warn();
+  warn_of_steady_gas();
   return true;
 }
 
@@ -124,7 +123,7 @@ void Run::take_step(double target) {
   const auto scope = timers.measure(Phase::output);
   output->record_step(modules->clock.time, modules->state.conserved, wall_statistics());
   watch->after_step(modules->clock.time - start);
-  warn();
+  warn(boundary_watch.after_step(settings, *modules)); // prints what the watch has found too
   traffic.add_difference(before, traffic_so_far());
 }
 

@@ -18,7 +18,7 @@ bool Run::has_failed_to_settle() const {
          steady.is_converged == 0;
 }
 
-void Run::warn_if_not_steady() {
+void Run::warn_of_steady_gas() {
   const SteadySettings &wanted = settings.time.steady;
   if (has_failed_to_settle())
     warn({wanted.limit_origin.message(fmt::format(
@@ -26,6 +26,8 @@ void Run::warn_if_not_steady() {
         "tolerance {:g}. The run goes on with the gas as it is. If residuals.csv still falls, raise this "
         "limit.",
         steady.iterations, steady.residual, wanted.tolerance))});
+  if (wanted.method != SteadyMethod::none && modules->clock.steps == 0)
+    warn(boundary_watch.after_steady_state(settings, *modules));
 }
 
 void Run::report_end(bool has_reached_end) {

@@ -1,10 +1,22 @@
 #include <khamsin/internal/simulation/slip_survey.h>
 
+#include <khamsin/internal/particles/transfer_terms.h>
+
 #include <fmt/core.h>
 
 #include <numbers>
 
 namespace khamsin::internal {
+namespace {
+
+bool limit_matters(const Excursion &excursion, const SlipBatch &slip, std::size_t i) {
+  if (excursion.law == TransferLaw::heat) // at the fluid's temperature any law will do
+    return std::abs(slip.temperature_ratio[i] - 1) > 1e-3;
+  constexpr double mach_without_crisis = 0.8; // shocks then fix where the flow separates
+  return excursion.limit != drag_crisis_reynolds || slip.mach[i] < mach_without_crisis;
+}
+
+} // namespace
 
 SlipSurvey::SlipSurvey(const CaseSettings &settings, const Solver &solver)
     : settings(settings), solver(solver), interpolation(solver.links, settings.fluid.gas, false) {
@@ -83,19 +95,18 @@ void SlipSurvey::add_chunk(const Chunk &chunk, double weight, double step) {
   for (std::size_t i = 0; i < chunk.size; ++i) {
     const double mass = weight * parcels.mass(chunk.first + i),
                  inertia = parcels.material(chunk.first + i).density * slip.diameter[i] * slip.diameter[i],
-                 relaxed = std::min(1., 18 * step * viscosity.values[i] * drag_factor.values[i] / inertia);
+                 relaxations = 18 * step * viscosity.values[i] * drag_factor.values[i] / inertia;
     const auto add_to = [&](Tally &tally) {
       tally.mass += mass;
-      tally.relaxed_mass += mass * relaxed;
-      tally.impulse += mass * relaxed * speed.values[i];
+      tally.relaxed_mass += mass * std::min(relaxations, 1.);
+      tally.impulse += mass * relaxations * speed.values[i];
     };
     add_to(all);
     const std::array numbers{slip.reynolds[i], slip.mach[i], knudsen_scale * slip.mach_over_reynolds[i]};
-    const bool is_heated = std::abs(slip.temperature_ratio[i] - 1) > 1e-3; // else any heat law will do
     for (std::size_t k = 0; k < excursions.size(); ++k) {
       Excursion &excursion = excursions[k];
       const double value = numbers[static_cast<unsigned>(excursion.number)];
-      if (value > excursion.limit && (is_heated || excursion.law == TransferLaw::drag)) {
+      if (value > excursion.limit && limit_matters(excursion, slip, i)) {
         excursion.worst = std::max(excursion.worst, value);
         add_to(outside[k]);
       }

@@ -13,8 +13,7 @@ std::string_view remedy_for(const Excursion &excursion, bool is_liquid) {
   const bool is_past_crisis = excursion.number == SlipNumber::reynolds && excursion.worst > 3e5;
   if (excursion.law == TransferLaw::drag) {
     if (is_past_crisis)
-      return "Only 'Drag model = chow' has the drag crisis, which comes at Mach numbers below 0.6. In faster "
-             "flow, 'loth' is the nearest.";
+      return "Only 'Drag model = chow' has the drag crisis; it holds up to a Mach number of 0.6.";
     return is_liquid && excursion.number == SlipNumber::reynolds ? "Set 'Drag model = clift-gauvin'."
                                                                  : "Set 'Drag model = loth'.";
   }
@@ -102,14 +101,11 @@ void ValidityWatch::judge_slip() {
 
 void ValidityWatch::judge_volume_fractions() {
   const VolumeFractions now = fractions->measure();
-  const bool has_risen = now.largest > largest_fraction;
   largest_fraction = std::max(largest_fraction, now.largest);
-  // The log holds the fraction that is certain, so that scatter alone does not replace a warning which names
-  // a setting and its exact fraction.
-  const double certain = warnings.worst(crowding_cause);
-  if (certain == 0 ? now.share_above_limit > SlipSurvey::real_share
-                   : now.largest_certain > (has_risen ? 1 : noticeable_growth) * certain)
-    warnings.record(crowding_cause, now.largest_certain, Crowding{largest_fraction}.warning(fraction_limit));
+  const double known = warnings.worst(crowding_cause);
+  if (known == 0 ? now.share_above_limit > SlipSurvey::real_share
+                 : largest_fraction > noticeable_growth * known)
+    warnings.record(crowding_cause, largest_fraction, Crowding{largest_fraction}.warning(fraction_limit));
 }
 
 void ValidityWatch::judge_step() {

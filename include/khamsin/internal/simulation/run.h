@@ -4,6 +4,7 @@
 #include <khamsin/internal/base/stop_signal.h>
 #include <khamsin/internal/output/checkpoint_series.h>
 #include <khamsin/internal/output/output.h>
+#include <khamsin/internal/simulation/boundary_watch.h>
 #include <khamsin/internal/simulation/load_balancer.h>
 #include <khamsin/internal/simulation/resume_rules.h>
 #include <khamsin/internal/simulation/validity_watch.h>
@@ -55,13 +56,13 @@ private:
   std::uint64_t count_collisions() const;
 
   bool has_failed_to_settle() const;
-  void warn_if_not_steady();
+  void warn_of_steady_gas();
   void report_end(bool has_reached_end);
   RunSummary write_summary(const std::string &status);
   std::ostream *progress_stream() const;
   void say(const std::string &text) const;
   /// Adds these to the log, and prints all of it that is new.
-  void warn(const std::vector<std::string> &texts = {});
+  void warn(const std::vector<std::string> &texts);
 
   Timers timers;
   Communicator ranks;
@@ -81,6 +82,7 @@ private:
   LoadBalancer balancer;
   std::unique_ptr<Solver> modules;
   std::unique_ptr<ValidityWatch> watch;
+  BoundaryWatch boundary_watch;
   std::vector<Simd> blending; ///< for its output field
   std::unique_ptr<Output> output;
   SteadyOutcome steady;
