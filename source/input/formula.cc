@@ -1,6 +1,7 @@
 #include <khamsin/internal/input/formula.h>
 
 #include <khamsin/internal/input/components.h>
+#include <khamsin/internal/input/formula_bounds.h>
 #include <khamsin/internal/input/spelling.h>
 
 #include <fmt/core.h>
@@ -139,19 +140,27 @@ struct Formula::Parser {
     define_vocabulary(*expression);
     for (std::size_t i = 0; i < variables.size(); ++i)
       expression->DefineVar(variables[i], &arguments[i]);
-    expression->SetExpr(FormulaTranslator(*expression, variables, origin).translate(text));
+    const std::string translated = FormulaTranslator(*expression, variables, origin).translate(text);
+    expression->SetExpr(translated);
     const mu::varmap_type used = expression->GetUsedVar();
     const double value = expression->Eval();
     if (used.empty() && !std::isfinite(value))
       origin.fail(fmt::format("{} is not a finite number.", in_quotes(text)));
     for (const auto &entry : used)
       used_variables.insert(entry.first);
+    if (components.empty()) {
+      first_text = translated;
+      variable_names = variables;
+    }
     components.push_back({used.empty() ? nullptr : std::move(expression), value});
   }
 
   std::vector<double> arguments; ///< muParser holds pointers to these
   std::vector<Component> components;
   std::set<std::string> used_variables;
+  std::string first_text;
+  std::vector<std::string> variable_names;
+  std::optional<FormulaBounds> bounds; ///< made when first needed
 };
 
 Formula::Formula(const std::string &text, Origin origin, const std::vector<std::string> &variables)
@@ -192,6 +201,14 @@ double Formula::evaluate(std::span<const double> arguments, unsigned component) 
   std::copy_n(arguments.begin(), std::min(arguments.size(), parser->arguments.size()),
               parser->arguments.begin());
   return expression->Eval();
+}
+
+Interval Formula::bounds(std::span<const Interval> arguments) const {
+  if (!parser)
+    return {};
+  if (!parser->bounds)
+    parser->bounds.emplace(parser->first_text, parser->variable_names);
+  return parser->bounds->evaluate(arguments);
 }
 
 double Formula::scalar(const Vector3 &point, double time) const {

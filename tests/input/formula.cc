@@ -65,5 +65,38 @@ TEST(Formula, RefusesWhatItCouldMisread) {
     expect_input_error([&] { density_formula(entry.first); }, {"case.prm:7: Density:", entry.second});
 }
 
+TEST(Formula, BoundsEncloseTheValuesAndShrinkToThem) {
+  std::vector<std::string> texts{"-x^2 + 2^-y * 3 / -x * y",
+                                 "2^x^2 - x^3 + x^-2 - y - 1e-3",
+                                 "abs(x)^y + pow(x, 4)",
+                                 "x < y & y >= 0.2 | x > 1",
+                                 "x <= y ? 1 : y > 0 ? pi : _e",
+                                 "if(x, y, 2) + (x != y) + (x == y)",
+                                 "min(x, y, 0.3) * max(x, y) + sum(x, y, 1) - avg(x, y) + sum(x)",
+                                 "atan2(y, x)"};
+  for (const char *name :
+       {"sqrt",  "exp",   "log",  "ln",   "log2", "log10", "sin",  "cos",  "tan",   "cot",
+        "sec",   "csc",   "asin", "acos", "atan", "sinh",  "cosh", "tanh", "asinh", "acosh",
+        "atanh", "floor", "ceil", "int",  "rint", "abs",   "sign", "erf",  "erfc"})
+    texts.push_back(std::string(name) + "(2 * x + y)");
+  for (const std::string &text : texts) {
+    const Formula formula(text, {}, {"x", "y"});
+    for (unsigned box = 0; box < 100; ++box) {
+      const double x = 2 * std::sin(box + 1.), y = std::sin(2.3 * box + 1), width = 0.03 * box;
+      const Interval bounds = formula.bounds(std::array{Interval{x, x + width}, Interval{y, y + width}});
+      for (unsigned i = 0; i < 25; ++i) {
+        const double a = x + width * (i % 5) / 4, b = y + width * std::floor(i / 5.) / 4;
+        const double value = formula.evaluate(std::array{a, b}), slack = 1e-9 * (1 + std::abs(value));
+        if (!std::isfinite(value))
+          continue;
+        const Interval point = formula.bounds(std::array{Interval{a, a}, Interval{b, b}});
+        ASSERT_TRUE(bounds.lower <= value + slack && value - slack <= bounds.upper) << text << " " << box;
+        ASSERT_NEAR(point.lower, value, slack) << text;
+        ASSERT_NEAR(point.upper, value, slack) << text;
+      }
+    }
+  }
+}
+
 } // namespace
 } // namespace khamsin::internal
