@@ -14,12 +14,16 @@ NearFieldSettings read_near_field(const Section &section) {
       "Attraction", 0, Range::at_least(0),
       "The a1 of the force m_i m_j (a1 / d^b1 - a2 / d^b2) that draws two particles together, in SI units.");
   field.repulsion = section.number("Repulsion", 0, Range::at_least(0), "The a2 of that force, in SI units.");
-  field.attraction_exponent = section.number("Attraction exponent", 1, Range::between(0, 50), "Its b1.");
-  field.repulsion_exponent = section.number("Repulsion exponent", 2, Range::between(0, 50), "Its b2.");
-  const std::optional<double> cut_off = section.optional_number(
-      "Cut-off", Range::positive(),
-      "The distance between centres beyond which there is no force, in m; if not set, that of the strongest "
-      "attraction.");
+  field.attraction_exponent = section.effective_if(field.attraction > 0, "set 'Attraction'")
+                                  .number("Attraction exponent", 1, Range::between(0, 50), "Its b1.");
+  field.repulsion_exponent = section.effective_if(field.repulsion > 0, "set 'Repulsion'")
+                                 .number("Repulsion exponent", 2, Range::between(0, 50), "Its b2.");
+  const std::optional<double> cut_off =
+      section.effective_if(field.attraction > 0 || field.repulsion > 0, "set 'Attraction' or 'Repulsion'")
+          .optional_number("Cut-off", Range::positive(),
+                           "The distance between centres beyond which there is no force, in m; if not set, "
+                           "that of the strongest "
+                           "attraction.");
   field.cut_off_origin = section.origin("Cut-off");
 
   const double b1 = field.attraction_exponent, b2 = field.repulsion_exponent;
@@ -55,8 +59,9 @@ CollisionSettings read_collision_settings(const Section &root) {
   if (model != "none")
     settings.model = model == "dsmc" ? Model::dsmc : Model::hard_sphere;
   settings.model_origin = collisions.origin("Model");
-  settings.contact = Registry<ContactModel>::read(collisions.active_if(model != "none"), "Contact model",
-                                                  "constant", "The law of the impact of two particles.");
+  settings.contact = Registry<ContactModel>::read(
+      collisions.active_if(model != "none", "set 'Model = hard sphere' or 'dsmc'"), "Contact model",
+      "constant", "The law of the impact of two particles.");
   settings.near_field = read_near_field(root.subsection("Near field"));
   return settings;
 }

@@ -37,10 +37,11 @@ ProjectionSettings read_projection_settings(const Section &coupling, unsigned di
   settings.rescaling = rescaling == "exact"  ? Rescaling::exact
                        : rescaling == "none" ? Rescaling::none
                                              : Rescaling::polynomial;
-  settings.rescaling_degree = static_cast<unsigned>(coupling.integer(
-      "Rescaling degree", dim == 2 ? 10 : 8, Range::between(1, 12),
-      "Of the rescaling polynomials: by default 10 in 2D and, to save set-up time and memory, 8 "
-      "in 3D. A cell that they fit poorly is rescaled exactly."));
+  settings.rescaling_degree = static_cast<unsigned>(
+      coupling.effective_if(rescaling == "polynomial", "set 'Rescaling = polynomial'")
+          .integer("Rescaling degree", dim == 2 ? 10 : 8, Range::between(1, 12),
+                   "Of the rescaling polynomials: by default 10 in 2D and, to save set-up time and memory, 8 "
+                   "in 3D. A cell that they fit poorly is rescaled exactly."));
 
   settings.diffusion_length = coupling.number(
       "Diffusion length", settings.diffusion_length, Range::between(0, 1e12),

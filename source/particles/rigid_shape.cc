@@ -41,8 +41,9 @@ ShapeSettings read_shape_settings(const Section &section) {
                       "A prism's second and third edges over its first. By default 0.8, 0.8 for a prism and "
                       "0.6, 0.8 for a cut prism.");
   settings.corner_cut =
-      section.number("Corner cut", settings.corner_cut, Range::between(0, ShapeSettings::largest_cut),
-                     "The share of each edge that a cut prism lacks at each corner.");
+      section.effective_if(settings.name == "cut prism", "set 'Shape = cut prism'")
+          .number("Corner cut", settings.corner_cut, Range::between(0, ShapeSettings::largest_cut),
+                  "The share of each edge that a cut prism lacks at each corner.");
   if (settings.name == "sphere" && !settings.edge_ratios.empty())
     section.reject("Edge ratios", "A sphere has no edges. Remove this key, or set 'Shape = prism'.");
   return settings;

@@ -56,10 +56,14 @@ StaggeringSettings read_staggering_settings(const Section &staggering, bool has_
                         "Whether the weighted mean of the errors must meet that of the tolerances, or each "
                         "error its own tolerance.") == "worst ratio")
     settings.measure = StaggeringMeasure::worst_ratio;
-  settings.exponent = staggering.number(
-      "Contraction exponent", settings.exponent, Range::between(1, 10),
-      "The weighted mean is taken to shrink in each iteration by a factor that goes with this power of the "
-      "step. For the worst ratio it is 2 for the positions and 1 for the other fields.");
+  settings.exponent =
+      staggering
+          .effective_if(settings.measure != StaggeringMeasure::worst_ratio,
+                        "set 'Error measure = weighted mean'")
+          .number("Contraction exponent", settings.exponent, Range::between(1, 10),
+                  "The weighted mean is taken to shrink in each iteration by a factor that goes with this "
+                  "power of the "
+                  "step. For the worst ratio it is 2 for the positions and 1 for the other fields.");
   read_staggered_step_limits(staggering, has_fixed_step, settings);
   return settings;
 }

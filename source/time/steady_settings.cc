@@ -2,11 +2,12 @@
 
 namespace khamsin::internal {
 
-SteadySettings read_steady_settings(const Section &steady) {
+SteadySettings read_steady_settings(const Section &section) {
   SteadySettings settings;
-  const std::string method = steady.choice(
+  const std::string method = section.choice(
       "Method", "none", {"none", "explicit", "implicit"},
       "The pseudo-time steps that bring the gas, without particles, to a steady state before t = 0.");
+  const Section steady = section.effective_if(method != "none", "set 'Method = explicit' or 'implicit'");
   const bool is_implicit = method == "implicit";
   if (method != "none")
     settings.method = is_implicit ? SteadyMethod::implicit_steps : SteadyMethod::explicit_steps;

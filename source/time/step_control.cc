@@ -16,11 +16,13 @@ TimeSettings read_time_settings(const Section &time) {
   settings.scheme = scheme == "rk3" ? RungeKuttaScheme::third_order : RungeKuttaScheme::fourth_order;
   if (scheme == "bdf2" || scheme == "bdf3")
     settings.bdf_order = scheme == "bdf2" ? 2 : 3;
-  settings.cfl = time.number("CFL", settings.bdf_order > 0 ? 10 : settings.cfl, Range::positive(),
+  settings.cfl = time.effective_if(scheme == "staggered" || !time.is_set("Time step"), "remove 'Time step'")
+                     .number("CFL", settings.bdf_order > 0 ? 10 : settings.cfl, Range::positive(),
                              "The step as a fraction of the stability limit of the chosen scheme and degree. "
                              "For bdf2 and bdf3 it is a multiple of rk4's limit, 10 by default.");
   if (const auto count =
-          time.optional_integer("Particle substeps", Range::between(1, most_particle_substeps),
+          time.effective_if(settings.bdf_order > 0, "set 'Scheme = bdf2' or 'bdf3'")
+              .optional_integer("Particle substeps", Range::between(1, most_particle_substeps),
                                 "The parcels' flights in each step of bdf2 or bdf3. By default a flight "
                                 "lasts at most as long as rk4's step in a typical cell."))
     settings.particle_substeps = static_cast<unsigned>(*count);
@@ -28,12 +30,15 @@ TimeSettings read_time_settings(const Section &time) {
       time.optional_number("Time step", Range::positive(),
                            "In s, in place of CFL. Steps are shortened where they would be unstable.");
   const StaggeringSettings staggering = read_staggering_settings(
-      time.subsection("Staggering").active_if(scheme == "staggered"), settings.fixed_step.has_value());
+      time.subsection("Staggering").active_if(scheme == "staggered", "set 'Time/Scheme = staggered'"),
+      settings.fixed_step.has_value());
   if (scheme == "staggered")
     settings.staggering = staggering;
   settings.step_origin = time.origin(settings.fixed_step ? "Time step" : "CFL");
   settings.steady = read_steady_settings(time.subsection("Steady state"));
-  settings.steady.newton = settings.newton = read_newton_settings(time.subsection("Implicit solver"));
+  settings.steady.newton = settings.newton =
+      read_newton_settings(time.subsection("Implicit solver"), settings.bdf_order > 0,
+                           settings.steady.method == SteadyMethod::implicit_steps);
   return settings;
 }
 

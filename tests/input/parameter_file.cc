@@ -230,6 +230,33 @@ TEST(Prm, UsedValuesLeaveUnsetWhatMustStayUnset) {
   read(ParameterFile::parse(read(ParameterFile::parse("subsection Boundary left\nend"))));
 }
 
+TEST(Prm, KeysWithoutEffectAreWarnedOfWithTheShortestRemedies) {
+  const auto read = [](const std::string &text) {
+    ParameterFile file = ParameterFile::parse(text);
+    const Section root = file.root(), off = root.effective_if(false, "set 'A'");
+    for (const char *key : {"Used", "Other", "Third"})
+      root.number(key, 1, Range::any(), "");
+    for (const char *key : {"Used", "Idle", "Spare", "Either"})
+      off.number(key, 1, Range::any(), "");
+    root.active_if(false, "set 'B'").number("Either", 1, Range::any(), "");
+    for (const char *key : {"Either", "Deep"})
+      off.active_if(false, "set 'C'").number(key, 1, Range::any(), "");
+    off.warn("Idle", "Not heard.");
+    file.finish();
+    return file;
+  };
+  const ParameterFile file = read("set Used = 2\nset Idle = 1\nset Spare = 2\nset Either = 2\nset Deep = 2");
+  file.root().warn("Used", "Heard.");
+  EXPECT_EQ(file.warnings(),
+            (std::vector<std::string>{
+                "case.prm:5: Deep: It has no effect. Set 'A' and set 'C', or remove the key.",
+                "case.prm:2: Idle: It has no effect, nor has 'Spare'. Set 'A', or remove the key.",
+                "case.prm:4: Either: It has no effect. Set 'A', or set 'B', or remove the key.",
+                "case.prm:1: Used: Heard."}));
+  EXPECT_TRUE(read(file.used_values()).warnings().empty());
+  EXPECT_TRUE(read(file.documentation()).warnings().empty());
+}
+
 TEST(Prm, DocumentationIsAPrmWithHelp) {
   const ParameterFile file = ParameterFile::for_documentation();
   read_sample(file);

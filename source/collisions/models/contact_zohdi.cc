@@ -37,7 +37,7 @@ public:
         reaction_heat(section.number("Reaction heat", 0, Range::at_least(0),
                                      "Of the zohdi model: what a hard impact releases in each particle, in J "
                                      "per m^2 of its cross-section.")),
-        reaction_force(section
+        reaction_force(section.effective_if(reaction_heat > 0, "set 'Reaction heat'")
                            .optional_number("Reaction force", Range::positive(),
                                             "Of the zohdi model: a mean contact force below this one, in N, "
                                             "releases less heat in proportion.")

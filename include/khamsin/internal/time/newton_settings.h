@@ -14,6 +14,6 @@ struct NewtonSettings {
 };
 
 /// Reads the subsection "Implicit solver" of "Time".
-NewtonSettings read_newton_settings(const Section &solver);
+NewtonSettings read_newton_settings(const Section &section, bool has_bdf_steps, bool has_steady_steps);
 
 } // namespace khamsin::internal
