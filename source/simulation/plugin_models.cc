@@ -24,9 +24,9 @@
 namespace khamsin::internal {
 namespace {
 
-/// For drag and heat.
-template <typename Public>
-class PluggedTransfer final : public Public {
+/// For drag and heat. `Public` is `WithRange` or its base.
+template <typename Public, typename WithRange>
+class PluggedTransfer final : public WithRange {
 public:
   explicit PluggedTransfer(ChosenModel<Public> plugged) : plugged(std::move(plugged)) {}
 
@@ -38,6 +38,13 @@ public:
             "The model gives {} at Re = {:.6g} and M = {:.6g}. It must be finite and not negative, "
             "at zero slip too.",
             values[i], slip.reynolds[i], slip.mach[i])));
+  }
+
+  plugin::Validity validity() const override {
+    if constexpr (std::is_same_v<Public, WithRange>)
+      return plugged->validity();
+    else
+      return {};
   }
 
 private:
@@ -114,9 +121,9 @@ void register_offer(const plugin::Offer &offer) {
       if constexpr (std::is_void_v<Adapter>)
         return model;
       else
-        return std::make_shared<Adapter>(ChosenModel<Public>{model, section.origin(Public::kind)});
+        return std::make_shared<Adapter>(ChosenModel<Public>{model, section.origin(Registered::kind)});
     } catch (const std::exception &error) {
-      section.reject(Public::kind,
+      section.reject(Registered::kind,
                      fmt::format("The model '{}' failed to start: {}", offer.name, error.what()));
       return nullptr;
     }
@@ -128,8 +135,12 @@ void register_offer(const plugin::Offer &offer) {
 
 const std::map<std::string, void (*)(const plugin::Offer &)> &plugin_registrars() {
   static const std::map<std::string, void (*)(const plugin::Offer &)> registrars{
-      {DragModel::kind, register_offer<DragModel, DragModel, PluggedTransfer<DragModel>>},
-      {HeatModel::kind, register_offer<HeatModel, HeatModel, PluggedTransfer<HeatModel>>},
+      {DragModel::kind, register_offer<DragModel, DragModel, PluggedTransfer<DragModel, DragModelWithRange>>},
+      {HeatModel::kind, register_offer<HeatModel, HeatModel, PluggedTransfer<HeatModel, HeatModelWithRange>>},
+      {DragModelWithRange::kind, register_offer<DragModelWithRange, DragModel,
+                                                PluggedTransfer<DragModelWithRange, DragModelWithRange>>},
+      {HeatModelWithRange::kind, register_offer<HeatModelWithRange, HeatModel,
+                                                PluggedTransfer<HeatModelWithRange, HeatModelWithRange>>},
       {plugin::WallModel::kind, register_offer<plugin::WallModel, ReboundModel, PluggedWall>},
       {plugin::RestitutionModel::kind,
        register_offer<plugin::RestitutionModel, ContactModel, PluggedRestitution>},

@@ -56,7 +56,8 @@ void check_offers(const plugin::Manifest &manifest, const std::string &file, con
     if (folded(offer->name).empty())
       origin.fail(
           fmt::format("'{}' has a {} without a name. Give it one in KHAMSIN_MODEL.", file, offer->kind));
-    if (!taken.emplace(offer->kind, folded(offer->name)).second)
+    const std::string kind = offer->kind; // a law with a range shares the names of those without
+    if (!taken.emplace(kind.substr(0, kind.find(" with a range")), folded(offer->name)).second)
       origin.fail(fmt::format("'{}' has a {} named '{}', and there is one of that name already. Rename it in "
                               "KHAMSIN_MODEL.",
                               file, offer->kind, offer->name));
