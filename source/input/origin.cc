@@ -5,28 +5,9 @@
 #include <khamsin/internal/input/spelling.h>
 
 #include <algorithm>
-#include <numeric>
 
 namespace khamsin::internal {
 namespace {
-
-/// Levenshtein's distance, with a swap of two neighbours counted as one edit.
-std::size_t edit_distance(const std::string &a, const std::string &b) {
-  std::vector<std::size_t> row(b.size() + 1), previous(row), before_previous(row);
-  std::iota(row.begin(), row.end(), 0);
-  for (std::size_t i = 1; i <= a.size(); ++i) {
-    before_previous.swap(previous);
-    previous.swap(row);
-    row[0] = i;
-    for (std::size_t j = 1; j <= b.size(); ++j) {
-      row[j] =
-          std::min({previous[j] + 1, row[j - 1] + 1, previous[j - 1] + std::size_t(a[i - 1] != b[j - 1])});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-        row[j] = std::min(row[j], before_previous[j - 2] + 1);
-    }
-  }
-  return row.back();
-}
 
 /// In edits. A part of a name, such as "Mach number" of "Shock Mach number", is nearly a match.
 double unlikeness(const std::string &word, const std::string &choice) {

@@ -31,6 +31,7 @@ BoundaryPatches::BoundaryPatches(const Mesh &mesh, unsigned boundary, unsigned l
         faces.push_back({mesh.id(cell), f});
   faces = mesh.communicator().all_gather(faces);
   std::sort(faces.begin(), faces.end());
+  unsigned divisions = 1;
   while (!faces.empty() && faces.size() * power(divisions, mesh.dim() - 1) < least_patches)
     ++divisions;
 
@@ -38,27 +39,42 @@ BoundaryPatches::BoundaryPatches(const Mesh &mesh, unsigned boundary, unsigned l
   for (std::size_t j = 0; j < across.points.size(); ++j)
     for (std::size_t i = 0; i < along.points.size(); ++i) {
       rule_points.push_back({along.points[i], across.points[j]});
-      rule_weights.push_back(along.weights[i] * across.weights[j] / power(divisions, mesh.dim() - 1));
+      rule_weights.push_back(along.weights[i] * across.weights[j]);
     }
   for (const auto &[cell, face] : faces)
-    add_face(cell, static_cast<unsigned>(face));
-  flux_up_to_patch.resize(patches.size());
+    add_face(cell, static_cast<unsigned>(face), divisions);
+  patches = even_patches;
+  place_all_points();
 }
 
-void BoundaryPatches::add_face(CellId cell, unsigned face) {
-  const CellGeometry geometry = mesh.topology().geometry(cell);
+void BoundaryPatches::add_face(CellId cell, unsigned face, unsigned divisions) {
+  geometries.push_back(mesh.topology().geometry(cell));
   const CellIndex index = mesh.find(cell);
-  const auto centre = [this](unsigned i) { return (2 * i + 1.) / divisions - 1; };
+  const auto centre = [divisions](unsigned i) { return (2 * i + 1.) / divisions - 1; };
   for (unsigned p = 0; p < power(divisions, mesh.dim() - 1); ++p) {
-    patches.push_back({mesh.is_owned(index) ? index : no_cell,
-                       face,
-                       {centre(p % divisions), mesh.dim() == 3 ? centre(p / divisions) : 0.}});
-    for (std::size_t q = 0; q < rule_points.size(); ++q) {
-      points.push_back(
-          point_on_boundary_face(geometry, face, reference_point(patches.back(), rule_points[q])));
-      points.back().area *= rule_weights[q];
-    }
+    Patch patch{mesh.is_owned(index) ? index : no_cell,
+                geometries.size() - 1,
+                face,
+                {centre(p % divisions), mesh.dim() == 3 ? centre(p / divisions) : 0.},
+                {1. * divisions, mesh.dim() == 3 ? divisions : 1.}};
+    patch.box = bounds_of(patch, {1, 1});
+    even_patches.push_back(patch);
   }
+}
+
+void BoundaryPatches::place_points(const Patch &patch, std::span<Point> own) const {
+  for (std::size_t q = 0; q < own.size(); ++q) {
+    own[q] = point_on_boundary_face(geometries[patch.geometry], patch.face,
+                                    reference_point(patch, rule_points[q]));
+    own[q].area *= rule_weights[q] / (patch.divisions[0] * patch.divisions[1]);
+  }
+}
+
+void BoundaryPatches::place_all_points() {
+  points.resize(patches.size() * rule_points.size());
+  flux_up_to_patch.resize(patches.size());
+  for (std::size_t p = 0; p < patches.size(); ++p)
+    place_points(patches[p], {&points[p * rule_points.size()], rule_points.size()});
 }
 
 bool BoundaryPatches::has_owned_faces() const {
@@ -66,12 +82,21 @@ bool BoundaryPatches::has_owned_faces() const {
                      [](const Patch &patch) { return patch.cell != no_cell; });
 }
 
+AlignedBox BoundaryPatches::extent() const {
+  AlignedBox box = AlignedBox::empty(mesh.dim());
+  for (const Patch &patch : even_patches) {
+    box.extend_to(patch.box.lower);
+    box.extend_to(patch.box.upper);
+  }
+  return box;
+}
+
 Vector3 BoundaryPatches::reference_point(const Patch &patch, const FaceCoordinates &on_patch) const {
   Vector3 reference{};
   reference[face_axis(patch.face)] = face_sign(patch.face);
   for (unsigned i = 0; i + 1 < mesh.dim(); ++i)
     reference[face_tangent_axes(patch.face)[i]] =
-        std::clamp(patch.centre[i] + on_patch[i] / divisions, -1., 1.);
+        std::clamp(patch.centre[i] + on_patch[i] / patch.divisions[i], -1., 1.);
   return reference;
 }
 

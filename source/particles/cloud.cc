@@ -27,8 +27,8 @@ public:
 
   void generate(const CloudSettings &cloud, unsigned index) {
     const CloudAmount amount(cloud, mesh, initial_state);
-    warn_if_dense(amount.volume_fraction, cloud.amount_origin, result.warnings);
     make_room(cloud, amount);
+    amount.sizes.warn_if_mass_is_misplaced(amount.n_parcels, result.warnings);
 
     const std::size_t first = store.size();
     const auto add = [&](std::uint64_t number, const Site &site) {
@@ -48,6 +48,20 @@ public:
     communicator.collectively([&] { set_properties(cloud, amount.sizes, n_numbers, index, first); });
     scale_weights(cloud, amount.mass, first);
     result.first_free_id += n_numbers;
+  }
+
+  void check_diameters(const std::vector<CloudSettings> &clouds) {
+    std::vector<double> largest(clouds.size(), 0.);
+    for (std::size_t parcel = 0; parcel < store.size(); ++parcel) {
+      double &diameter = largest[store.material_index(parcel)];
+      diameter = std::max(diameter, store[columns::diameter][parcel]);
+    }
+    communicator.max_each(largest);
+    const double width = width_of_mesh(mesh);
+    for (std::size_t i = 0; i < clouds.size(); ++i)
+      warn_if_oversized(largest[i], width,
+                        clouds[i].file.empty() ? clouds[i].sizes.origin : clouds[i].amount_origin,
+                        result.warnings);
   }
 
   SeededClouds result;
@@ -130,6 +144,7 @@ SeededClouds seed_clouds(const std::vector<CloudSettings> &clouds, const Mesh &m
   for (unsigned index = 0; index < clouds.size(); ++index)
     if (clouds[index].file.empty())
       seeder.generate(clouds[index], index);
+  seeder.check_diameters(clouds);
   store.counts.seeded = store.size();
   store.regroup(ParticleStore::Lifetime::run);
   return seeder.result;

@@ -66,6 +66,11 @@ std::string describe_extent(const Mesh &mesh) {
          describe_point(extent.upper, mesh.dim());
 }
 
+double width_of_mesh(const Mesh &mesh) {
+  const AlignedBox extent = extent_of_mesh(mesh);
+  return std::min({extent.length(0), extent.length(1), extent.length(mesh.dim() - 1)});
+}
+
 CloudRegion::CloudRegion(const Mesh &mesh, const AlignedBox &corners)
     : mesh(mesh), clipped_box(extent_of_mesh(mesh)),
       coordinate_tolerance(coordinate_round_off(mesh.coarse())), round_off(10 * coordinate_tolerance),

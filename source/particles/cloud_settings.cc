@@ -1,5 +1,6 @@
 #include <khamsin/internal/particles/cloud.h>
 
+#include <khamsin/internal/particles/particle_file.h>
 #include <khamsin/internal/particles/placement.h>
 
 #include <fmt/core.h>
@@ -57,8 +58,9 @@ void reject_keys_beside_file(const Section &cloud, const CloudSettings &settings
 
 } // namespace
 
-CloudSettings read_cloud_settings(const Section &cloud, unsigned dim) {
+CloudSettings read_cloud_settings(const Section &cloud, unsigned dim, bool are_hard_spheres) {
   CloudSettings settings;
+  settings.are_hard_spheres = are_hard_spheres;
   settings.origin = cloud.origin();
   read_cloud_amount(cloud, settings);
   read_cloud_corners(cloud, dim, settings);
@@ -69,15 +71,23 @@ CloudSettings read_cloud_settings(const Section &cloud, unsigned dim) {
   std::vector<std::string> names;
   for (const auto &entry : placements())
     names.push_back(entry.first);
-  settings.placement = cloud.choice(
-      "Placement", "random", names,
-      "How the parcels are spread. A lattice takes the count nearest to 'Parcels' that fits its box. "
-      "Non-overlapping spheres also keep clear of the clouds before them.");
+  const bool is_generated = settings.file.empty();
+  const std::string remedy = "set 'Volume fraction' or 'Mass loading' in place of 'File'";
+  settings.placement =
+      cloud.effective_if(is_generated, remedy)
+          .choice(
+              "Placement", "random", names,
+              "How the parcels are spread. A lattice takes the count nearest to 'Parcels' that fits its box. "
+              "Non-overlapping spheres also keep clear of the clouds before them.");
 
-  settings.sizes = read_size_settings(cloud.active_if(settings.file.empty()));
+  settings.sizes =
+      read_size_settings(cloud.active_if(is_generated, remedy), are_hard_spheres || !settings.parcels);
   settings.material = read_material(cloud);
-  settings.state = read_starting_state(cloud, dim);
-  if (!settings.file.empty())
+  const ParticleFileHeader header = is_generated ? ParticleFileHeader{} : read_particle_file_header(settings);
+  if (header.warning)
+    cloud.warn("File", *header.warning);
+  settings.state = read_starting_state(cloud, dim, header.has_temperature, header.has_spin);
+  if (!is_generated)
     reject_keys_beside_file(cloud, settings);
   else if (settings.sizes.has_equal_mass && !cloud.is_set("Parcels"))
     cloud.reject("Parcel weighting", "Without 'Parcels' each parcel is one particle. Set 'Parcels'.");

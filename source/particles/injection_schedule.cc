@@ -40,8 +40,30 @@ InjectionSchedule::InjectionSchedule(const InjectorSettings &settings)
     mean_mass +=
         repeats / n_counted * sizes.back().weight_per_mass * settings.material.particle_mass(diameter);
   }
-  for (Size &size : sizes)
+  mass_before_place.push_back(0);
+  for (Size &size : sizes) {
     size.weight_per_mass /= mean_mass;
+    mass_before_place.push_back(mass_before_place.back() +
+                                size.weight_per_mass * settings.material.particle_mass(size.diameter));
+  }
+  distribution.warn_if_mass_is_misplaced(std::min<double>(n_parcels, size_cycle), warnings);
+}
+
+double InjectionSchedule::largest_diameter() const {
+  return std::max_element(sizes.begin(), sizes.end(),
+                          [](const Size &a, const Size &b) { return a.diameter < b.diameter; })
+      ->diameter;
+}
+
+double InjectionSchedule::mass_over_due(Interval times) const {
+  const auto mass_before = [this](double number) {
+    const double place = std::fmod(number, size_cycle);
+    return (number - place) / size_cycle * mass_before_place.back() +
+           mass_before_place[static_cast<std::size_t>(place)];
+  };
+  const double first = std::floor((times.lower - start) * rate + 1e-6);
+  const double count = std::max(std::ceil((times.upper - start) * rate - 1e-6) - first, 1.);
+  return (mass_before(first + count) - mass_before(first)) / count;
 }
 
 double InjectionSchedule::n_born_by(double time) const {

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/input/model_choice.h>
 #include <khamsin/internal/input/spelling.h>
+#include <khamsin/internal/mesh/file_groups.h>
 #include <khamsin/internal/mesh/mesh.h>
 #include <khamsin/plugin/boundaries.h>
 
@@ -11,7 +12,7 @@
 
 namespace khamsin::internal {
 
-InjectorSettings read_injector_settings(const Section &section, unsigned dim) {
+InjectorSettings read_injector_settings(const Section &section, unsigned dim, bool are_hard_spheres) {
   InjectorSettings settings;
   settings.boundary =
       section.text("Boundary", "", "The name of the boundary through which the particles enter.");
@@ -20,9 +21,10 @@ InjectorSettings read_injector_settings(const Section &section, unsigned dim) {
     section.reject("Boundary",
                    "Set 'Boundary' to the name of the boundary through which the particles enter.");
 
-  settings.mass_loading = section.optional_number(
-      "Mass loading", Range::positive(),
-      "The particles' mass flux over that of the prescribed gas, wherever that enters.");
+  settings.mass_loading =
+      section.optional_number("Mass loading", Range::positive(),
+                              "The particles' mass flux over that of the gas, wherever that enters: the real "
+                              "flux at an inlet, the prescribed one at an inflow.");
   settings.mass_flux =
       section.formula("Mass flux", "", 1, 1,
                       "The particles' mass flux in kg/(m^2 s), instead of a mass loading; for walls too.");
@@ -40,7 +42,7 @@ InjectorSettings read_injector_settings(const Section &section, unsigned dim) {
   if (settings.end_time && *settings.end_time <= settings.start_time)
     section.reject("End time", "It must be after 'Start time', or nothing is injected.");
 
-  settings.sizes = read_size_settings(section);
+  settings.sizes = read_size_settings(section, are_hard_spheres);
   settings.material = read_material(section);
   settings.state = read_starting_state(section, dim);
   settings.model = read_model<plugin::InjectorModel>(
@@ -65,7 +67,8 @@ unsigned find_injector_boundary(const InjectorSettings &settings, const Mesh &me
       is_periodic
           ? fmt::format("The boundary '{}' is periodic, so nothing can enter through it.", settings.boundary)
           : fmt::format("The mesh has no boundary '{}'.", settings.boundary),
-      names.empty() ? "All its boundaries are periodic; use a cloud." : suggest(settings.boundary, names)));
+      names.empty() ? "All its boundaries are periodic; use a cloud."
+                    : explain_missing_boundary(mesh.coarse(), settings.boundary, names)));
 }
 
 } // namespace khamsin::internal

@@ -57,16 +57,19 @@ void StartingState::apply(const PrescribedFluid &fluid, double time, std::uint64
     store.set(store.spin().value(), parcel, spin_at(point, time));
 }
 
-StartingState read_starting_state(const Section &section, unsigned dim) {
+StartingState read_starting_state(const Section &section, unsigned dim, bool has_temperature_column,
+                                  bool has_spin_columns) {
   return {
       section.formula("Velocity", "", dim, 3, "Of the particles, in m/s; the fluid's if not set."),
-      section.formula("Temperature", "", 1, 1, "Of the particles, in K; the fluid's if not set."),
+      section.effective_if(!has_temperature_column, "remove the file's column 'temperature'")
+          .formula("Temperature", "", 1, 1, "Of the particles, in K; the fluid's if not set."),
       section.number("Velocity spread", 0, Range::at_least(0),
                      "The standard deviation of a random addition to each of the three components, in m/s."),
       section.origin("Velocity"),
       section.origin("Temperature"),
-      section.formula("Spin", "", 3, 3,
-                      "The particles' angular velocity about x, y and z, in rad/s; zero if not set.")};
+      section.effective_if(!has_spin_columns, "remove the file's columns of spin")
+          .formula("Spin", "", 3, 3,
+                   "The particles' angular velocity about x, y and z, in rad/s; zero if not set.")};
 }
 
 Material read_material(const Section &section) {
@@ -79,13 +82,13 @@ Material read_material(const Section &section) {
   return material;
 }
 
-void warn_if_dense(double volume_fraction, const Origin &origin, std::vector<std::string> &warnings) {
-  constexpr double dilute_limit = 0.1;
-  if (volume_fraction > dilute_limit * (1 + 1e-9))
-    warnings.push_back(origin.message(
-        fmt::format("The particles fill {:.3g} % of the volume. The drag and heat laws are those of lone "
-                    "spheres and the gas is not displaced, so results above {:g} % are rough.",
-                    100 * volume_fraction, 100 * dilute_limit)));
+void warn_if_oversized(double diameter, double mesh_width, const Origin &origin,
+                       std::vector<std::string> &warnings) {
+  if (diameter > mesh_width)
+    warnings.push_back(origin.message(fmt::format(
+        "Particles of up to {:.3g} m are larger than the mesh, which is {:.3g} m wide. Give diameters "
+        "in metres, or name a table's unit in its header, as in 'diameter (um)'.",
+        diameter, mesh_width)));
 }
 
 } // namespace khamsin::internal

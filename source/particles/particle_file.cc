@@ -1,5 +1,6 @@
 #include <khamsin/internal/particles/particle_file.h>
 
+#include <khamsin/errors.h>
 #include <khamsin/internal/input/csv_table.h>
 #include <khamsin/internal/particles/cloud_region.h>
 #include <khamsin/internal/particles/inner_flights.h>
@@ -11,14 +12,30 @@
 namespace khamsin::internal {
 namespace {
 
+std::vector<CsvColumn> known_columns() {
+  return {{"x", Quantity::length},
+          {"y", Quantity::length},
+          {"z", Quantity::length, false},
+          {"u", Quantity::speed},
+          {"v", Quantity::speed},
+          {"w", Quantity::speed, false},
+          {"diameter", Quantity::length},
+          {"id", Quantity::plain, false},
+          {"weight", Quantity::plain, false},
+          {"temperature", Quantity::temperature, false},
+          {"spin_x", Quantity::angular_speed, false},
+          {"spin_y", Quantity::angular_speed, false},
+          {"spin_z", Quantity::angular_speed, false}};
+}
+
 /// A particle file at one of its rows.
 class ParticleRows {
 public:
   explicit ParticleRows(const CloudSettings &cloud)
-      : table(cloud.file, cloud.amount_origin, {"x", "y", "u", "v", "diameter"}),
-        id_column(table.optional_column("id")), position_columns(find({"x", "y", "z"})),
-        velocity_columns(find({"u", "v", "w"})), spin_columns(find({"spin_x", "spin_y", "spin_z"})),
-        diameter_column(table.column("diameter")), weight_column(table.optional_column("weight")),
+      : table(cloud.file, cloud.amount_origin, known_columns()), id_column(table.optional_column("id")),
+        position_columns(find({"x", "y", "z"})), velocity_columns(find({"u", "v", "w"})),
+        spin_columns(find({"spin_x", "spin_y", "spin_z"})), diameter_column(table.column("diameter")),
+        weight_column(table.optional_column("weight")),
         temperature_column(table.optional_column("temperature")) {}
 
   std::uint64_t id() const {
@@ -86,6 +103,16 @@ void require_room_for_rows(const CloudSettings &cloud, double n_earlier, const P
 }
 
 } // namespace
+
+ParticleFileHeader read_particle_file_header(const CloudSettings &cloud) {
+  try {
+    const ParticleRows rows(cloud);
+    return {rows.table.optional_column("temperature").has_value(), rows.has_spin(),
+            rows.table.unknown_columns()};
+  } catch (const InputError &) {
+    return {};
+  }
+}
 
 void count_rows_by_cell(const CloudSettings &cloud, const Mesh &mesh, std::vector<double> &counts) {
   const PointLocator locator(mesh);

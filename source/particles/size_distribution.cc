@@ -1,8 +1,9 @@
 #include <khamsin/internal/particles/size_distribution.h>
 
-#include <khamsin/internal/input/csv_table.h>
+#include <khamsin/errors.h>
 
 #include <boost/math/special_functions/erf.hpp>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <numbers>
@@ -41,6 +42,8 @@ double mean_power_in_bin(double lower, double upper, int exponent) {
 
 SizeDistribution::SizeDistribution(const SizeSettings &settings)
     : settings(settings), parcel_exponent((settings.has_equal_mass ? 3 : 0) - (settings.is_by_mass ? 3 : 0)) {
+  if (!settings.table_error.empty())
+    throw InputError(settings.table_error);
   if (settings.shape == SizeSettings::Shape::lognormal) {
     for (const int exponent : {0, settings.is_by_mass ? -3 : 3})
       if (!(TiltedLognormal(settings, exponent).kept > 1e-9))
@@ -49,46 +52,13 @@ SizeDistribution::SizeDistribution(const SizeSettings &settings)
     return;
   }
   bins = settings.shape == SizeSettings::Shape::tabulated
-             ? read_bins(settings)
-             : std::vector<Bin>{{settings.smallest, settings.largest, 1}};
+             ? settings.table
+             : std::vector<SizeBin>{{settings.smallest, settings.largest, 1}};
   double parcels = 0;
-  for (const Bin &bin : bins) {
+  for (const SizeBin &bin : bins) {
     parcels += bin.share * mean_power_in_bin(bin.lower, bin.upper, parcel_exponent);
     parcels_up_to_bin.push_back(parcels);
   }
-}
-
-std::vector<SizeDistribution::Bin> SizeDistribution::read_bins(const SizeSettings &settings) {
-  CsvTable table(settings.table, settings.origin, {"diameter"});
-  const unsigned diameter_column = table.column("diameter");
-  const auto fraction = table.optional_column("fraction"), cumulative = table.optional_column("cumulative");
-  if (fraction.has_value() == cumulative.has_value())
-    settings.origin.fail(
-        "Beside 'diameter', the table needs either a column 'fraction' or a column 'cumulative'.");
-  const unsigned share_column = fraction ? *fraction : *cumulative;
-
-  std::vector<Bin> result;
-  double last_diameter = 0, last_share = 0;
-  while (table.next_row()) {
-    const double diameter = table.number(diameter_column), share = table.number(share_column);
-    if (diameter <= 0)
-      table.origin(diameter_column).fail("A diameter must be positive.");
-    if (share < 0)
-      table.origin(share_column).fail("A share cannot be negative.");
-    if (cumulative && (diameter < last_diameter || share < last_share))
-      table.origin().fail("Neither 'diameter' nor 'cumulative' may fall from row to row. Sort the rows.");
-    const Bin bin = fraction || table.row_index() == 0 ? Bin{diameter, diameter, share}
-                                                       : Bin{last_diameter, diameter, share - last_share};
-    if (bin.share > 0)
-      result.push_back(bin);
-    last_diameter = diameter;
-    last_share = share;
-  }
-  if (result.empty())
-    settings.origin.fail("The table has no size with a share above zero.");
-  std::stable_sort(result.begin(), result.end(),
-                   [](const Bin &a, const Bin &b) { return a.lower < b.lower; });
-  return result;
 }
 
 double SizeDistribution::quantile(double share) const {
@@ -100,7 +70,7 @@ double SizeDistribution::quantile(double share) const {
   }
   const double parcels = share * parcels_up_to_bin.back();
   const auto end = std::upper_bound(parcels_up_to_bin.begin(), parcels_up_to_bin.end() - 1, parcels);
-  const Bin &bin = bins[end - parcels_up_to_bin.begin()];
+  const SizeBin &bin = bins[end - parcels_up_to_bin.begin()];
   if (bin.lower == bin.upper)
     return bin.lower;
   const double before = end == parcels_up_to_bin.begin() ? 0. : *(end - 1), exponent = parcel_exponent + 1;
@@ -115,13 +85,32 @@ double SizeDistribution::moment(int exponent) const {
            std::exp(0.5 * std::pow(exponent * settings.log_deviation, 2)) *
            TiltedLognormal(settings, exponent).kept;
   double sum = 0;
-  for (const Bin &bin : bins)
+  for (const SizeBin &bin : bins)
     sum += bin.share * mean_power_in_bin(bin.lower, bin.upper, exponent);
   return sum;
 }
 
 double SizeDistribution::mean_cubed_diameter() const {
   return settings.is_by_mass ? moment(0) / moment(-3) : moment(3) / moment(0);
+}
+
+void SizeDistribution::warn_if_mass_is_misplaced(double n_parcels, std::vector<std::string> &warnings) const {
+  if (settings.has_equal_mass)
+    return;
+  // From the largest parcel down, singly at first and then in ever larger groups.
+  double sum = 0;
+  for (double done = 0; done < n_parcels;) {
+    const double count = std::min(std::ceil((done + 1) / 1024), n_parcels - done);
+    sum += count * std::pow(quantile(1 - (done + count / 2) / n_parcels), 3);
+    done += count;
+  }
+  const double ratio = sum / n_parcels / mean_cubed_diameter(), misplaced = 1 - std::min(ratio, 1 / ratio);
+  if (misplaced > 0.05)
+    warnings.push_back(settings.origin.message(fmt::format(
+        "Parcels of equal weight put some {:.0f} % of the mass at too {} sizes; the largest has {:.3g} m. "
+        "Set "
+        "'Parcel weighting = equal mass', and in a cloud 'Parcels' too; for hard spheres, narrow the sizes.",
+        100 * misplaced, ratio < 1 ? "fine" : "coarse", quantile(1 - 0.5 / n_parcels))));
 }
 
 } // namespace khamsin::internal

@@ -1,5 +1,8 @@
 #include <khamsin/internal/particles/size_distribution.h>
 
+#include <khamsin/errors.h>
+#include <khamsin/internal/particles/size_table.h>
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -31,9 +34,49 @@ void require_size_keys(const Section &section, const std::string &shape,
       section.reject(key, fmt::format("The size distribution '{}' needs '{}'. Set it.", shape, key));
 }
 
+/// Returns whether the table is a sieve report.
+bool read_table_key(const Section &section, bool is_tabulated, SizeSettings &settings) {
+  const std::filesystem::path file = section.path(
+      "Size table",
+      "A CSV file with the column 'diameter' (m, unless the header names a unit) and one of 'fraction', for "
+      "separate sizes, 'cumulative' or 'passing', the share below each diameter, 'retained' and "
+      "'cumulative retained'; or with one row of columns such as d10, d50 and d90.");
+  if (file.empty() || !is_tabulated || !section.is_active())
+    return false;
+  try {
+    const SizeTable table = read_size_table(file, settings.origin);
+    settings.table = table.bins;
+    for (const std::string &warning : table.warnings)
+      section.warn("Size table", warning);
+    if (table.may_be_by_mass && !table.is_sieve_report && !section.is_set("Size basis"))
+      section.warn("Size table", "Its shares are taken to be by number, but laboratories mostly give such a "
+                                 "table by mass. Set 'Size basis' to mass or number.");
+    return table.is_sieve_report;
+  } catch (const InputError &error) {
+    settings.table_error = error.what();
+    return false;
+  }
+}
+
+void read_weighting(const Section &section, bool is_sieve_report, bool needs_equal_weights,
+                    SizeSettings &settings) {
+  settings.is_by_mass =
+      section.choice(
+          "Size basis", is_sieve_report ? "mass" : "number", {"number", "mass"},
+          "Whether the distribution gives shares of the particles' number or mass. By mass by default for a "
+          "table with a column 'sieve', 'passing' or 'retained'.") == "mass";
+  settings.has_equal_mass =
+      section.choice(
+          "Parcel weighting", settings.is_by_mass && !needs_equal_weights ? "equal mass" : "equal weight",
+          {"equal weight", "equal mass"},
+          "Whether parcels of all sizes hold equally many particles, or the same mass. Equal mass by "
+          "default for sizes by mass, except for hard spheres and in a cloud without 'Parcels'.") ==
+      "equal mass";
+}
+
 } // namespace
 
-SizeSettings read_size_settings(const Section &section) {
+SizeSettings read_size_settings(const Section &section, bool needs_equal_weights) {
   const Range diameters = Range::between(1e-10, 1e3);
   const std::string shape =
       section.choice("Size distribution", "single", {"single", "uniform", "tabulated", "lognormal"},
@@ -54,17 +97,12 @@ SizeSettings read_size_settings(const Section &section) {
                               "Of a lognormal distribution: exp of the standard deviation of ln D.");
 
   SizeSettings settings;
-  settings.table =
-      section.path("Size table", "A CSV file with the columns 'diameter' (m) and either 'fraction', "
-                                 "for separate sizes, or 'cumulative', the share below each diameter.");
-  settings.is_by_mass =
-      section.choice("Size basis", "number", {"number", "mass"},
-                     "Whether the distribution gives shares of the particles' number or mass.") == "mass";
-  settings.has_equal_mass =
-      section.choice("Parcel weighting", "equal weight", {"equal weight", "equal mass"},
-                     "Whether parcels of all sizes hold equally many particles, or the same mass.") ==
-      "equal mass";
-  settings.origin = section.origin(shape == "tabulated" ? "Size table" : "Size distribution");
+  settings.origin = section.origin(shape == "tabulated" ? "Size table"
+                                   : shape == "single"  ? "Diameter"
+                                                        : "Size distribution");
+  const bool is_sieve_report = read_table_key(section, shape == "tabulated", settings);
+  read_weighting(section.effective_if(shape != "single", "set 'Size distribution'"), is_sieve_report,
+                 needs_equal_weights, settings);
   settings.smallest = smallest.value_or(settings.smallest);
   settings.largest = largest.value_or(settings.largest);
 
@@ -86,6 +124,7 @@ SizeSettings read_size_settings(const Section &section) {
   } else {
     require_size_keys(section, shape, {"Diameter"});
     settings.smallest = settings.largest = single.value_or(0);
+    settings.is_by_mass = settings.has_equal_mass = false;
   }
   return settings;
 }

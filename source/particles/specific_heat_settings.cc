@@ -42,8 +42,12 @@ HeatPoints sample_specific_heat(const std::function<double(double)> &law, double
   return points;
 }
 
-SpecificHeat read_specific_heat_table(const std::filesystem::path &file, const Origin &origin) {
-  CsvTable table(file, origin, {"temperature", "specific_heat"});
+SpecificHeat read_specific_heat_table(const std::filesystem::path &file, const Section &section) {
+  const Origin origin = section.origin(heat_table_key);
+  CsvTable table(file, origin,
+                 {{"temperature", Quantity::temperature}, {"specific_heat", Quantity::specific_heat}});
+  if (const auto warning = table.unknown_columns())
+    section.warn(heat_table_key, *warning);
   const unsigned temperature_column = table.column("temperature"),
                  value_column = table.column("specific_heat");
   HeatPoints points;
@@ -89,10 +93,14 @@ SpecificHeat read_specific_heat(const Section &section) {
   const std::string text = section.text(
       heat_key, "",
       "Of the particles' material, in J/(kg K): a number, a formula in T (in K), silica or hematite.");
+  const auto is_letter = [](unsigned char c) { return std::isalpha(c) != 0; };
+  const bool is_name = text.size() > 2 && std::all_of(text.begin(), text.end(), is_letter); // unlike "pi"
+  const bool is_formula = !text.empty() && !is_name && !parse_number(text);
   const std::vector<double> range =
-      section.numbers(heat_range_key, {20, 5000}, 2, 2, Range::between(1e-3, 1e6),
-                      "The temperatures, in K, between which a formula for the specific heat holds. Beyond "
-                      "them it keeps its last value.");
+      section.effective_if(is_formula, "set 'Specific heat' to a formula in T")
+          .numbers(heat_range_key, {20, 5000}, 2, 2, Range::between(1e-3, 1e6),
+                   "The temperatures, in K, between which a formula for the specific heat holds. Beyond "
+                   "them it keeps its last value.");
   const std::filesystem::path table = section.path(
       heat_table_key, "Instead of 'Specific heat': a CSV file with the columns 'temperature' (K) "
                       "and 'specific_heat' (J/(kg K)).");
@@ -101,12 +109,11 @@ SpecificHeat read_specific_heat(const Section &section) {
 
   if (text.empty() != table.empty()) {
     if (!table.empty())
-      return read_specific_heat_table(table, section.origin(heat_table_key));
+      return read_specific_heat_table(table, section);
     for (const ShomateFit &fit : shomate_fits)
       if (folded(text) == fit.name)
         return SpecificHeat(sample_specific_heat(fit, fit.lowest, fit.highest));
-    const auto is_letter = [](unsigned char c) { return std::isalpha(c) != 0; };
-    if (text.size() <= 2 || !std::all_of(text.begin(), text.end(), is_letter)) // "T" and "pi" are formulas
+    if (!is_name)
       return read_specific_heat_formula(section, range);
     section.reject(heat_key, fmt::format("There is no material {}. Give silica, hematite, a number in "
                                          "J/(kg K) or a formula in T.",

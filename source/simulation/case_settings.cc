@@ -1,15 +1,18 @@
 #include <khamsin/internal/simulation/case_settings.h>
 
 #include <khamsin/internal/particles/extra_forces.h>
+#include <khamsin/internal/simulation/mesh_boundaries.h>
 
 namespace khamsin::internal {
 namespace {
 
-BoundarySettings read_boundary(const Section &section, const CaseSettings &settings) {
+constexpr const char *particle_remedy = "add a Cloud or an Injector";
+
+BoundarySettings read_boundary(const Section &section, bool has_particles, const CaseSettings &settings) {
   FluidBoundary fluid =
       read_fluid_boundary(section, settings.dim, settings.fluid.gas, settings.initial_state);
-  ParticleBoundary particles =
-      read_particle_boundary(section, fluid.is_solid(), fluid.type == BoundaryType::symmetry);
+  ParticleBoundary particles = read_particle_boundary(section.effective_if(has_particles, particle_remedy),
+                                                      fluid.is_solid(), fluid.type == BoundaryType::symmetry);
   return {section.label(), section.origin(), std::move(fluid), std::move(particles)};
 }
 
@@ -31,6 +34,24 @@ bool read_averages_over_volumes(const Section &coupling) {
                        "volume, not the state at its centre.");
 }
 
+void read_particle_settings(const Section &root, CaseSettings &settings) {
+  settings.forces = read_force_settings(root.subsection("Particles"), settings.fluid.gas, settings.gravity);
+  settings.forces.extra = read_extra_forces(root.subsection("Particles"), settings.dim);
+  settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
+  settings.averages_over_volumes = read_averages_over_volumes(root.subsection("Coupling"));
+  settings.collisions = read_collision_settings(root);
+  const bool are_hard_spheres = settings.collisions.model == CollisionSettings::Model::hard_sphere;
+  for (const Section &cloud : root.labelled_subsections("Cloud"))
+    settings.clouds.push_back(read_cloud_settings(cloud, settings.dim, are_hard_spheres));
+  for (const Section &injector : root.labelled_subsections("Injector"))
+    settings.injectors.push_back(read_injector_settings(injector, settings.dim, are_hard_spheres));
+  constexpr std::size_t most_materials = 1000;
+  if (settings.clouds.size() + settings.injectors.size() > most_materials)
+    root.reject("", "The case has more clouds and injectors than the limit of 1000. Merge some, with a size "
+                    "table or a particle file.");
+  settings.heat_sources = read_heat_source_settings(root);
+}
+
 void refuse_beside_bdf(const Section &time, const CaseSettings &settings) {
   const auto refuse = [&](bool is_used, const std::string &feature) {
     if (is_used && settings.time.bdf_order > 0 && settings.has_particles())
@@ -43,7 +64,7 @@ void refuse_beside_bdf(const Section &time, const CaseSettings &settings) {
 
 } // namespace
 
-CaseSettings read_case_settings(const Section &root) {
+CaseSettings read_case_settings(const Section &root, bool is_hosted) {
   CaseSettings settings;
   const unsigned dim = settings.dim = static_cast<unsigned>(root.integer(
       "Dimension", 2, Range::between(2, 3), "Of the mesh and the fluid. Particles always have three."));
@@ -56,31 +77,28 @@ CaseSettings read_case_settings(const Section &root) {
     root.reject("Gravity", "It must be below 1e15 m/s^2. Check the exponent.");
 
   settings.mesh = read_mesh_source(root.subsection("Mesh"), dim);
-  settings.fluid = read_fluid_settings(root.subsection("Fluid"));
-  settings.initial_state =
-      std::make_shared<InitialState>(root.subsection("Initial state"), dim, settings.fluid.gas);
-  settings.initial_state_origin = root.subsection("Initial state").origin();
-  for (const Section &boundary : root.labelled_subsections("Boundary"))
-    settings.boundaries.push_back(read_boundary(boundary, settings));
-  for (const Section &cloud : root.labelled_subsections("Cloud"))
-    settings.clouds.push_back(read_cloud_settings(cloud, dim));
-  for (const Section &injector : root.labelled_subsections("Injector"))
-    settings.injectors.push_back(read_injector_settings(injector, dim));
-  constexpr std::size_t most_materials = 1000;
-  if (settings.clouds.size() + settings.injectors.size() > most_materials)
-    root.reject("", "The case has more clouds and injectors than the limit of 1000. Merge some, with a size "
-                    "table or a particle file.");
-  settings.forces = read_force_settings(root.subsection("Particles"));
-  settings.forces.extra = read_extra_forces(root.subsection("Particles"), dim);
-  settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
-  settings.projection = read_projection_settings(root.subsection("Coupling"), dim);
-  settings.collisions = read_collision_settings(root);
-  for (CloudSettings &cloud : settings.clouds)
-    cloud.are_hard_spheres = settings.collisions.model == CollisionSettings::Model::hard_sphere;
-  settings.averages_over_volumes = read_averages_over_volumes(root.subsection("Coupling"));
-  settings.heat_sources = read_heat_source_settings(root);
+  const Section fluid = root.subsection("Fluid"), initial_state = root.subsection("Initial state");
+  const std::vector<Section> boundaries = root.labelled_subsections("Boundary");
+  const bool has_clouds = !root.labelled_subsections("Cloud").empty();
+  const bool has_particles = !root.labelled_subsections("Injector").empty() || has_clouds || is_hosted;
+  settings.fluid = read_fluid_settings(fluid, has_particles);
+  settings.initial_state = std::make_shared<InitialState>(initial_state, dim, settings.fluid.gas);
+  settings.initial_state_origin = initial_state.origin();
+  for (const Section &boundary : boundaries)
+    settings.boundaries.push_back(read_boundary(boundary, has_particles, settings));
+  settings.mesh = with_thin_walls(std::move(settings.mesh), settings.boundaries);
+  read_particle_settings(root.effective_if(has_particles, particle_remedy), settings);
   settings.time = read_time_settings(root.subsection("Time"));
+  if (!is_hosted)
+    for (InjectorSettings &injector : settings.injectors)
+      injector.run_end = settings.time.end_time;
   settings.output = read_output_settings(root.subsection("Output"), dim);
+  const bool shows_kernel = is_hosted || settings.output.kernel_fields;
+  settings.projection =
+      read_projection_settings(root.subsection("Coupling")
+                                   .effective_if(shows_kernel || has_particles, particle_remedy)
+                                   .effective_if(shows_kernel || settings.is_two_way, "set 'Mode = two-way'"),
+                               dim);
   settings.checkpoint = read_checkpoint_settings(root.subsection("Checkpoint"));
   settings.balances_load =
       root.flag("Load balancing", true,

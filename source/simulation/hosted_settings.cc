@@ -4,6 +4,7 @@
 #include <khamsin/internal/simulation/plugins.h>
 
 #include <algorithm>
+#include <iostream>
 
 namespace khamsin::internal {
 namespace {
@@ -32,7 +33,7 @@ HostedSettings read_hosted_settings(const std::filesystem::path &file, std::vect
     const Section root = parameters.root();
     load_plugins(root);
     reject_what_the_host_decides(root);
-    settings.common = read_case_settings(root);
+    settings.common = read_case_settings(root, true);
     settings.mesh = read_mesh_settings(root.subsection("Mesh"), dim);
     for (const Section &material : root.labelled_subsections("Material")) {
       settings.further_materials.push_back(read_material(material));
@@ -44,6 +45,9 @@ HostedSettings read_hosted_settings(const std::filesystem::path &file, std::vect
     if (!root.subsection("Fluid").is_set("Degree"))
       settings.common.fluid.degree = std::clamp(degree, 1U, highest_degree);
     parameters.finish();
+    if (ranks.rank() == 0)
+      for (const std::string &warning : parameters.warnings())
+        std::cerr << "Warning: " << warning << '\n';
   });
   return settings;
 }

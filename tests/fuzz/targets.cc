@@ -90,7 +90,8 @@ bool fuzz_prm(const std::string &bytes) {
 
 bool fuzz_csv(const std::string &bytes) {
   return is_accepted([&] {
-    CsvTable table(TextReader::from_bytes(bytes, "input.csv"), {"x", "diameter"});
+    CsvTable table(TextReader::from_bytes(bytes, "input.csv"),
+                   {{"x", Quantity::length}, {"diameter", Quantity::length}, {"id", Quantity::plain, false}});
     const unsigned x = table.column("x"), diameter = table.column("diameter");
     const std::optional<unsigned> id = table.optional_column("id");
     for (unsigned line = table.origin().line; table.next_row(); line = table.origin().line) {

@@ -112,7 +112,7 @@ TEST(RandomSpellings, OfATableGiveTheSameNumbers) {
         lines.push_back(scribe.pick({u"", u" ", separator + separator}));
     }
     const std::string bytes = scribe.save(lines);
-    CsvTable table(TextReader::from_bytes(bytes, "table.csv"), {"temperature", "specific_heat"});
+    CsvTable table(TextReader::from_bytes(bytes, "table.csv"), {{"temperature"}, {"specific_heat"}});
     while (table.next_row())
       for (const char *name : {"temperature", "specific_heat"})
         read.push_back(table.number(table.column(name)));

@@ -78,7 +78,7 @@ TEST(CloudsParallel, WithoutParcelsEachIsOneParticle) {
   const double n = std::round(0.1 / (M_PI / 6 * 8e-6));
   EXPECT_EQ(total_parcels(store), n);
   EXPECT_NEAR(total_mass(store), 200, 1e-12);
-  EXPECT_EQ(result.warnings.size(), 1U);
+  EXPECT_TRUE(result.warnings.empty());
   const auto mean = [n, &store = store](ScalarColumn column, double exponent) {
     return sum_over_parcels(store, [&](std::size_t i) { return std::pow(store[column][i], exponent); }) / n;
   };

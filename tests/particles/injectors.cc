@@ -26,6 +26,7 @@ struct Injection {
     InjectorSettings result =
         read_injector_settings(file.root().labelled_subsections("Injector").front(), dim);
     file.finish();
+    result.run_end = 1;
     return result;
   }
 
@@ -161,6 +162,63 @@ TEST(InjectorsParallel, DoNotDependOnThePartition) {
   }
 }
 
+/// Enters at x = 0, through a square of 1 m.
+std::string with_flux(const std::string &formula, const std::string &sizes = one_size) {
+  return "set Boundary = left\nset Velocity = 1e6, 0, 0\nset Parcels per second = 200\n" + sizes +
+         "set Mass flux = " + formula;
+}
+
+TEST(InjectorsParallel, ResolveNarrowAndShortFormulas) {
+  const auto mesh = testing::make_mesh(3, "set Cells = 1, 2, 2\nset Grading = 1, 3, 1\n");
+  const std::string r2 = "((y - 0.37)^2 + (z - 0.61)^2)", pulse = "(t > 0.4121 & t < 0.412101)";
+  const std::pair<std::string, double> cases[] = {
+      {r2 + " < 0.02^2", M_PI * 4e-4},
+      {"(" + r2 + " < 0.01^2) * (t < 2)", M_PI * 1e-4},
+      {"1 + 1e10 * (" + r2 + " < 1e-10)", 1 + M_PI},
+      {"exp(-" + r2 + " / 1e-6) * 2 * t", M_PI * 1e-6},
+      {"(abs(z - 0.3) < 1e-4) * (t < 2)", 2e-4},
+      {"(abs(sqrt(" + r2 + ") - 0.2) < 2e-3)", 2 * M_PI * 0.2 * 4e-3},
+      {pulse, 1e-6},
+      {"1 + 1e6 * " + pulse, 2},
+      {"if(" + r2 + " < 1e-6 & " + pulse + ", 1, 0)", M_PI * 1e-12},
+      {"exp(-((t - 0.7) / 1e-5)^2)", std::sqrt(M_PI) * 1e-5},
+      {"(" + r2 + " < 0.01) * (50 * t - floor(50 * t) > 0.02)", M_PI * 0.01 * 0.98}};
+  for (const auto &[formula, mass] : cases) {
+    Injection injection(*mesh, with_flux(formula));
+    EXPECT_NEAR(total_mass(injection.run_to(1, 0.1)), mass, 2e-3 * mass) << formula;
+    EXPECT_EQ(injection.injector.warnings(), std::vector<std::string>{}) << formula;
+  }
+}
+
+TEST(InjectorsParallel, ANozzleIsTheSameOnAnyRanksAndForANewInjector) {
+  const auto shared = make_quarter_ring(3), alone = make_quarter_ring(3, Communicator(MPI_COMM_SELF));
+  const std::string keys = with_flux("((y - 0.5)^2 + (z - 0.5 - 0.01 * t)^2 < 1e-4) * (1 + t)");
+  Injection whole(*alone, keys), first(*shared, keys), second(*shared, keys);
+  for (unsigned n = 0; n < 64; ++n) {
+    whole.injector.inject(whole.store, n / 64., 1 / 64.);
+    (n < 45 ? first : second).injector.inject(first.store, n / 64., 1 / 64.);
+  }
+  expect_same_parcels(first.store, whole.store);
+  const double mass = 1.5 * M_PI * 1e-4; // seen along y, the disc is an ellipse on the unit cylinder
+  EXPECT_NEAR(total_mass(first.store), mass / std::sqrt(0.75), 2e-3 * mass);
+  EXPECT_EQ(mass_where(first.store, [](const Vector3 &x) { return std::abs(x[1] - 0.5) > 0.0101; }), 0);
+}
+
+TEST(InjectorsParallel, SayWhatTheyCannotResolve) {
+  const auto mesh = testing::make_mesh(3, "set Cells = 1, 2, 2\n");
+  const std::pair<std::string, std::string> cases[] = {
+      {with_flux("1e-9 + (abs(y - 0.9 * z) < 1e-7)"), "can resolve"},
+      {with_flux("(y - 0.1 - 0.8 * t)^2 + (z - 0.5)^2 < 1e-8"), "can resolve"},
+      {with_flux("t > 2"), "zero until the run ends"},
+      {with_flux("t > 0.3 & t < 0.33", lognormal_sizes), "equal mass"}};
+  for (const auto &[keys, phrase] : cases) {
+    const std::vector<std::string> warnings = Injection(*mesh, keys).injector.warnings();
+    ASSERT_EQ(warnings.size(), 1U) << keys;
+    EXPECT_NE(warnings[0].find(phrase), std::string::npos) << warnings[0];
+  }
+  expect_refusal([&] { Injection(*mesh, with_flux("y == 0.9 * z + 0.01234")); }, {"cannot resolve"});
+}
+
 TEST(InjectorsParallel, BadInjectorsAreRefusedAtTheirLine) {
   const auto mesh = testing::make_mesh(3, "set Cells = 2, 2, 2\nset Periodic = back : front\n");
   const std::string rest = "\n" + one_size + "set Parcels per second = 10";
@@ -181,8 +239,8 @@ TEST(InjectorsParallel, BadInjectorsAreRefusedAtTheirLine) {
   expect_refusal(
       [&] { Injection(*mesh, loaded_left + one_size + "set Parcels per second = 1e30").run_to(1, 1); },
       {"case.prm:5:", "GB of memory"});
-  EXPECT_EQ(Injection(*mesh, loaded_left + "set Velocity = 0.01, 0, 0" + rest).injector.warnings().size(),
-            1U);
+  EXPECT_NEAR(Injection(*mesh, loaded_left + "set Velocity = 0.01, 0, 0" + rest).injector.volume_fraction(),
+              0.5, 1e-9);
 }
 
 } // namespace

@@ -25,6 +25,8 @@ std::string with_plain_signs(std::string_view text);
 std::string folded(std::string_view name);
 /// In quotes for a message, shortened if long.
 std::string in_quotes(std::string_view text);
+/// Levenshtein's distance, with a swap of two neighbours counted as one edit.
+std::size_t edit_distance(const std::string &a, const std::string &b);
 
 /// A finite number with a decimal point; the exponent may be Fortran's.
 std::optional<double> parse_number(std::string_view text);

@@ -33,7 +33,7 @@ struct CloudSettings {
 };
 
 /// Reads a subsection "Cloud NAME".
-CloudSettings read_cloud_settings(const Section &cloud, unsigned dim);
+CloudSettings read_cloud_settings(const Section &cloud, unsigned dim, bool are_hard_spheres = false);
 
 struct SeededClouds {
   std::uint64_t first_free_id = 0;

@@ -83,5 +83,7 @@ private:
 
 /// For messages: "reaches from (0, 0) to (2, 1)". Collective.
 std::string describe_extent(const Mesh &mesh);
+/// The shortest side of the box around the mesh. Collective.
+double width_of_mesh(const Mesh &mesh);
 
 } // namespace khamsin::internal

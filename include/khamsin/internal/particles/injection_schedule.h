@@ -23,12 +23,18 @@ public:
     double weight_per_mass; ///< the parcel's weight for each kg that is due per parcel
   };
   const Size &size(std::uint64_t number) const { return sizes[number % sizes.size()]; }
+  double largest_diameter() const;
+  /// The mass that the parcels of these times get from a steady flux, over that which is due.
+  double mass_over_due(Interval times) const;
+
+  std::vector<std::string> warnings;
 
 private:
   double start;
   double rate;
   double n_parcels = Range::unbounded;
   std::vector<Size> sizes;
+  std::vector<double> mass_before_place; ///< in the cycle of sizes, in parcels' dues
 };
 
 } // namespace khamsin::internal

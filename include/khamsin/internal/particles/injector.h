@@ -21,13 +21,14 @@ struct InjectorSettings {
   Origin rate_origin;
   double start_time = 0;
   std::optional<double> end_time;
+  std::optional<double> run_end; ///< if known, the flux is surveyed up to then
   SizeSettings sizes;
   StartingState state;
   ChosenModel<plugin::InjectorModel> model{};
 };
 
 /// Reads a subsection "Injector NAME".
-InjectorSettings read_injector_settings(const Section &section, unsigned dim);
+InjectorSettings read_injector_settings(const Section &section, unsigned dim, bool are_hard_spheres = false);
 
 /// The index of the injector's boundary among the mesh's names. Throws InputError if it has none.
 unsigned find_injector_boundary(const InjectorSettings &settings, const Mesh &mesh);
@@ -54,13 +55,15 @@ struct BoundaryFluid {
 class Injector {
 public:
   /// Collective; throws InputError on all ranks alike.
-  Injector(const InjectorSettings &settings, const Mesh &mesh, unsigned material, BoundaryFluid fluid,
+  Injector(const InjectorSettings &settings, const Mesh &mesh, unsigned material, const BoundaryFluid &fluid,
            std::uint64_t seed, InjectorIds ids);
   Injector(Injector &&other) noexcept;
   ~Injector();
 
   /// The same on all ranks.
   const std::vector<std::string> &warnings() const;
+  /// Of the entering particles when injection begins; zero if unknown. The same on all ranks.
+  double volume_fraction() const;
 
   /// Appends the parcels born on this rank's faces in (time, time + step], with columns::duration the time
   /// left, and counts them; the caller regroups. The next step must start at exactly time + step.

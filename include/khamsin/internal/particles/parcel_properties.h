@@ -24,7 +24,9 @@ struct StartingState {
              std::size_t parcel) const;
 };
 
-StartingState read_starting_state(const Section &section, unsigned dim);
+/// A particle file may give the temperature or the spin instead.
+StartingState read_starting_state(const Section &section, unsigned dim, bool has_temperature_column = false,
+                                  bool has_spin_columns = false);
 
 /// Throws the InputError for a formula whose value is not what `requirement` says, such as "finite".
 [[noreturn]] void refuse_formula_value(const Origin &origin, double value, const Vector3 &point, double time,
@@ -33,7 +35,8 @@ StartingState read_starting_state(const Section &section, unsigned dim);
 /// Named after the section's label.
 Material read_material(const Section &section);
 
-/// Adds a warning if particles fill more of the volume than the models of dilute flow allow.
-void warn_if_dense(double volume_fraction, const Origin &origin, std::vector<std::string> &warnings);
+/// Adds a warning if particles are wider than the mesh, as when their unit is mistaken.
+void warn_if_oversized(double diameter, double mesh_width, const Origin &origin,
+                       std::vector<std::string> &warnings);
 
 } // namespace khamsin::internal

@@ -41,6 +41,15 @@ private:
   std::vector<GivenId> given_ids; ///< dealt to the ranks by id, so that repeats meet
 };
 
+struct ParticleFileHeader {
+  bool has_temperature = false;
+  bool has_spin = false;
+  std::optional<std::string> warning{};
+};
+
+/// Empty for a file that cannot be read: seeding reports that, and a resumed run does not need the file.
+ParticleFileHeader read_particle_file_header(const CloudSettings &cloud);
+
 /// Adds one to the count of an owned cell for each row of the cloud's file that lies in it. Collective.
 void count_rows_by_cell(const CloudSettings &cloud, const Mesh &mesh, std::vector<double> &counts);
 

@@ -4,6 +4,13 @@
 
 namespace khamsin::internal {
 
+/// The given distribution is uniform within a bin, which may have no width.
+struct SizeBin {
+  double lower;
+  double upper;
+  double share;
+};
+
 struct SizeSettings {
   /// A single size is a uniform distribution of no width.
   enum class Shape { uniform, tabulated, lognormal };
@@ -12,20 +19,22 @@ struct SizeSettings {
   double largest = Range::unbounded;
   double median = 0;        ///< of a lognormal distribution before it is cut
   double log_deviation = 0; ///< of ln D
-  std::filesystem::path table;
+  std::vector<SizeBin> table;
+  std::string table_error;     ///< kept until the sizes are needed, which those of a resumed cloud are not
   bool is_by_mass = false;     ///< the distribution gives shares of the mass, not of the number
   bool has_equal_mass = false; ///< parcels carry equal masses, not equal numbers of particles
   Origin origin;
 };
 
-/// Reads the size keys of a cloud or injector.
-SizeSettings read_size_settings(const Section &section);
+/// Reads the size keys of a cloud or injector. Sizes by mass go to parcels of equal mass by default, unless
+/// the source `needs_equal_weights`.
+SizeSettings read_size_settings(const Section &section, bool needs_equal_weights = false);
 
 /// The diameters of a source's parcels: distributed as the particles' number if parcels have equal weights,
 /// and as their mass if they have equal masses.
 class SizeDistribution {
 public:
-  /// Reads the table, if there is one. Throws InputError.
+  /// Throws InputError.
   explicit SizeDistribution(const SizeSettings &settings);
 
   /// The diameter below which this share of the parcels lies; 0 < share < 1.
@@ -36,21 +45,16 @@ public:
   }
   /// The mean of D^3 over the particles.
   double mean_cubed_diameter() const;
+  /// Adds a warning if so many evenly spaced quantiles put a real share of the mass at the wrong sizes.
+  void warn_if_mass_is_misplaced(double n_parcels, std::vector<std::string> &warnings) const;
 
 private:
-  /// The given distribution is uniform within a bin, which may have no width.
-  struct Bin {
-    double lower;
-    double upper;
-    double share;
-  };
-  static std::vector<Bin> read_bins(const SizeSettings &settings);
   /// The integral of D^exponent over the given distribution.
   double moment(int exponent) const;
 
   SizeSettings settings;
   int parcel_exponent; ///< the parcels' distribution is the given one times this power of D
-  std::vector<Bin> bins;
+  std::vector<SizeBin> bins;
   std::vector<double> parcels_up_to_bin;
 };
 

@@ -50,7 +50,7 @@ struct CaseSettings {
 };
 
 /// Declares every key. The settings are valid only if ParameterFile::finish() then passes.
-CaseSettings read_case_settings(const Section &root);
+CaseSettings read_case_settings(const Section &root, bool is_hosted = false);
 
 /// The settings for each of the mesh's boundary names. Throws InputError for a subsection that names
 /// no boundary and for a boundary without a condition.
