@@ -23,7 +23,7 @@ dd { margin: 0; font-size: 19px; font-weight: 600; }
 section { display: flex; flex-wrap: wrap; gap: 14px; }
 figure { flex: auto; margin: 0; min-width: 0; }
 img { display: block; margin: auto; max-width: 100%; height: auto; }
-ul { flex: auto; margin: 0; padding: 12px 14px 12px 32px; background: #fff4e5; border-left: 4px solid #e07b1a; }
+ul { flex: auto; margin: 0; padding: 12px 32px; background: #fff4e5; border-left: 4px solid #e07b1a; }
 li { overflow-wrap: anywhere; }
 pre { flex: auto; margin: 0; overflow-x: auto; font-size: 13px; }
 """

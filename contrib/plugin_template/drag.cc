@@ -3,10 +3,16 @@
 #include <cmath>
 
 /// Stokes's drag, less where the gas is rarefied: divided by 1 + A Kn.
-class SlipDrag : public khamsin::plugin::DragModel {
+class SlipDrag : public khamsin::plugin::DragModelWithRange {
 public:
   explicit SlipDrag(const khamsin::plugin::Parameters &parameters)
       : coefficient(parameters.number("Slip coefficient", 2.5, "A of the slip drag model.", {0, 100})) {}
+
+  khamsin::plugin::Validity validity() const override {
+    khamsin::plugin::Validity range;
+    range.reynolds = 1;
+    return range;
+  }
 
   void evaluate(const khamsin::plugin::SlipBatch &slip, double *drag_factor) const override {
     const double knudsen_scale = std::sqrt(M_PI * slip.gamma / 2);

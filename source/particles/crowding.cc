@@ -41,20 +41,6 @@ CloudExtent measure_cloud(unsigned material, const Mesh &mesh, const ParticleSto
   return {box, ranks.sum(particle_volume) / room};
 }
 
-} // namespace
-
-std::string Crowding::warning(double limit) const {
-  return origin.message(fmt::format(
-      "The particles fill {:.3g} % of the volume in places, and the drag and heat laws hold up to a volume "
-      "fraction of {:g} %. They are those of lone spheres, and the fluid is not displaced. Use fewer "
-      "particles, or take the results there as rough.",
-      100 * volume_fraction, 100 * limit));
-}
-
-double volume_fraction_limit(const DragModel &drag, const HeatModel &heat) {
-  return std::min(validity_of(drag).volume_fraction, validity_of(heat).volume_fraction);
-}
-
 Crowding densest_cloud(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
                        const ParticleStore &parcels) {
   Crowding densest;
@@ -79,6 +65,31 @@ Crowding densest_cloud(const std::vector<CloudSettings> &clouds, const Mesh &mes
         densest.origin.key += ", with the clouds that it overlaps";
     }
   }
+  return densest;
+}
+
+} // namespace
+
+std::string Crowding::warning(double limit) const {
+  return origin.message(fmt::format(
+      "The particles fill {:.3g} % of the volume in places, and the drag and heat laws hold up to a volume "
+      "fraction of {:g} %. They are those of lone spheres, and the fluid is not displaced. Use fewer "
+      "particles, or take the results there as rough.",
+      100 * volume_fraction, 100 * limit));
+}
+
+double volume_fraction_limit(const DragModel &drag, const HeatModel &heat) {
+  return std::min(validity_of(drag).volume_fraction, validity_of(heat).volume_fraction);
+}
+
+Crowding densest_source(const std::vector<CloudSettings> &clouds,
+                        const std::vector<InjectorSettings> &injector_settings,
+                        const std::vector<Injector> &injectors, const Mesh &mesh,
+                        const ParticleStore &parcels) {
+  Crowding densest = densest_cloud(clouds, mesh, parcels);
+  for (std::size_t i = 0; i < injectors.size(); ++i)
+    if (injectors[i].volume_fraction() > densest.volume_fraction)
+      densest = {injectors[i].volume_fraction(), injector_settings[i].amount_origin};
   return densest;
 }
 

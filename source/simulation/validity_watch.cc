@@ -50,11 +50,10 @@ ValidityWatch::ValidityWatch(const CaseSettings &settings, const RecordedSetting
 void ValidityWatch::check_sources() {
   if (!solver.particles)
     return;
-  if (solver.clock.steps == 0)
-    note_source(densest_cloud(settings.clouds, solver.mesh, solver.parcels));
-}
-
-void ValidityWatch::note_source(const Crowding &crowding) {
+  const std::vector<CloudSettings> none; // those of a resumed run are no longer as they were seeded
+  const Crowding crowding =
+      densest_source(solver.clock.steps == 0 ? settings.clouds : none, settings.injectors,
+                     solver.particles->injectors, solver.mesh, solver.parcels);
   largest_fraction = std::max(largest_fraction, crowding.volume_fraction);
   if (crowding.exceeds(std::max(fraction_limit, warnings.worst(crowding_cause))))
     warnings.record(crowding_cause, crowding.volume_fraction, crowding.warning(fraction_limit));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/particles/cloud.h>
+#include <khamsin/internal/particles/injector.h>
 #include <khamsin/internal/particles/transfer_models.h>
 
 namespace khamsin::internal {
@@ -17,8 +18,11 @@ struct Crowding {
 /// The volume fraction up to which both laws hold.
 double volume_fraction_limit(const DragModel &drag, const HeatModel &heat);
 
-/// The densest of the clouds just seeded, or of their overlaps. Cloud i has material i. Collective.
-Crowding densest_cloud(const std::vector<CloudSettings> &clouds, const Mesh &mesh,
-                       const ParticleStore &parcels);
+/// The densest of the clouds just seeded, of their overlaps and of the injectors' streams. Cloud i has
+/// material i. Collective.
+Crowding densest_source(const std::vector<CloudSettings> &clouds,
+                        const std::vector<InjectorSettings> &injector_settings,
+                        const std::vector<Injector> &injectors, const Mesh &mesh,
+                        const ParticleStore &parcels);
 
 } // namespace khamsin::internal

@@ -30,7 +30,6 @@ private:
   void judge_slip();
   void judge_volume_fractions();
   void judge_step();
-  void note_source(const Crowding &crowding);
 
   const CaseSettings &settings;
   const Solver &solver;
