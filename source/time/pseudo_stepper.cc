@@ -21,6 +21,8 @@ public:
       present_cfl *= 0.5;
       return false;
     }
+    if (++n_steps > steps_before_damping)
+      shorten_step(state.conserved, end.conserved);
     std::swap(state, end);
     present_cfl = std::min(1.1 * present_cfl, largest_cfl);
     return true;
@@ -29,10 +31,22 @@ public:
   double cfl() const override { return present_cfl; }
   unsigned steps_between_checks() const override { return 20; }
   CellIndex failed_cell() const override { return failure; }
-  void list_state(StateList &list) override { list.add("steady/explicit_cfl", present_cfl); }
+  void list_state(StateList &list) override {
+    list.add("steady/explicit_cfl", present_cfl);
+    list.add("steady/explicit_steps", n_steps);
+  }
 
 private:
   static constexpr RungeKuttaScheme scheme = RungeKuttaScheme::third_order;
+  static constexpr std::uint64_t steps_before_damping = 10000;
+
+  /// What outlasts so many steps is often sound trapped in a wide part of a duct, which the scheme hardly
+  /// damps. Going only most of the way cuts across its oscillation, and leaves the steady state as it is.
+  void shorten_step(const NodalField &start, NodalField &end) const {
+    for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
+      for (std::size_t i = 0; i < start.values_per_batch(); ++i)
+        end.batch(batch)[i] += 0.1 * (start.batch(batch)[i] - end.batch(batch)[i]);
+  }
 
   const DgSpace &space;
   FluidOperator &fluid;
@@ -40,6 +54,7 @@ private:
   bool has_local_steps;
   double largest_cfl;
   double present_cfl;
+  std::uint64_t n_steps = 0;
   std::vector<Simd> steps;
   CellIndex failure = no_cell;
 };

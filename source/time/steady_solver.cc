@@ -58,8 +58,12 @@ void SteadySolver::measure_residual() {
   latest.cfl = stepper->cfl();
   const double total = latest.norms.total();
   peak = std::max(peak, total);
-  latest.relative = peak > 0 ? total / peak : 0;
-  latest.is_converged = total <= std::max(tolerance * peak, round_off);
+  // Starting a flow makes sound of the order of its Mach number, but the forces that shape it are of the
+  // order of the square. A millionth of the first can be much of the second.
+  const double mach = scales.norms(state.conserved, nullptr).momentum;
+  const double reference = mach > peak ? std::min(peak, 100 * mach * mach) : peak;
+  latest.relative = reference > 0 ? total / reference : 0;
+  latest.is_converged = total <= std::max(tolerance * reference, round_off);
 }
 
 } // namespace khamsin::internal
