@@ -61,13 +61,15 @@ HeldPoint FluidBoundary::held(const Vector3 &point, const Vector3 &inward_normal
                         mach),
             point, time);
   if (type == BoundaryType::mass_flow_inlet) {
+    constexpr double round_off = 1e-9; // of a profile that vanishes at a wall
     result.mass_flow = mass_flow.scalar(point, time);
-    if (!(result.mass_flow >= 0 && std::isfinite(result.mass_flow)))
+    if (!(result.mass_flow > -round_off && std::isfinite(result.mass_flow)))
       fail_at(mass_flow,
               fmt::format("It counts into the domain; to draw fluid off, aim a velocity inlet outwards. It "
                           "must be finite and not negative, but is {:.6g}",
                           result.mass_flow),
               point, time);
+    result.mass_flow = std::max(result.mass_flow, 0.);
   }
   return result;
 }

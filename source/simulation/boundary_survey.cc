@@ -25,7 +25,7 @@ void survey_boundaries(const CaseSettings &settings, const Solver &solver, std::
       impedance += share * gas.density * sound;
       supersonic_area += std::abs(speed) >= 0.95 * sound ? share : 0;
       moving_area += norm(gas.velocity) > 0 ? share : 0;
-      if (speed > 0.1 * norm(gas.velocity)) {
+      if (speed >= 0.1 * norm(gas.velocity)) {
         aimed_in += share * gas.density * speed;
         taken_in -= node.mass_flow;
       }

@@ -30,7 +30,7 @@ double inflow_miss(const FluidBoundary &condition, const BoundaryFlow &flow) {
 std::string inflow_warning(const FluidBoundary &condition, const BoundaryFlow &flow) {
   const char *remedy =
       flow.supersonic_area > 0.5 * flow.area
-          ? "A shock has been pushed out through it. Lower the back pressure or widen the passage."
+          ? "A shock has reached it. Move it upstream, refine the mesh there, or lower the back pressure."
       : has_reservoir(condition) ? "So the total pressure and temperature are not held. To hold them, remove "
                                    "'Mach number' or choose "
                                    "'Type = total pressure inlet'."
@@ -118,11 +118,14 @@ void BoundaryWatch::judge_swings(const Solver &solver) {
   const auto inlet =
       std::ranges::find_if(solver.boundaries, &FluidBoundary::holds_flow, &BoundarySettings::fluid);
   news.push_back(inlet->fluid.type_origin.message(
-      "The outflow still swings by more than 10 % about what this inlet feeds. Sound is reflected both here "
-      "and "
-      "at an outlet with a Pressure, so a sudden start rings on. If that is not meant, start from the steady "
-      "flow "
-      "with 'Time/Steady state/Method = implicit', or let the inlet's formula rise slowly."));
+      "The outflow still swings by more than 10 % about what this inlet feeds: sound is reflected both here "
+      "and at "
+      "an outlet with a Pressure. If that is not meant, start from the steady flow with 'Time/Steady "
+      "state/Method = "
+      "implicit'" +
+      std::string(inlet->fluid.mass_flow ? ", or let the Mass flow rise slowly."
+                                         : ", or choose 'Type = mass flow inlet'. That damps the sound, "
+                                           "while a held velocity feeds it in a duct that widens.")));
 }
 
 void BoundaryWatch::judge_outlets(const Solver &solver) {
