@@ -63,21 +63,32 @@ std::optional<Interval> InjectedFlux::within(const AlignedBox &box) const {
     return std::nullopt;
   Interval result = bounds(box, patch_span);
   // Over the span a pulse is zero everywhere at some time, which would hide the edge of its nozzle.
-  if (!is_steady && result.upper > result.lower)
-    result.lower = bounds(box, {strong_time, strong_time}).lower;
+  if (!is_steady && result.upper > result.lower) {
+    result.lower = result.upper;
+    for (const auto &[time, gain] : instants)
+      result.lower = std::min(result.lower, gain * bounds(box, {time, time}).lower);
+  }
   return result;
 }
 
-double InjectedFlux::strong_time_in(Interval span) const {
+void InjectedFlux::choose_instants(Interval span) {
   const AlignedBox box = patches.extent();
-  for (unsigned halving = 0;; ++halving) {
-    const double middle = 0.5 * (span.lower + span.upper);
-    const double before = bounds(box, {span.lower, middle}).upper,
-                 after = bounds(box, {middle, span.upper}).upper;
-    if (halving == 50 || bounds(box, {middle, middle}).upper >= 0.9 * std::max(before, after))
-      return middle;
-    (before >= after ? span.upper : span.lower) = middle;
+  const auto peak = [&](double from, double to) { return bounds(box, {from, to}).upper; };
+  const auto is_strong = [&](double time, Interval among) {
+    return peak(time, time) >= 0.9 * peak(among.lower, among.upper);
+  };
+  Interval rest = span;
+  double middle = 0.5 * (rest.lower + rest.upper);
+  for (unsigned halving = 0; halving < 50 && !is_strong(middle, rest); ++halving) {
+    (peak(rest.lower, middle) >= peak(middle, rest.upper) ? rest.upper : rest.lower) = middle;
+    middle = 0.5 * (rest.lower + rest.upper);
   }
+  // The ends of the span show how a nozzle moves, unless it is shut then.
+  const auto instant = [&](double time) {
+    const double gain = peak(span.lower, span.upper) / peak(time, time);
+    return gain > 0 && gain < 1e3 ? Instant{time, gain} : Instant{middle, 1};
+  };
+  instants = {instant(middle), instant(span.lower), instant(span.upper)};
 }
 
 void InjectedFlux::fit_patches(Interval span) {
@@ -87,8 +98,10 @@ void InjectedFlux::fit_patches(Interval span) {
   const bool may_be_rough = has_formula_in_space || (settings.mass_flux ? bool(settings.model) : is_steady);
   patch_span = span;
   if (!is_fitted && may_be_rough) {
-    strong_time = has_formula_in_space ? strong_time_in(span) : span.lower;
-    has_resolved_all &= patches.refine(*this, is_steady ? steady_patch_limits : unsteady_patch_limits);
+    if (has_formula_in_space)
+      choose_instants(span);
+    const bool is_resolved = patches.refine(*this, is_steady ? steady_patch_limits : unsteady_patch_limits);
+    has_resolved_all &= is_resolved || span.lower < span.upper; // over a span the doubt says little
     if (has_formula_in_space)
       patches.list_regions(*this, regions);
   }

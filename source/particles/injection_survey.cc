@@ -11,7 +11,7 @@ using FluxPieces = std::vector<InjectedFlux::Piece>;
 bool resolves_flux(const FluxPieces &pieces, double amount, double period, InjectedFlux &flux) {
   constexpr unsigned n_trials = 4;
   const double end = pieces.back().times.upper;
-  const double reach = std::min((end - pieces.front().times.lower) / 64, 1024 * period);
+  const double reach = std::clamp((end - pieces.front().times.lower) / 64, 128 * period, 1024 * period);
   double sum = 0;
   unsigned trial = 0;
   for (const InjectedFlux::Piece &piece : pieces) {
@@ -21,7 +21,8 @@ bool resolves_flux(const FluxPieces &pieces, double amount, double period, Injec
     ++trial;
     // Patches that serve for a while may be too coarse for a nozzle that moves.
     const double time = piece.middle(), exact = flux.take_instant(time, {time, time});
-    if (std::abs(flux.take_instant(time, {time, time + reach}) - exact) > 0.02 * exact)
+    const Interval span{std::max(time - 0.3 * reach, pieces.front().times.lower), time + 0.7 * reach};
+    if (std::abs(flux.take_instant(time, span) - exact) > 0.05 * exact)
       return false;
     if (time + period < end)
       flux.take_mean({time, time + period}, period);

@@ -2,6 +2,14 @@
 
 // How BoundaryPatches follow a flux.
 namespace khamsin::internal {
+namespace {
+
+/// Whether the edge of a moving nozzle passes a point.
+bool is_swept(Interval flux) {
+  return flux.lower < 0.01 * flux.upper;
+}
+
+} // namespace
 
 AlignedBox BoundaryPatches::bounds_of(const Patch &patch, const FaceCoordinates &reach) const {
   return image_bounds(geometries[patch.geometry], {mesh.dim(), reference_point(patch, {-reach[0], -reach[1]}),
@@ -17,6 +25,9 @@ void BoundaryPatches::assess(Patch &patch, std::span<const Point> at, const Prob
   for (const Point &point : at)
     patch.area += point.area;
   patch.estimate = {patch.area, middle, corners, probe.within(patch.box).value_or(middle)};
+  if (is_swept(middle)) // a line needs fewer patches than a surface
+    patch.estimate.doubt =
+        std::max(patch.estimate.doubt, (mesh.dim() == 3 ? 0.1 : 0.02) * patch.estimate.amount);
 }
 
 void BoundaryPatches::split(const Patch &patch, const Probe &probe, std::vector<Patch> &parts) const {
@@ -34,7 +45,7 @@ void BoundaryPatches::split(const Patch &patch, const Probe &probe, std::vector<
     for (unsigned axis = 0; axis < 2; ++axis)
       varies[axis] = differs(probe.at(at[3 - 2 * axis])) || differs(probe.at(at[5 + 2 * axis])) ||
                      differs(probe.within(bounds_of(patch, {1. - axis, 1. * axis})).value_or(middle));
-    if (!varies[0] && !varies[1])
+    if ((!varies[0] && !varies[1]) || is_swept(middle))
       varies = {true, true};
   }
   for (unsigned child = 0; child < 4; ++child) {

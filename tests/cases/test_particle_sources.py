@@ -59,6 +59,13 @@ def test_sieved_powder_settles_at_the_mean_speed_of_stokes(run):
         (2500 - DENSITY) * 9.81 * mean_square / (18 * VISCOSITY), rel=1e-3)
 
 
+def test_a_gaussian_puff_has_its_mass(run):
+    case = box_with_injector("set Mass flux = exp(-((y - 0.4) / 1e-4)^2 - ((t - 0.03) / 1e-4)^2)\n"
+                             "set Velocity = 1, 0\nset Parcels per second = 1e4")
+    results = run(case, *FREE_FLIGHT, *steps(0.06, 20))
+    assert results.history["particle_mass"][-1] == pytest.approx(np.pi * 1e-8, rel=2e-3)
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_short_pulse_from_a_narrow_slot_has_its_mass(run, ranks):
     case = box_with_injector("set Mass flux = if(abs(y - 0.3) < 1e-4 & t > 2e-3 & t < 2.02e-3, 100, 0)\n"

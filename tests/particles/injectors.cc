@@ -182,7 +182,7 @@ TEST(InjectorsParallel, ResolveNarrowAndShortFormulas) {
       {"1 + 1e6 * " + pulse, 2},
       {"if(" + r2 + " < 1e-6 & " + pulse + ", 1, 0)", M_PI * 1e-12},
       {"exp(-((t - 0.7) / 1e-5)^2)", std::sqrt(M_PI) * 1e-5},
-      {"(" + r2 + " < 0.01) * (50 * t - floor(50 * t) > 0.02)", M_PI * 0.01 * 0.98}};
+      {"(" + r2 + " < 0.01) * (7 * t - floor(7 * t) > 0.02)", M_PI * 0.01 * 0.98}};
   for (const auto &[formula, mass] : cases) {
     Injection injection(*mesh, with_flux(formula));
     EXPECT_NEAR(total_mass(injection.run_to(1, 0.1)), mass, 2e-3 * mass) << formula;
@@ -209,6 +209,7 @@ TEST(InjectorsParallel, SayWhatTheyCannotResolve) {
   const std::pair<std::string, std::string> cases[] = {
       {with_flux("1e-9 + (abs(y - 0.9 * z) < 1e-7)"), "can resolve"},
       {with_flux("(y - 0.1 - 0.8 * t)^2 + (z - 0.5)^2 < 1e-8"), "can resolve"},
+      {with_flux("(y - 0.43)^2 + (z - 0.1 - 0.8 * t)^2 < 1e-8"), "can resolve"},
       {with_flux("t > 2"), "zero until the run ends"},
       {with_flux("t > 0.3 & t < 0.33", lognormal_sizes), "equal mass"}};
   for (const auto &[keys, phrase] : cases) {

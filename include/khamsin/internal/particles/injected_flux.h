@@ -40,7 +40,7 @@ private:
   std::optional<Interval> within(const AlignedBox &box) const override;
   double unshaped(const BoundaryPatches::Point &point, double time) const;
   void add_flux(double time, double weight);
-  double strong_time_in(Interval span) const;
+  void choose_instants(Interval span);
   void fit_patches(Interval span);
   Piece make_piece(Interval times) const;
   void divide_time(Interval times, unsigned least_pieces);
@@ -50,7 +50,11 @@ private:
   double period;
   bool has_formula_in_space;
   Interval patch_span{0, -1}; ///< the times for which the patches were made
-  double strong_time = 0;     ///< one of them, with a high flux
+  struct Instant {
+    double time;
+    double gain; ///< the highest flux of the span over that of this time
+  };
+  std::array<Instant, 3> instants{}; ///< of that span, at which something enters
   std::vector<BoundaryPatches::Region> regions;
   std::vector<Piece> pieces, spare_pieces;
   std::vector<double> flux, momentary_flux;
