@@ -32,11 +32,15 @@ SlipSurvey::SlipSurvey(const CaseSettings &settings, const Solver &solver)
 }
 
 void SlipSurvey::sample_after_step(double step) {
-  // More than a round's share are sampled while that costs little beside the gas.
+  // More than a round's share are sampled while that costs little beside the gas, and fewer if that is
+  // plenty.
+  constexpr std::size_t plenty = 512;
   const std::size_t n_nodes = std::size_t{solver.mesh.n_owned_cells()} * solver.space.nodes_per_cell(),
                     affordable = std::max<std::size_t>(settings.fluid.is_frozen ? 0 : n_nodes / 128, 16);
   std::size_t stride = 1;
   while (stride < steps_in_round && solver.parcels.size() > stride * affordable)
+    stride *= 2;
+  while (stride < 4 * steps_in_round && solver.parcels.size() > stride * plenty)
     stride *= 2;
   sample(stride, 13 * solver.clock.steps % stride, step); // an odd factor visits every offset
 }

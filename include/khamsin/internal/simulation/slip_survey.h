@@ -24,7 +24,7 @@ struct Excursion {
 /// only in a thin layer, but all of it passes through.
 class SlipSurvey {
 public:
-  /// Within so many steps every parcel has its turn.
+  /// The steps between two judgements.
   static constexpr unsigned steps_in_round = 32;
   static constexpr double real_share = 0.05;
 
