@@ -22,7 +22,8 @@ def folder(begun, tmp_path):
 @pytest.mark.parametrize("changes", [
     ["Injector dust/Material density = 7800"], ["Cloud sand/Material density = 7800"],
     ["Fluid/Gamma = 1.3"], ["Fluid/Gas constant = 189"],
-    ["Fluid/Equation of state = liquid", "Initial state/Shock Mach number = 1", "Initial state/Density = 1000"],
+    ["Fluid/Equation of state = liquid", "Initial state/Shock Mach number = 1",
+     "Initial state/Density = 1000"],
 ])
 def test_what_would_alter_the_saved_state_is_refused(begun, changes):
     before = contents(begun)
