@@ -7,6 +7,8 @@ find_package(GTest REQUIRED)
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
 
+list(APPEND mpi_environment KHAMSIN_ASSERTIONS=1)
+
 if(KHAMSIN_SANITIZE)
   # Open MPI leaks by design, and Gmsh 4.8 frees an array with the wrong delete when it meets prisms.
   list(APPEND mpi_environment ASAN_OPTIONS=detect_leaks=0:alloc_dealloc_mismatch=0)

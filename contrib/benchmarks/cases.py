@@ -36,8 +36,7 @@ def flow(cells: Sequence[int], steps: int, changes: Sequence[str] = ()) -> list[
 def dust(n_parcels: int, mode: str) -> list[str]:
     return [f"Cloud dust/Parcels = {n_parcels}", "Cloud dust/Mass loading = 0.1",
             "Cloud dust/Velocity spread = 20", "Cloud dust/Diameter = 20e-6",
-            "Cloud dust/Material density = 2500", "Cloud dust/Specific heat = 800", f"Coupling/Mode = {mode}",
-            "Particles/Drag model = schiller-naumann"]
+            "Cloud dust/Material density = 2500", "Cloud dust/Specific heat = 800", f"Coupling/Mode = {mode}"]
 
 
 def hard_spheres(cells: Sequence[int]) -> list[str]:

@@ -1,6 +1,6 @@
 #include <khamsin/internal/collisions/cell_neighbours.h>
 
-#include <khamsin/internal/collisions/sphere_forest.h>
+#include <khamsin/internal/collisions/sphere_hierarchy.h>
 
 #include <algorithm>
 
@@ -46,7 +46,7 @@ CellNeighbours::CellNeighbours(const Mesh &mesh) {
   constexpr std::size_t most_neighbours = 80;
   std::vector<CellHull> hulls;
   hulls.reserve(mesh.n_owned_cells());
-  SphereForest forest;
+  SphereHierarchy forest;
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
     const CellHull &hull = hulls.emplace_back(mesh.geometry(cell), mesh.dim());
     forest.add({hull.centre, {}, hull.radius()}, cell);
@@ -63,7 +63,7 @@ CellNeighbours::CellNeighbours(const Mesh &mesh) {
     clearances.push_back(0.6 * thickness);
   }
 
-  const SphereForest::Tree all = forest.plant();
+  const SphereHierarchy::Tree all = forest.plant();
   PairSink around([&](std::span<const SpherePair> pairs) {
     for (const auto &[cell, other] : pairs)
       if (other != cell && gap_between_hulls(hulls[cell], hulls[other], frames[cell]) <= clearances[cell])

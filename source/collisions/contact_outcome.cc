@@ -1,6 +1,6 @@
 #include <khamsin/internal/collisions/contact_outcome.h>
 
-#include <khamsin/internal/particles/material.h>
+#include <khamsin/internal/particles/store/material.h>
 
 namespace khamsin::internal {
 

@@ -52,9 +52,9 @@ void ContactRounds::keeping_errors(const Work &work) {
   }
 }
 
-double ContactRounds::find(double new_step, double reach, std::optional<VectorColumn> extra_acceleration) {
+double ContactRounds::find(double new_step, double reach) {
   step = new_step;
-  extra = extra_acceleration;
+
   network.clear(step);
   refill(parcel_nodes, parcels.size(), no_node);
   progress.clear();
@@ -116,11 +116,11 @@ HardSphere ContactRounds::sphere_of(std::size_t parcel) const {
           parcels.get(columns::position, parcel),
           {},
           parcels.spin() ? parcels.get(*parcels.spin(), parcel) : Vector3{},
-          extra ? parcels.get(*extra, parcel) : Vector3{},
+          {},
           parcels[columns::temperature][parcel]};
   if (duration > 0) {
     leg.velocity = (1 / duration) * parcels.get(columns::displacement, parcel);
-    leg.acceleration += (1 / duration) * parcels.get(columns::velocity_change, parcel);
+    leg.acceleration = (1 / duration) * parcels.get(columns::velocity_change, parcel);
   }
   return leg;
 }

@@ -171,6 +171,7 @@ void Dsmc::apply(const ContactJump &jump, std::size_t parcel, CollisionTally &ta
     parcels.set(*spin, parcel, parcels.get(*spin, parcel) + jump.spin);
   double &temperature = parcels[columns::temperature][parcel];
   temperature = parcels.material(parcel).heated(temperature, jump.heat());
+  parcels[columns::impacts][parcel] += 1;
   tally.lost_energy += parcels.mass(parcel) * jump.lost_energy;
   tally.reaction_heat += parcels.mass(parcel) * jump.reaction_heat;
 }

@@ -15,9 +15,9 @@ constexpr std::uint64_t parcel_follows = SegmentWalker::no_face;
 
 } // namespace
 
-HardSpheres::HardSpheres(const Mesh &mesh, ParticleStore &parcels, const FlightRules &rules,
+HardSpheres::HardSpheres(const Mesh &mesh, ParticleStore &parcels, const Mover &mover,
                          const ContactModel &model, Origin origin)
-    : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), flight(mesh, parcels, rules),
+    : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), flight(mesh, parcels, mover),
       network(mesh, model, parcels, ghosts, flight), rounds(mesh, parcels, ghosts, flight, network) {}
 
 HardSpheres::Survey HardSpheres::survey(bool has_paths) const {
@@ -54,7 +54,7 @@ void HardSpheres::require_equal_weights(const Survey &found) const {
                     found.least_weight, found.greatest_weight));
 }
 
-void HardSpheres::find_contacts(double new_step, std::optional<VectorColumn> extra_acceleration) {
+void HardSpheres::find_contacts(double new_step) {
   step = new_step;
   deflected.clear();
   n_parcel_steps += parcels.size();
@@ -69,7 +69,7 @@ void HardSpheres::find_contacts(double new_step, std::optional<VectorColumn> ext
                                  "{} periodic copies of the mesh, counting those of a 2D run's depth. Set a "
                                  "shorter Time/Time step.",
                                  step, reach, most_periodic_images));
-    const double needed = rounds.find(step, reach, extra_acceleration);
+    const double needed = rounds.find(step, reach);
     likely_reach = std::max(1.15 * needed, 0.98 * likely_reach);
     if (needed <= reach)
       break;
@@ -114,7 +114,7 @@ void HardSpheres::land_one(const Deflected &sphere, WallStatistics &walls, Colli
   }
   tally.skipped += flight.is_stuck() || path.kicks.size() == ContactNetwork::most_contacts ? 1 : 0;
 
-  for (const RoamingFlight::WallImpact &impact : flight.wall_impacts()) {
+  for (const SphereTracker::WallImpact &impact : flight.wall_impacts()) {
     if (const CellIndex cell = mesh.find(impact.cell); mesh.is_owned(cell))
       walls.add(cell, static_cast<unsigned>(impact.face), impact.sums);
     else
@@ -124,7 +124,7 @@ void HardSpheres::land_one(const Deflected &sphere, WallStatistics &walls, Colli
     return;
   if (const CellIndex cell = mesh.find(*end); mesh.is_owned(cell))
     return parcels.move_to_cell(sphere.parcel, cell);
-  write_record(RoamingFlight::WallImpact{*end, parcel_follows, {}}, message_to(*end));
+  write_record(SphereTracker::WallImpact{*end, parcel_follows, {}}, message_to(*end));
   parcels.pack(sphere.parcel, message_to(*end));
   parcels.remove(sphere.parcel);
 }
@@ -137,7 +137,7 @@ void HardSpheres::receive_landings(WallStatistics &walls) {
   for (std::size_t partner = 0; partner < ghosts.n_partners(); ++partner) {
     const std::vector<double> &message = ghosts.messages().incoming(partner);
     for (std::size_t at = 0; at < message.size();) {
-      const auto landing = read_record<RoamingFlight::WallImpact>(message, at);
+      const auto landing = read_record<SphereTracker::WallImpact>(message, at);
       if (landing.face == parcel_follows) {
         parcels.unpack(&message[at], mesh.find(landing.cell));
         at += parcels.record_size();

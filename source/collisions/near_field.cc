@@ -35,11 +35,16 @@ NearField::NearField(const NearFieldSettings &settings, const Mesh &mesh, Partic
 
 NearField::~NearField() = default;
 
+void NearField::add(const ForceInput &input, Forcing<Simd> *forcing) const {
+  for (std::size_t i = 0; i < input.chunk.size; i += simd_width, ++forcing)
+    forcing->from_outside += input.parcels.get_batch(acceleration_column, input.chunk.first + i);
+}
+
 void NearField::update(ParticleStore &parcels) {
   neighbours->spheres.clear();
   for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
-    neighbours->spheres.push_back(
-        {parcels.get(columns::position, parcel), settings.cut_off / 2, parcels.mass(parcel)});
+    neighbours->spheres.push_back({parcels.get(columns::position, parcel), settings.cut_off / 2,
+                                   parcels.has_left(parcel) ? 0 : parcels.mass(parcel)});
 
   refill(sums, parcels.size(), Vector3{});
   potential = 0;

@@ -14,7 +14,7 @@ void NeighbourSearch::clear() {
 
 void NeighbourSearch::close_cell(CellIndex cell, double reach) {
   const Tree tree = forest.plant(neighbours.frame(cell));
-  if (tree == SphereForest::no_tree)
+  if (tree == SphereHierarchy::no_tree)
     return;
   if (2 * reach < neighbours.clearance(cell)) {
     cells[cell] = {tree, reach};
@@ -37,7 +37,7 @@ void NeighbourSearch::find_pairs(PairSink &pairs) {
     // Of two cells, that of the longer reach is sure to list the other.
     for (const CellIndex neighbour : neighbours.of(cell))
       if (const Cell &other = cells[neighbour];
-          other.tree != SphereForest::no_tree &&
+          other.tree != SphereHierarchy::no_tree &&
           (other.reach < own.reach || (other.reach == own.reach && neighbour < cell)))
         forest.find_between(own.tree, other.tree, pairs);
   }
@@ -51,7 +51,7 @@ void NeighbourSearch::find_pairs(PairSink &pairs) {
 
 void NeighbourSearch::find_pairs_of_guests(bool among_each_other, PairSink &pairs) {
   const Tree guests = forest.plant();
-  if (guests == SphereForest::no_tree)
+  if (guests == SphereHierarchy::no_tree)
     return;
   join_cells();
   for (const Tree root : roots)

@@ -2,7 +2,7 @@
 #include <khamsin/internal/base/reproducible_sum.h>
 #include <khamsin/internal/collisions/close_pairs.h>
 #include <khamsin/internal/collisions/sphere_paths.h>
-#include <khamsin/internal/particles/placement.h>
+#include <khamsin/internal/particles/seeding/placement.h>
 
 #include <fmt/core.h>
 

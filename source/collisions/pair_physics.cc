@@ -5,8 +5,8 @@
 #include <khamsin/internal/collisions/hard_spheres.h>
 #include <khamsin/internal/collisions/near_field.h>
 #include <khamsin/internal/mesh/state_list.h>
-#include <khamsin/internal/particles/injector.h>
-#include <khamsin/internal/particles/tracker.h>
+#include <khamsin/internal/particles/seeding/injector.h>
+#include <khamsin/internal/particles/tracking/tracker.h>
 
 #include <fmt/core.h>
 
@@ -25,10 +25,10 @@ PairPhysics::PairPhysics(const CollisionSettings &settings, const Mesh &mesh, Pa
   if (settings.model == Model::dsmc)
     dsmc = std::make_unique<Dsmc>(mesh, parcels, *settings.contact, seed);
   if (settings.model == Model::hard_sphere)
-    hard_spheres = std::make_unique<HardSpheres>(mesh, parcels, tracker.rules(), *settings.contact,
+    hard_spheres = std::make_unique<HardSpheres>(mesh, parcels, tracker.mover(), *settings.contact,
                                                  settings.model_origin);
   if (settings.near_field.is_on())
-    field = std::make_unique<NearField>(settings.near_field, mesh, parcels);
+    field = std::make_shared<NearField>(settings.near_field, mesh, parcels);
 }
 
 PairPhysics::~PairPhysics() = default;
@@ -79,7 +79,7 @@ void PairPhysics::check_injectors(std::vector<Injector> &injectors,
 
 void PairPhysics::begin_step(double step) {
   step_size = step;
-  has_kicked = false;
+
   // The last corrector's change of position would pass for a great speed on the path of a sliver of a step.
   if (hard_spheres && step < last_step_size / 4)
     for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
@@ -92,7 +92,7 @@ void PairPhysics::move(WallStatistics &walls) {
     return tracker.move(parcels, walls);
   {
     const auto scope = timers.measure(Phase::collisions);
-    hard_spheres->find_contacts(step_size, has_kicked ? std::optional(field->acceleration()) : std::nullopt);
+    hard_spheres->find_contacts(step_size);
   }
   tracker.fly(parcels, walls);
   {
@@ -107,19 +107,6 @@ void PairPhysics::sample_collisions() {
     return;
   const auto scope = timers.measure(Phase::collisions);
   dsmc->collide(step_size, step_number, pending);
-}
-
-void PairPhysics::kick_by_near_field() {
-  if (!field)
-    return;
-  has_kicked = true;
-  for (std::size_t first = 0; first < parcels.size(); first += simd_width) {
-    const Simd time =
-        select(first_lanes(parcels.size() - first), 0.5 * load(parcels[columns::duration] + first), Simd(0.));
-    parcels.set_batch(columns::velocity, first,
-                      parcels.get_batch(columns::velocity, first) +
-                          time * parcels.get_batch(field->acceleration(), first));
-  }
 }
 
 void PairPhysics::update_near_field() {

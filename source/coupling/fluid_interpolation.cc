@@ -30,17 +30,17 @@ MustBePositive positives_at_node(const double *cell_values, std::size_t node) {
 
 FluidInterpolation::FluidInterpolation(const FaceLinks &links, const EquationOfState &gas,
                                        bool needs_pressure_gradient, bool needs_rotation)
-    : space(links.space()), gas(gas), evaluation(space) {
-  if (needs_pressure_gradient)
-    pressure_gradient.emplace(links, gas);
+    : links(links), space(links.space()), gas(gas), evaluation(space),
+      always_has_gradient(needs_pressure_gradient) {
   if (needs_rotation)
     vorticity.emplace(space);
 }
 
-void FluidInterpolation::prepare(const NodalField &conserved) {
+void FluidInterpolation::prepare(const NodalField &conserved, bool with_pressure_gradient) {
   state = &conserved;
-  if (pressure_gradient)
-    pressure_gradient->prepare(conserved);
+  has_gradient = always_has_gradient || with_pressure_gradient;
+  if (has_gradient)
+    (pressure_gradient ? *pressure_gradient : pressure_gradient.emplace(links, gas)).prepare(conserved);
   if (vorticity)
     vorticity->prepare(conserved);
 }
@@ -94,7 +94,7 @@ void FluidInterpolation::sample_points(CellIndex cell, const Vector3Of<Simd> &re
                                            : primitive.pressure_over_density * (1 / gas.ideal.gas_constant));
   for (unsigned axis = 0; axis < dim; ++axis)
     samples.velocity.components[axis].set_batch(entry, primitive.velocity[axis]);
-  if (pressure_gradient) {
+  if (has_gradient && pressure_gradient) {
     evaluation.evaluate(pressure_gradient->in_cell(cell), dim, values.data());
     for (unsigned axis = 0; axis < dim; ++axis)
       samples.pressure_gradient.components[axis].set_batch(entry, values[axis]);

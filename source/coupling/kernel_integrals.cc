@@ -21,8 +21,8 @@ private:
 // As KernelTask::integrate wants them, for the integrals numbered from `first` up to `end`.
 void label_kernels(KernelBatch &kernels, const Simd &normalisation, std::size_t first, std::size_t end) {
   static constexpr double lane_numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
-  kernels.amounts[0] = load(lane_numbers) + static_cast<double>(first);
-  kernels.amounts[1] = normalisation;
+  kernels.strengths[0] = load(lane_numbers) + static_cast<double>(first);
+  kernels.strengths[1] = normalisation;
   kernels.keep_only(first_lanes(end - first));
 }
 

@@ -31,7 +31,7 @@ KHAMSIN_INLINE void deposit_on_line(const KernelChunk &chunk, SlotSet slots, Val
     const Simd kernel = value(slot);
 #pragma GCC unroll 5
     for (unsigned c = 0; c < n_components; ++c)
-      totals[c] = fma(kernel, chunk.amounts[c][slot], totals[c]);
+      totals[c] = fma(kernel, chunk.strengths[c][slot], totals[c]);
   }
 #pragma GCC unroll 5
   for (unsigned c = 0; c < n_components; ++c)
@@ -42,7 +42,7 @@ KHAMSIN_INLINE void deposit_on_line(const KernelChunk &chunk, SlotSet slots, Val
 
 KernelQuadrature::KernelQuadrature(const KernelShape &shape, unsigned dim, unsigned n_points)
     : shape(shape), is_fourth_power(shape.is_fourth_power()), target_points(dim, n_points),
-      point_sums(target_points.lines().size() * most_amounts), chords(n_points), slots_on_line(n_points) {}
+      point_sums(target_points.lines().size() * most_strengths), chords(n_points), slots_on_line(n_points) {}
 
 void KernelQuadrature::start_cell(const CellGeometry &geometry, const KernelTask &new_task) {
   cell = &geometry;
@@ -238,8 +238,8 @@ void KernelQuadrature::add(const KernelChunk &chunk) {
     return;
   const double frame_volume = determinant(cell->axes());
   for (unsigned slot = 0; slot < chunk.size; ++slot)
-    task.integrals[static_cast<std::size_t>(chunk.amounts[0].slots[slot])] +=
-        frame_volume * chunk.amounts[1].slots[slot] * hadd(slot_integrals[slot]);
+    task.integrals[static_cast<std::size_t>(chunk.strengths[0].slots[slot])] +=
+        frame_volume * chunk.strengths[1].slots[slot] * hadd(slot_integrals[slot]);
 }
 
 } // namespace khamsin::internal

@@ -15,8 +15,8 @@ namespace {
     return;
   kernels.axes = SymmetricMatrix<Simd>::from(turn * kernels.axes.full() * transpose(turn));
   Vector3Of<Simd> vector = broadcast<Simd>(Vector3{});
-  std::copy_n(kernels.amounts.begin(), n_vector_components, vector.entries);
-  std::copy_n((turn * vector).entries, n_vector_components, kernels.amounts.begin());
+  std::copy_n(kernels.strengths.begin(), n_vector_components, vector.entries);
+  std::copy_n((turn * vector).entries, n_vector_components, kernels.strengths.begin());
 }
 
 template <unsigned dim>

@@ -50,8 +50,8 @@ void NodalDeposit::start(unsigned new_n_components, SparseNodalField &new_densit
   density = &new_density;
 }
 
-void NodalDeposit::add_point(const Vector3 &reference, const double *amounts) {
-  const unsigned n = space.nodes_per_line(), n_planes = space.dim() == 3 ? n : 1, n_amounts = n_components;
+void NodalDeposit::add_point(const Vector3 &reference, const double *strengths) {
+  const unsigned n = space.nodes_per_line(), n_planes = space.dim() == 3 ? n : 1, n_strengths = n_components;
   Simd basis[3][n_batches_for(highest_degree + 1)];
   for (std::size_t batch = 0; batch < batches_per_line; ++batch) {
     const Simd *term = &basis_monomials[batch * n];
@@ -68,8 +68,8 @@ void NodalDeposit::add_point(const Vector3 &reference, const double *amounts) {
     for (unsigned k = 0; k < n_planes; ++k)
       for (unsigned j = 0; j < n; ++j) {
         const Simd line = basis[0][batch] * (lanes(basis[1])[j] * lanes(basis[2])[k]);
-        for (unsigned c = 0; c < n_amounts; ++c)
-          *moment++ += line * amounts[c];
+        for (unsigned c = 0; c < n_strengths; ++c)
+          *moment++ += line * strengths[c];
       }
   has_points = true;
 }
@@ -161,7 +161,7 @@ const double *NodalDeposit::unpack_moments(const double *record) {
 
 // Leaves the moments at zero.
 void NodalDeposit::add_moments_to_field(CellIndex cell, double factor) {
-  const std::size_t n = space.nodes_per_line(), n_lines = space.nodes_per_face(), n_amounts = n_components;
+  const std::size_t n = space.nodes_per_line(), n_lines = space.nodes_per_face(), n_strengths = n_components;
   const std::size_t node_size = std::size_t{density->values.n_components()} * simd_width;
   const BatchMetric metric = space.metric(cell / simd_width);
   const Simd *inverse_jacobians =
@@ -171,11 +171,12 @@ void NodalDeposit::add_moments_to_field(CellIndex cell, double factor) {
     for (std::size_t i = 0, node = line * n; i < n; ++i, ++node) {
       const double scale = factor * inverse_weights[node] *
                            lanes(inverse_jacobians + node * metric.node_stride)[cell % simd_width];
-      const double *moment = lanes(&moments[(i / simd_width * n_lines + line) * n_amounts]) + i % simd_width;
-      for (std::size_t c = 0; c < n_amounts; ++c)
+      const double *moment =
+          lanes(&moments[(i / simd_width * n_lines + line) * n_strengths]) + i % simd_width;
+      for (std::size_t c = 0; c < n_strengths; ++c)
         field[node * node_size + c * simd_width] += scale * moment[c * simd_width];
     }
-  std::fill_n(moments.begin(), batches_per_line * n_lines * n_amounts, Simd(0.));
+  std::fill_n(moments.begin(), batches_per_line * n_lines * n_strengths, Simd(0.));
   density->is_active[cell / simd_width] = 1;
 }
 

@@ -36,7 +36,7 @@ struct Projector::Implementation {
   std::unique_ptr<SmoothProjection> smooth; ///< null for the delta kernel
   std::unique_ptr<SourceDiffusion> diffusion;
   ProjectionCounts counts;
-  std::array<std::vector<double>, most_amounts> amounts;
+  std::array<std::vector<double>, most_strengths> strengths;
 };
 
 Projector::Projector(const DgSpace &space, const ProjectionSettings &settings,
@@ -53,10 +53,10 @@ Projector::Projector(const DgSpace &space, const ProjectionSettings &settings,
 
 Projector::~Projector() = default;
 
-std::array<double *, 5> Projector::amounts(std::size_t n_parcels) {
-  std::array<double *, most_amounts> arrays{};
+std::array<double *, 5> Projector::strengths(std::size_t n_parcels) {
+  std::array<double *, most_strengths> arrays{};
   for (unsigned c = 0; c < implementation->dim + 2; ++c) {
-    std::vector<double> &values = implementation->amounts[c];
+    std::vector<double> &values = implementation->strengths[c];
     values.resize(std::max(values.size(), n_parcels + simd_width));
     arrays[c] = values.data();
   }
@@ -64,7 +64,7 @@ std::array<double *, 5> Projector::amounts(std::size_t n_parcels) {
 }
 
 void Projector::project(const ParticleStore &parcels, unsigned n_components, SparseNodalField &density) {
-  project(parcels, amounts(parcels.size()), n_components, density);
+  project(parcels, strengths(parcels.size()), n_components, density);
 }
 
 void Projector::project(const ParticleStore &parcels, const std::array<double *, 5> &values,
@@ -82,6 +82,10 @@ void Projector::project(const ParticleStore &parcels, const std::array<double *,
 
 const ProjectionCounts &Projector::counts() const {
   return implementation->counts;
+}
+
+bool Projector::has_point_sources() const {
+  return implementation->kernel->delta_threshold() > 0;
 }
 
 KnownRescaling Projector::known_rescaling() const {

@@ -28,12 +28,12 @@ SmoothProjection::SmoothProjection(const SymmetryPlanes &planes, const Projectio
       factors(settings, links, kernel_metric, kernel_integrals, inherited),
       exchange(mesh.communicator(), mesh.neighbour_ranks()) {}
 
-void SmoothProjection::project(const ProjectedParcels &amounts) {
-  const ParticleStore &parcels = amounts.parcels;
-  sources = &amounts;
+void SmoothProjection::project(const ProjectedParcels &strengths) {
+  const ParticleStore &parcels = strengths.parcels;
+  sources = &strengths;
   exact_integrals = kernel_integrals.of_parcels(parcels, factors.exact_cells());
 
-  sweep.start(KernelTask::deposit(amounts.n_components));
+  sweep.start(KernelTask::deposit(strengths.n_components));
   for (std::size_t parcel = 0; parcel < parcels.size(); parcel = parcels.end(parcels.cell(parcel)))
     sweep.add_host(parcels.cell(parcel));
   exchange.clear_outgoing();
@@ -69,7 +69,7 @@ void SmoothProjection::make_kernels(CellIndex host, bool is_first) {
       scale /= max(integral, least);
     }
     for (unsigned c = 0; c < sources->n_components; ++c)
-      kernels.amounts[c] = scale * load(sources->values[c] + first);
+      kernels.strengths[c] = scale * load(sources->values[c] + first);
     kernels.keep_only(is_smooth);
 
     for (unsigned points = is_first ? lane_bits(is_parcel) & ~lane_bits(is_smooth) : 0; points != 0;

@@ -31,6 +31,11 @@ std::vector<ParticleBoundary> boundaries_for_probes(const std::vector<ParticleBo
   return result;
 }
 
+Vector3 vector_at(const ChunkVectors &vectors, std::size_t entry) {
+  return {vectors.components[0].values[entry], vectors.components[1].values[entry],
+          vectors.components[2].values[entry]};
+}
+
 /// A tenth of the cell's least width. For smaller particles the mean is the value at the centre.
 double least_averaged_diameter(const CellGeometry &geometry, unsigned dim) {
   double steepest = 0;
@@ -49,12 +54,12 @@ bool flights_may_turn(const Mesh &mesh, const std::vector<ParticleBoundary> &bou
          });
 }
 
-VolumeAverage::VolumeAverage(const FaceLinks &links, const EquationOfState &gas, const ForceSettings &forces,
+VolumeAverage::VolumeAverage(const FaceLinks &links, const EquationOfState &gas, const ForceNeeds &needs,
                              const std::vector<ParticleBoundary> &boundaries)
     : mesh(links.space().mesh()), probes(mesh.n_owned_cells(), std::vector<Material>(1)),
-      addresses(probes, mesh.communicator(), flights_may_turn(mesh, boundaries)),
+      homes(probes, mesh.communicator(), flights_may_turn(mesh, boundaries)),
       tracker(mesh, boundaries_for_probes(boundaries), Vector3{}), unused_walls(mesh),
-      interpolation(links, gas, forces.has_pressure_gradient, forces.needs_spin()) {}
+      interpolation(links, gas, needs.pressure_gradient, needs.spin) {}
 
 void VolumeAverage::launch_probes(const ParticleStore &parcels) {
   probes.clear();
@@ -71,7 +76,7 @@ void VolumeAverage::launch_probes(const ParticleStore &parcels) {
       probes.set(columns::velocity, probe, 0.5 * diameter * place);
       probes.set(columns::displacement, probe, 0.5 * diameter * place);
       probes[columns::duration][probe] = 1;
-      addresses.stamp(probe, parcel);
+      homes.stamp(probe, parcel);
     }
   }
   probes.regroup(ParticleStore::Lifetime::step);
@@ -97,14 +102,14 @@ void VolumeAverage::prepare(const ParticleStore &parcels, const NodalField &cons
     const Chunk chunk{first, std::min(chunk_size, probes.size() - first)};
     const FluidSamples &fluid = interpolation.sample(probes, chunk);
     for (std::size_t i = 0, probe = first; i < chunk.size; ++i, ++probe)
-      addresses.report(probe,
-                       Sums{1, fluid.density.values[i], fluid.pressure.values[i], fluid.temperature.values[i],
-                            addresses.turned_back(probe, vector_at(fluid.velocity, i)),
-                            addresses.turned_back(probe, vector_at(fluid.pressure_gradient, i)),
-                            addresses.rotation_turned_back(probe, vector_at(fluid.rotation, i))},
-                       add);
+      homes.report(probe,
+                   Sums{1, fluid.density.values[i], fluid.pressure.values[i], fluid.temperature.values[i],
+                        homes.turned_back(probe, vector_at(fluid.velocity, i)),
+                        homes.turned_back(probe, vector_at(fluid.pressure_gradient, i)),
+                        homes.rotation_turned_back(probe, vector_at(fluid.rotation, i))},
+                   add);
   }
-  addresses.collect<Sums>(add);
+  homes.collect<Sums>(add);
 }
 
 const FluidSamples &VolumeAverage::around(const Chunk &chunk, const FluidSamples &at_centres) {

@@ -187,37 +187,4 @@ std::optional<unsigned> SegmentWalker::pass(Segment &segment, const CellGeometry
   return CellPassage(geometry, mesh.dim(), segment, tolerance, final_step).run();
 }
 
-WalkEnd SegmentWalker::walk(Segment &segment) const {
-  using Reason = WalkEnd::Reason;
-  if (!std::isfinite(dot(segment.path, segment.path)))
-    return {Reason::failed};
-  constexpr unsigned most_cells_at_one_point = 1000;
-  for (unsigned stalled = 0; stalled < most_cells_at_one_point;) {
-    const double entry = segment.fraction;
-    const std::optional<unsigned> face =
-        CellPassage(mesh.geometry(segment.cell), mesh.dim(), segment, tolerance, final_steps[segment.cell])
-            .run();
-    if (!face)
-      break;
-    if (*face == CellPassage::no_face)
-      return {Reason::arrived};
-    const Face &link = mesh.face(segment.cell, *face);
-    if (link.at_boundary())
-      return {Reason::boundary, *face};
-    if (link.transform != 0)
-      return {Reason::periodic_face, *face};
-    cross(segment, *face);
-    if (!mesh.is_owned(segment.cell))
-      return {Reason::other_rank};
-    stalled = segment.fraction > entry * (1 + 1e-12) ? 0 : stalled + 1;
-  }
-  return {Reason::failed};
-}
-
-void SegmentWalker::cross(Segment &segment, unsigned face) const {
-  const Face &link = mesh.face(segment.cell, face);
-  segment.cell = link.neighbour;
-  segment.reference = link.pairing.point_across(face, segment.reference);
-}
-
 } // namespace khamsin::internal

@@ -1,7 +1,7 @@
 #include <khamsin/internal/output/monitor.h>
 
 #include <khamsin/internal/output/grid_sampler.h>
-#include <khamsin/internal/particles/parcel_batch.h>
+#include <khamsin/internal/particles/store/parcel_batch.h>
 
 namespace khamsin::internal {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/input/memory_room.h>
 #include <khamsin/internal/simulation/boundary_report.h>
+#include <khamsin/internal/simulation/fine_dust_warnings.h>
 #include <khamsin/internal/simulation/memory_estimate.h>
 
 #include <fmt/core.h>
@@ -56,7 +57,7 @@ void warn_of_size(const CaseSettings &settings, const Solver &solver, std::vecto
 /// Whether the pressure nowhere carries the fluid's weight, though that is over 1 % of some particle's.
 bool lacks_buoyancy(const CaseSettings &settings, const Solver &solver) {
   const double gravity = norm(settings.gravity);
-  if (gravity == 0 || !solver.particles || !settings.forces.has_pressure_gradient)
+  if (gravity == 0 || !solver.particles || !settings.forces.needs().pressure_gradient)
     return false;
   const double lightest = std::ranges::min(solver.parcels.materials(), {}, &Material::density).density;
   bool matters = false, is_carried = false;
@@ -103,7 +104,7 @@ std::string describe_case(const CaseSettings &settings, const Solver &solver) {
     text +=
         fmt::format("Particles: {} parcels, {} coupling\n", ranks.sum(std::uint64_t{solver.parcels.size()}),
                     settings.is_two_way ? "two-way" : "one-way");
-  if (solver.feedback) {
+  if (solver.is_two_way()) {
     const ProjectionCounts &counts = solver.projector->counts();
     if (counts.polynomial + counts.exact > 0)
       text += fmt::format("Kernels:   rescaled by a polynomial in {} cells, exactly in {}\n",
@@ -125,12 +126,13 @@ std::vector<std::string> case_warnings(const CaseSettings &settings, const Solve
     warnings.insert(warnings.end(), solver.particles->warnings.begin(), solver.particles->warnings.end());
   warn_of_frozen_fluid(settings, solver, warnings);
   warn_of_size(settings, solver, warnings);
+  std::ranges::move(fine_dust_warnings(settings, solver), std::back_inserter(warnings));
   const double stable_step = solver.integrator->stable_step();
   if (!settings.fluid.is_frozen &&
       settings.time.fixed_step.value_or(settings.time.cfl * stable_step) > stable_step)
     warnings.push_back(settings.time.step_origin.message(
         fmt::format("is beyond the stability limit. Steps keep to that limit, now {:.3g} s.", stable_step)));
-  if (solver.feedback && solver.projector->counts().diffusion_limited > 0)
+  if (solver.is_two_way() && solver.projector->counts().diffusion_limited > 0)
     warnings.push_back(
         fmt::format("{} cells are too thin for the full Coupling/Diffusion length, and diffuse less.",
                     solver.projector->counts().diffusion_limited));
@@ -146,7 +148,7 @@ std::vector<std::string> closing_warnings(const Solver &solver) {
     warnings.push_back(fmt::format("{} times a parcel's path could not be followed to its end, and the "
                                    "parcel stopped short for that step.",
                                    count));
-  if (const std::uint64_t count = ranks.sum(solver.particles->flight.tally().skipped); count > 0)
+  if (const std::uint64_t count = ranks.sum(solver.particles->pairs.tally().skipped); count > 0)
     warnings.push_back(fmt::format("{} times a parcel or cell had more collisions in one step than are "
                                    "followed, and the rest were left out. Set a shorter time step.",
                                    count));

@@ -1,6 +1,6 @@
 #include <khamsin/internal/simulation/case_settings.h>
 
-#include <khamsin/internal/particles/extra_forces.h>
+#include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/simulation/mesh_boundaries.h>
 
 namespace khamsin::internal {
@@ -9,8 +9,13 @@ namespace {
 constexpr const char *particle_remedy = "add a Cloud or an Injector";
 
 BoundarySettings read_boundary(const Section &section, bool has_particles, const CaseSettings &settings) {
+  const std::string name = folded(section.label());
+  const bool feeds_injector =
+      std::ranges::any_of(settings.injectors, [&name](const InjectorSettings &injector) {
+        return name == "default" || name == folded(injector.boundary);
+      });
   FluidBoundary fluid =
-      read_fluid_boundary(section, settings.dim, settings.fluid.gas, settings.initial_state);
+      read_fluid_boundary(section, settings.dim, settings.fluid.gas, settings.initial_state, feeds_injector);
   ParticleBoundary particles = read_particle_boundary(section.effective_if(has_particles, particle_remedy),
                                                       fluid.is_solid(), fluid.type == BoundaryType::symmetry);
   return {section.label(), section.origin(), std::move(fluid), std::move(particles)};
@@ -35,8 +40,8 @@ bool read_averages_over_volumes(const Section &coupling) {
 }
 
 void read_particle_settings(const Section &root, CaseSettings &settings) {
-  settings.forces = read_force_settings(root.subsection("Particles"), settings.fluid.gas, settings.gravity);
-  settings.forces.extra = read_extra_forces(root.subsection("Particles"), settings.dim);
+  settings.forces =
+      read_force_settings(root.subsection("Particles"), {settings.dim, settings.fluid.gas, settings.gravity});
   settings.is_two_way = read_is_two_way(root.subsection("Coupling"), settings.fluid.is_frozen);
   settings.averages_over_volumes = read_averages_over_volumes(root.subsection("Coupling"));
   settings.collisions = read_collision_settings(root);
@@ -50,16 +55,6 @@ void read_particle_settings(const Section &root, CaseSettings &settings) {
     root.reject("", "The case has more clouds and injectors than the limit of 1000. Merge some, with a size "
                     "table or a particle file.");
   settings.heat_sources = read_heat_source_settings(root);
-}
-
-void refuse_beside_bdf(const Section &time, const CaseSettings &settings) {
-  const auto refuse = [&](bool is_used, const std::string &feature) {
-    if (is_used && settings.time.bdf_order > 0 && settings.has_particles())
-      time.reject("Scheme", "bdf2 and bdf3 cannot be combined with " + feature + ". Choose another scheme.");
-  };
-  refuse(settings.collisions.near_field.is_on(), "a 'Near field'");
-  refuse(settings.heat_sources.has_any(), "'Radiation', 'Drag heat share' or 'Drag heat factor'");
-  refuse(settings.averages_over_volumes, "'Volume averaging'");
 }
 
 } // namespace
@@ -84,10 +79,11 @@ CaseSettings read_case_settings(const Section &root, bool is_hosted) {
   settings.fluid = read_fluid_settings(fluid, has_particles);
   settings.initial_state = std::make_shared<InitialState>(initial_state, dim, settings.fluid.gas);
   settings.initial_state_origin = initial_state.origin();
+  read_particle_settings(root.effective_if(has_particles, particle_remedy), settings);
   for (const Section &boundary : boundaries)
     settings.boundaries.push_back(read_boundary(boundary, has_particles, settings));
   settings.mesh = with_thin_walls(std::move(settings.mesh), settings.boundaries);
-  read_particle_settings(root.effective_if(has_particles, particle_remedy), settings);
+
   settings.time = read_time_settings(root.subsection("Time"));
   if (!is_hosted)
     for (InjectorSettings &injector : settings.injectors)
@@ -103,7 +99,7 @@ CaseSettings read_case_settings(const Section &root, bool is_hosted) {
   settings.balances_load =
       root.flag("Load balancing", true,
                 "Share the cells out anew among the ranks whenever uneven parcels make that pay.");
-  refuse_beside_bdf(root.subsection("Time"), settings);
+
   return settings;
 }
 

@@ -2,7 +2,8 @@
 
 #include <khamsin/errors.h>
 #include <khamsin/internal/mesh/point_location.h>
-#include <khamsin/internal/particles/inner_flights.h>
+#include <khamsin/internal/particles/seeding/crowding.h>
+#include <khamsin/internal/particles/tracking/in_cell_move.h>
 
 #include <fmt/core.h>
 
@@ -15,7 +16,11 @@ HostedParticles::HostedParticles(HostedSettings given, const ForeignCells &cells
       boundaries(match_boundaries(settings.common.boundaries, mesh.coarse())),
       dg_space(mesh, settings.common.fluid.degree), links(dg_space), fluid(dg_space, n_conserved(mesh.dim())),
       at_rest(dg_space, 2), store(make_particle_store(settings.common, mesh, settings.further_materials)),
-      phase(settings.common, boundaries, nullptr, links, store, clock.steps, timers, nullptr) {
+      projector(settings.common.is_two_way ? std::make_unique<Projector>(dg_space, settings.common.projection,
+                                                                         symmetry_flags(boundaries))
+                                           : nullptr),
+      phase(settings.common, boundaries, nullptr, {links, projector.get(), false}, store, clock.steps, timers,
+            nullptr) {
   const unsigned dim = mesh.dim();
   settings.common.initial_state->interpolate(dg_space, fluid);
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
@@ -25,10 +30,13 @@ HostedParticles::HostedParticles(HostedSettings given, const ForeignCells &cells
       for (unsigned axis = 0; axis < dim; ++axis)
         at_rest(cell, node, 1) -= 0.5 * fluid(cell, node, 1 + axis) * fluid(cell, node, 1 + axis) / density;
     }
-  if (settings.common.is_two_way) {
-    projector = std::make_unique<Projector>(dg_space, settings.common.projection, symmetry_flags(boundaries));
-    impulse = SparseNodalField(dg_space, n_conserved(dim));
-  }
+  if (projector)
+    exchange = fluid;
+  const double limit = volume_fraction_limit(*settings.common.forces.drag, *settings.common.forces.heat);
+  if (const Crowding crowding =
+          densest_source(settings.common.clouds, settings.common.injectors, phase.injectors, mesh, store);
+      crowding.exceeds(limit))
+    phase.warnings.push_back(crowding.warning(limit));
   for (const std::string &warning : phase.warnings)
     if (ranks.is_root())
       std::cerr << "Warning: " << warning << '\n';
@@ -48,22 +56,18 @@ void HostedParticles::set_velocity(const std::vector<double> &velocity) {
     }
 }
 
-ParcelAmounts HostedParticles::amounts() {
-  return projector ? projector->amounts(store.size()) : ParcelAmounts{};
-}
-
-void HostedParticles::add_impulse(double factor, std::vector<double> &nodal_force) {
-  if (!projector)
+void HostedParticles::take_force(double step, std::vector<double> &nodal_force) {
+  std::fill(nodal_force.begin(), nodal_force.end(), 0.);
+  const Feedback *feedback = phase.step.feedback();
+  if (feedback == nullptr)
     return;
-  const unsigned dim = mesh.dim(), n_nodes = dg_space.nodes_per_cell();
-  projector->project(store, dim + 1, impulse);
+  std::fill_n(exchange.batch(0), dg_space.n_batches() * exchange.values_per_batch(), Simd(0.));
+  feedback->add_to(exchange, 0, 0.5 / step, 1 / step);
+  double *force = nodal_force.data();
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    for (unsigned node = 0; node < n_nodes && impulse.is_active[cell / simd_width] != 0; ++node) {
-      const double scale = factor * dg_space.node_volume(cell, node) / mesh.depth();
-      for (unsigned axis = 0; axis < dim; ++axis)
-        nodal_force[(std::size_t{cell} * n_nodes + node) * dim + axis] +=
-            scale * impulse.values(cell, node, axis);
-    }
+    for (unsigned node = 0; node < dg_space.nodes_per_cell(); ++node)
+      for (unsigned axis = 0; axis < mesh.dim(); ++axis)
+        *force++ = dg_space.node_volume(cell, node) / mesh.depth() * exchange(cell, node, axis);
 }
 
 void HostedParticles::advance(const std::vector<double> &velocity_at_start,
@@ -78,17 +82,19 @@ void HostedParticles::advance(const std::vector<double> &velocity_at_start,
             fmt::format("At t = {:.6g} s the fluid's velocity is not finite in {}.", clock.time,
                         mesh.topology().describe(mesh.id(i / dg_space.nodes_per_cell() / mesh.dim()))));
   });
-  std::fill(nodal_force.begin(), nodal_force.end(), 0.);
-  ParcelFlight &flight = phase.flight;
-  flight.inject(clock.time, step);
   set_velocity(velocity_at_start);
-  flight.predict(fluid, amounts());
-  add_impulse(0.5 / step, nodal_force); // the corrector's amounts hold the rest
-  flight.move();
+  phase.step.depart(clock.time, step, fluid, step);
   set_velocity(velocity_at_end);
-  flight.correct(fluid, amounts());
-  add_impulse(1 / step, nodal_force);
-  flight.commit();
+  phase.step.arrive(fluid);
+  phase.step.commit();
+  take_force(step, nodal_force);
+  if (phase.step.is_unstable() && !std::exchange(has_warned_of_stiffness, true) &&
+      mesh.communicator().is_root())
+    std::cerr << fmt::format(
+        "Warning: At t = {:.6g} s the particles would change the fluid by more than their slip in one step, "
+        "so their force is "
+        "unstable if the host applies it explicitly. Take shorter steps, or use more parcels.\n",
+        clock.time);
   clock.time += step;
   ++clock.steps;
 }

@@ -4,7 +4,7 @@
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/input/memory_room.h>
 #include <khamsin/internal/mesh/mesh_memory.h>
-#include <khamsin/internal/particles/placement.h>
+#include <khamsin/internal/particles/seeding/placement.h>
 
 #include <fmt/core.h>
 
@@ -89,15 +89,15 @@ double bytes_per_cell(const CaseSettings &settings, const CoarseMesh &mesh) {
 }
 
 double integrator_bytes_per_parcel(const CaseSettings &settings) {
-  if (settings.time.staggering) // its columns, drives and paths, and the saved parcels
+  if (settings.time.staggering) // its columns, forcings and paths, and the saved parcels
     return 700;
-  const double n_past_columns = settings.time.bdf_order > 0 ? 8. * settings.time.bdf_order - 3 : 0;
-  return (settings.is_two_way ? 350 : 260) + (settings.is_two_way ? 24 : 8) * n_past_columns;
+  const double n_past_columns = settings.time.bdf_order == 3 ? 12 : 0;
+  return (settings.is_two_way ? 450 : 280) + (settings.is_two_way ? 16 : 8) * n_past_columns;
 }
 
 double bytes_per_parcel(const CaseSettings &settings) {
   double bytes = integrator_bytes_per_parcel(settings);
-  if (settings.forces.needs_spin())
+  if (settings.forces.needs().spin)
     bytes += 90;
   if (settings.collisions.near_field.is_on())
     bytes += 170;

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/collisions/near_field.h>
 #include <khamsin/internal/output/particle_fields.h>
-#include <khamsin/internal/time/staggered_integrator.h>
+#include <khamsin/internal/time/staggered/staggered_integrator.h>
 
 namespace khamsin::internal {
 namespace {
@@ -30,7 +30,7 @@ void add_energy_columns(const ParticlePhase &particles, const Communicator &rank
     add_share("collision_loss", particles.pairs.tally().lost_energy);
     add_share("reaction_heat", particles.pairs.tally().reaction_heat);
   }
-  if (const NearField *field = particles.pairs.near_field())
+  if (const NearField *field = particles.pairs.near_field().get())
     columns.push_back({"near_field_energy", [ranks, field] { return ranks.sum(field->potential_energy()); }});
 }
 

@@ -1,5 +1,7 @@
 #include <khamsin/internal/simulation/particle_phase.h>
 
+#include <khamsin/internal/collisions/near_field.h>
+
 #include <khamsin/internal/simulation/boundary_gas.h>
 #include <khamsin/internal/simulation/state_transfer.h>
 
@@ -9,8 +11,11 @@ std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySett
                                                   std::uint64_t seed) {
   std::vector<ParticleBoundary> result;
   result.reserve(boundaries.size());
-  for (const BoundarySettings &boundary : boundaries)
+  for (const BoundarySettings &boundary : boundaries) {
     result.emplace_back(boundary.particles).seed = seed;
+    if (boundary.fluid.is_no_slip())
+      result.back().velocity = boundary.fluid.formulas.velocity;
+  }
   return result;
 }
 
@@ -25,6 +30,32 @@ bool starts_with_spin(const CaseSettings &settings) {
   const auto has_spin = [](const auto &source) { return static_cast<bool>(source.state.spin); };
   return std::any_of(settings.clouds.begin(), settings.clouds.end(), has_spin) ||
          std::any_of(settings.injectors.begin(), settings.injectors.end(), has_spin);
+}
+
+ParcelStep make_parcel_step(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
+                            const Carrier &carrier, ParcelParts parts,
+                            const std::shared_ptr<HeatSources> &heat_sources) {
+  ForceSettings forces = settings.forces;
+  forces.others.push_back(heat_sources);
+  if (parts.pairs.near_field())
+    forces.others.push_back(parts.pairs.near_field());
+  const EquationOfState &gas = settings.fluid.gas;
+  ParcelStepSettings wanted{settings.time.staggering       ? ParcelScheme::backward_euler
+                            : settings.time.bdf_order == 3 ? ParcelScheme::third_order
+                                                           : ParcelScheme::second_order,
+                            forces.needs(), settings.gravity, gas.isochoric_heat(), carrier.responds};
+  for (const BoundarySettings &boundary : boundaries) {
+    wanted.parcels_may_leave = wanted.parcels_may_leave || boundary.particles.lets_parcels_leave();
+    wanted.is_solid.push_back(boundary.fluid.is_solid());
+  }
+  auto average = settings.averages_over_volumes
+                     ? std::make_unique<VolumeAverage>(carrier.links, gas, wanted.needs,
+                                                       particle_boundaries(boundaries, settings.seed))
+                     : nullptr;
+  return {std::move(parts), wanted,
+          std::make_unique<ForceSweep>(carrier.links, gas, settings.fluid.transport, forces, settings.gravity,
+                                       std::move(average)),
+          carrier.projector};
 }
 
 } // namespace
@@ -53,29 +84,19 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
 }
 
 ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
-                             BoundaryGas *boundary_gas, const FaceLinks &links, ParticleStore &parcels,
+                             BoundaryGas *boundary_gas, const Carrier &carrier, ParticleStore &parcels,
                              const std::uint64_t &step_number, Timers &timers, const SavedState *saved)
-    : integrator(parcels, links, settings.fluid.gas, settings.fluid.transport, settings.forces,
-                 settings.gravity),
-      multistep(settings.time.bdf_order == 0
-                    ? nullptr
-                    : std::make_unique<AdamsBashforth>(parcels, links, settings.fluid.gas,
-                                                       settings.fluid.transport, settings.forces,
-                                                       settings.gravity, settings.time.bdf_order)),
-      walls(links.space().mesh()),
-      tracker(links.space().mesh(), particle_boundaries(boundaries, settings.seed), settings.gravity),
-      pairs(settings.collisions, links.space().mesh(), parcels, tracker, settings.seed,
-            multistep ? multistep->n_flights : step_number, timers),
-      flight(links.space().mesh().communicator(), parcels, injectors, integrator, tracker, walls, pairs) {
-  const Mesh &mesh = links.space().mesh();
-  has_collisions = settings.collisions.model != CollisionSettings::Model::none;
-  heat_sources = std::make_unique<HeatSources>(settings.heat_sources);
-  if (settings.heat_sources.has_any() && !settings.time.staggering)
-    heating = std::make_unique<ExplicitHeating>(parcels, *heat_sources);
-  if (settings.averages_over_volumes)
-    volume_average = std::make_unique<VolumeAverage>(links, settings.fluid.gas, settings.forces,
-                                                     particle_boundaries(boundaries, settings.seed));
-  integrator.use({heat_sources.get(), heating.get(), volume_average.get()});
+    : walls(carrier.links.space().mesh()),
+      tracker(carrier.links.space().mesh(), particle_boundaries(boundaries, settings.seed), settings.gravity),
+      pairs(settings.collisions, carrier.links.space().mesh(), parcels, tracker, settings.seed,
+            settings.time.bdf_order > 0 ? step.n_flights : step_number, timers),
+      heat_sources(std::make_shared<HeatSources>(settings.heat_sources)),
+      step(make_parcel_step(
+          settings, boundaries, carrier,
+          {carrier.links.space(), parcels, injectors, tracker, walls, pairs, *heat_sources, timers},
+          heat_sources)),
+      has_collisions(settings.collisions.model != CollisionSettings::Model::none) {
+  const Mesh &mesh = carrier.links.space().mesh();
 
   const auto initial_state = [&settings](const Vector3 &point, double time) {
     return settings.initial_state->at(point, time);
@@ -106,14 +127,14 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
     warnings.insert(warnings.end(), injectors.back().warnings().begin(), injectors.back().warnings().end());
   }
   if (boundary_gas != nullptr)
-    flight.before_injection = [boundary_gas](double time) { boundary_gas->update(time); };
+    step.before_injection = [boundary_gas](double time) { boundary_gas->update(time); };
   if (saved == nullptr)
     pairs.check_injectors(injectors, settings.injectors);
 }
 
 void ParticlePhase::list_state(StateList &list) {
   list.add("first_injected_id", first_injected_id);
-  flight.list_state(list);
+  step.list_state(list);
 }
 
 } // namespace khamsin::internal

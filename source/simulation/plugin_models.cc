@@ -5,8 +5,8 @@
 #include <khamsin/internal/input/chosen_model.h>
 #include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/input/section_parameters.h>
-#include <khamsin/internal/particles/transfer_models.h>
-#include <khamsin/internal/particles/wall_models.h>
+#include <khamsin/internal/particles/forces/transfer_models.h>
+#include <khamsin/internal/particles/walls/wall_models.h>
 #include <khamsin/plugin/boundaries.h>
 #include <khamsin/plugin/fields.h>
 #include <khamsin/plugin/impacts.h>

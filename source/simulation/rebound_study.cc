@@ -3,7 +3,7 @@
 #include <khamsin/internal/input/origin.h>
 #include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/output/rebound_tables.h>
-#include <khamsin/internal/particles/rigid_shape.h>
+#include <khamsin/internal/particles/walls/rigid_shape.h>
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include <khamsin/errors.h>
 #include <khamsin/internal/input/prm_syntax.h>
 #include <khamsin/internal/input/spelling.h>
-#include <khamsin/internal/particles/injection_schedule.h>
+#include <khamsin/internal/particles/seeding/injection_schedule.h>
 
 #include <fmt/core.h>
 

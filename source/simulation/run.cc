@@ -147,7 +147,7 @@ const WallStatistics *Run::wall_statistics() const {
 }
 
 std::uint64_t Run::count_collisions() const {
-  return modules->particles ? ranks.sum(modules->particles->flight.n_collisions()) : 0;
+  return modules->particles ? ranks.sum(modules->particles->pairs.tally().collisions) : 0;
 }
 
 } // namespace khamsin::internal

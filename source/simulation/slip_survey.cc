@@ -1,6 +1,6 @@
 #include <khamsin/internal/simulation/slip_survey.h>
 
-#include <khamsin/internal/particles/transfer_terms.h>
+#include <khamsin/internal/particles/forces/transfer_terms.h>
 
 #include <fmt/core.h>
 

@@ -3,9 +3,10 @@
 #include <khamsin/internal/simulation/memory_estimate.h>
 #include <khamsin/internal/simulation/start_checks.h>
 #include <khamsin/internal/simulation/state_transfer.h>
-#include <khamsin/internal/simulation/strong_coupling.h>
-#include <khamsin/internal/time/bdf_integrator.h>
-#include <khamsin/internal/time/explicit_integrator.h>
+
+#include <khamsin/internal/time/explicit/explicit_integrator.h>
+#include <khamsin/internal/time/implicit/bdf_integrator.h>
+#include <khamsin/internal/time/staggered/staggered_integrator.h>
 
 namespace khamsin::internal {
 namespace {
@@ -71,13 +72,14 @@ std::unique_ptr<Projector> make_projector(const CaseSettings &settings,
 }
 
 std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const CoupledSystem &system,
-                                            Timers &timers, Solver &solver) {
+                                            Timers &timers, const Solver &solver) {
   if (settings.time.staggering)
-    return make_staggered_integrator(settings, system, solver, timers);
+    return std::make_unique<StaggeredIntegrator>(
+        system, settings.fluid.gas,
+        flights_may_turn(solver.mesh, particle_boundaries(solver.boundaries, settings.seed)), settings.time,
+        timers);
   if (settings.time.bdf_order > 0)
-    return std::make_unique<BdfIntegrator>(
-        system, solver.particles ? solver.particles->multistep.get() : nullptr,
-        system.feedback != nullptr ? solver.projector.get() : nullptr, settings.time, timers);
+    return std::make_unique<BdfIntegrator>(system, settings.time, timers);
   return std::make_unique<ExplicitIntegrator>(system, settings.time, timers);
 }
 
@@ -99,7 +101,7 @@ void restore_all_but_fluid(const SavedState &saved, Solver &solver) {
   StateList list;
   list_all_but_fluid(solver, list);
   restore_state(saved, list, solver.mesh);
-  if (solver.particles && solver.particles->flight.near_field() != nullptr) // it has summed its forces anew
+  if (solver.particles && solver.particles->pairs.near_field()) // it has summed its forces anew
     restore_parcel_columns(saved, solver.mesh, solver.parcels);
   solver.integrator->refresh();
 }
@@ -119,16 +121,16 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
       state(start.saved != nullptr ? restore_fluid_state(*start.saved, shock_capturing, space, *fluid)
                                    : make_initial_state(settings, space, *fluid)),
       parcels(make_particle_store(settings, mesh)),
-      particles(settings.has_particles()
-                    ? std::make_unique<ParticlePhase>(settings, boundaries, &boundary_gas, links, parcels,
-                                                      clock.steps, timers, start.saved)
-                    : nullptr),
       projector(make_projector(settings, boundaries, space, start.saved)),
-      feedback(has_feedback(settings) ? std::make_unique<Feedback>(space, *projector) : nullptr),
-      integrator(make_integrator(settings,
-                                 {space, state, *fluid, settings.fluid.is_frozen,
-                                  particles ? &particles->flight : nullptr, feedback.get()},
-                                 timers, *this)) {
+      particles(settings.has_particles()
+                    ? std::make_unique<ParticlePhase>(
+                          settings, boundaries, &boundary_gas,
+                          Carrier{links, has_feedback(settings) ? projector.get() : nullptr, true}, parcels,
+                          clock.steps, timers, start.saved)
+                    : nullptr),
+      integrator(make_integrator(
+          settings, {space, state, *fluid, settings.fluid.is_frozen, particles ? &particles->step : nullptr},
+          timers, *this)) {
   if (start.saved != nullptr)
     restore_all_but_fluid(*start.saved, *this);
 }

@@ -1,8 +1,8 @@
 #include <khamsin/internal/simulation/start_checks.h>
 
 #include <khamsin/internal/output/face_points.h>
-#include <khamsin/internal/particles/extra_forces.h>
-#include <khamsin/internal/particles/rebound_formula.h>
+
+#include <khamsin/internal/particles/walls/rebound_formula.h>
 #include <khamsin/internal/simulation/memory_estimate.h>
 
 #include <fmt/core.h>
@@ -212,30 +212,6 @@ void check_rebounds(const Solver &solver, StartingSpans spans) {
       check_restitution_formulas(*boundary.particles.rebound, spans);
 }
 
-/// Tries the force models on the seeded parcels in the initial state. Collective.
-void check_extra_forces(const CaseSettings &settings, const Solver &solver, double time) {
-  ExtraForces &forces = *settings.forces.extra;
-  const ParticleStore &parcels = solver.parcels;
-  forces.start_step(time, 0);
-  solver.mesh.communicator().collectively([&] {
-    FluidSamples fluid{};
-    Relaxation unused{};
-    for (std::size_t first = 0; first < parcels.size(); first += chunk_size) {
-      const Chunk chunk{first, std::min(chunk_size, parcels.size() - first)};
-      for (std::size_t i = 0; i < chunk.size; ++i) {
-        const FluidPoint gas = settings.initial_state->at(parcels.get(columns::position, first + i), 0);
-        fluid.density.values[i] = gas.density;
-        fluid.pressure.values[i] = gas.pressure;
-        fluid.temperature.values[i] = gas.temperature;
-        for (unsigned axis = 0; axis < 3; ++axis)
-          fluid.velocity.components[axis].values[i] = gas.velocity[axis];
-      }
-      forces.accelerate(parcels, chunk, fluid, unused);
-    }
-  });
-  forces.raise_any_error(solver.mesh.communicator());
-}
-
 } // namespace
 
 void refuse_unphysical_fluid(const CaseSettings &settings, const DgSpace &space) {
@@ -269,8 +245,10 @@ void refuse_unfit_case(const CaseSettings &settings, const Solver &solver) {
   if (solver.clock.time == 0) { // a resumed run's parcels are no longer those that the user gave
     check_rebounds(solver, spans);
     // The staggered scheme takes forces at the end of a step, and a steady start changes the gas first.
-    if (settings.forces.extra && settings.time.steady.method == SteadyMethod::none)
-      check_extra_forces(settings, solver, settings.time.staggering ? std::min(step, end_time) : 0);
+    if (solver.particles && settings.forces.needs().may_fail &&
+        settings.time.steady.method == SteadyMethod::none)
+      solver.particles->step.try_forces(solver.state.conserved,
+                                        settings.time.staggering ? std::min(step, end_time) : 0);
   }
   double n_parcels = ranks.sum(static_cast<double>(solver.parcels.size()));
   if (!settings.clouds.empty())

@@ -1,7 +1,7 @@
 #include <khamsin/internal/simulation/state_transfer.h>
 
 #include <khamsin/internal/mesh/nodal_field.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 #include <bit>
 

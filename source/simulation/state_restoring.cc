@@ -3,7 +3,7 @@
 #include <khamsin/errors.h>
 #include <khamsin/internal/mesh/cell_routing.h>
 #include <khamsin/internal/mesh/nodal_field.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 #include <fmt/core.h>
 

@@ -69,7 +69,7 @@ double StepControl::nominal_step(double stable_step, bool must_be_stable) const 
 }
 
 double StepControl::next_step(double time, double target, double nominal) const {
-  const double allowed = std::min({nominal, memory.failure_limit, memory.feedback_limit});
+  const double allowed = std::min(nominal, memory.failure_limit);
   const double remaining = target - time;
   if (remaining <= (1 + 1e-6) * allowed)
     return exact_step(time, target);

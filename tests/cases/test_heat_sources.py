@@ -1,4 +1,4 @@
-"""Radiation, the heat of drag and the fluid's mean over large particles, with both integrators."""
+"""Radiation, the heat of drag and the fluid's mean over large particles, in every time scheme."""
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -14,7 +14,7 @@ FROZEN = ["Fluid/Frozen = true", "Coupling/Mode = one-way"]
 HOT_AND_STILL = [*SMALL, "Initial state/Velocity = 0, 0", "Cloud dust/Temperature = 2000",
                  "Cloud dust/Emissivity = 0.8"]
 COOLING = 6 * 0.8 * 5.67e-8 / (2500 * 10e-6 * 800)  # dT/dt over T^4
-ORDERS = {"rk4": 2, "staggered": 1}
+ORDERS = {"rk4": 2, "staggered": 1, "bdf2": 2}
 schemes = pytest.mark.parametrize("scheme", ORDERS)
 
 
@@ -48,7 +48,7 @@ def test_radiative_cooling(run, scheme, far_field):
         first, last = results.history
         assert last["radiated_energy"] == pytest.approx(
             first["particle_thermal_energy"] - last["particle_thermal_energy"], rel=1e-10)
-    assert errors[1] < {"rk4": 1e-5, "staggered": 2e-3}[scheme]
+    assert errors[1] < {"rk4": 1e-5, "bdf2": 1e-5, "staggered": 2e-3}[scheme]
     assert np.log2(errors[0] / errors[1]) == pytest.approx(ORDERS[scheme], abs=0.1)
 
 
@@ -63,7 +63,7 @@ def test_long_steps_find_the_balance_of_radiation_and_convection(run, scheme):
 
 
 @pytest.mark.parametrize("scheme, radiation", [
-    ("rk4", "far field"), ("staggered", "optically thick"),
+    ("rk4", "far field"), ("staggered", "optically thick"), ("bdf2", "far field"),
     pytest.param("rk4", "optically thick", marks=pytest.mark.long),
     pytest.param("staggered", "far field", marks=pytest.mark.long)])
 def test_all_sources_against_the_equations_of_a_uniform_mixture(run, scheme, radiation):
@@ -108,6 +108,7 @@ def test_a_particle_that_stops_within_a_step_keeps_its_share_of_the_heat(run, sc
 
 @pytest.mark.parametrize("scheme, ranks, sides", [
     ("rk4", 1, ["Mesh/Periodic = left : right, bottom : top"]),
+    ("bdf3", 1, ["Mesh/Periodic = left : right, bottom : top"]),
     ("staggered", 3, ["Mesh/Periodic = bottom : top", "Boundary default/Type = symmetry"])])
 def test_a_large_particle_feels_the_mean_over_its_volume(run, scheme, ranks, sides):
     results = run(RELAXATION, *SMALL, *FROZEN, *sides, "Mesh/Cells = 12, 12", "Fluid/Degree = 5",

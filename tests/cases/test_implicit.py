@@ -1,4 +1,4 @@
-"""The BDF schemes, with Adams-Bashforth for the parcels."""
+"""The BDF schemes, with the parcels."""
 from functools import partial
 
 import numpy as np
@@ -89,14 +89,14 @@ def test_relaxation_conserves(run, scheme, ranks):
 @pytest.mark.parametrize("scheme", [pytest.param("bdf2", marks=LONG), "bdf3"])
 @pytest.mark.parametrize("loading", [0.02, 3])
 def test_stiff_parcels_reach_the_common_velocity(run, scheme, loading):
-    """The step is 30 relaxation times. A light load keeps it; a heavy one has to shorten it."""
+    """The step is 30 relaxation times. No load shortens it."""
     results = run(RELAXATION, *UNIFORM, f"Time/Scheme = {scheme}", "Time/Time step = 2.5e-4",
-                  "Time/End time = 1e-2" if loading < 1 else "Time/End time = 2.5e-4",
+                  "Time/End time = 1e-2",
                   "Output/Interval = 1e-2", "Cloud dust/Diameter = 1e-6",
                   f"Cloud dust/Mass loading = {loading}", "Mesh/Upper corner = 1e4, 1e4, 1e4",
                   "Cloud dust/Velocity = 300, 0, 0", "Particles/Drag model = schiller-naumann")
     assert results.particles(1)["u"] == pytest.approx(300 * loading / (1 + loading), rel=1e-5)
-    assert loading > 1 or results.summary["steps"] == 40
+    assert results.summary["steps"] == 40
     assert_conserves(results.history)
 
 
@@ -157,7 +157,7 @@ def test_spin_and_varying_heat_agree_with_explicit_steps(run):
 def test_collisions_in_substeps(run, model, tolerance):
     """Elastic collisions leave the decay of the parcels' kinetic energy by Stokes drag as it is.
 
-    A hard sphere keeps its old drag until the flight ends, and has about one contact in this run.
+    Hard spheres meet at their mean velocity over the flight, and each has about one contact in this run.
     """
     settings = [*UNIFORM, "Mesh/Upper corner = 1e-3, 1e-3, 1e-3", "Fluid/Frozen = true",
                 "Coupling/Mode = one-way", "Cloud dust/Mass loading =", "Cloud dust/Volume fraction = 1e-3",
@@ -232,15 +232,6 @@ def test_an_external_force_has_no_reaction_on_the_gas(run):
                   "Particles/Force push/Acceleration = 1e7*t, 0, 0").history[-1]
     momentum = history["fluid_momentum_x"] + history["particle_momentum_x"]
     assert momentum == pytest.approx(5 * history["particle_mass"], rel=2e-4)
-
-
-@pytest.mark.parametrize("name, settings", [
-    ("Near field", ["Near field/Attraction = 0.1", "Near field/Repulsion = 0.01"]),
-    ("Radiation", ["Particles/Radiation = optically thick"]),
-    ("Volume averaging", ["Coupling/Volume averaging = true"])])
-def test_what_cannot_be_combined_is_refused(run, name, settings):
-    message = run(RELAXATION, "Time/Scheme = bdf2", *settings, status=2).process.stderr
-    assert "Time/Scheme" in message and name in message
 
 
 @pytest.mark.parametrize("settings",

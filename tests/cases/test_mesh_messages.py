@@ -26,7 +26,7 @@ def test_check_lists_every_boundary(check, tmp_path):
         "inlet, 0.5 m^2, inflow", "outlet, 0.5 m^2, outflow",
         "unnamed, 2 m^2, slip wall (by Boundary default)",
         "plate, 1 m^2, slip wall, particles stick; 1 m^2 are the two sides of a thin wall"]
-    assert process.stderr == ""
+    assert process.stderr.count("Warning") == 1 and "plate/Particles: It has no effect" in process.stderr
     box = check("Mesh/Upper corner = 2, 3", "Mesh/Periodic = left : right").stdout
     assert "left, 3 m^2, periodic with right" in box and "right, 3 m^2, periodic with left" in box
 

@@ -58,13 +58,14 @@ def test_a_file_may_put_spheres_outside_the_slab(run, tmp_path):
     assert results.particles(1)["u"] == pytest.approx([0, 1], abs=1e-14)
 
 
-def test_pair_oscillates_about_its_equilibrium(run, tmp_path):
+@pytest.mark.parametrize("scheme", ["rk4", "bdf2", "bdf3"])
+def test_pair_oscillates_about_its_equilibrium(run, tmp_path, scheme):
     a1, a2, amplitude = 0.1, 0.02, 1e-5
     spheres = pair(a2 / a1 + amplitude - 0.075, [0, 0, 0], (0.1, 0.05))
     frequency = np.sqrt(spheres.mass.sum() * a1**3 / a2**2)
     period = 2 * np.pi / frequency
     _, results = after(run, tmp_path, spheres, 2 * period, period / 400, f"Output/Interval = {period / 4}",
-                       *section("Near field", Attraction=a1, Repulsion=a2))
+                       *section("Near field", Attraction=a1, Repulsion=a2), f"Time/Scheme = {scheme}")
     history = results.history
     distance = [np.diff(results.particles(number)["x"])[0] for number in range(9)]
     assert distance == pytest.approx(a2 / a1 + amplitude * np.cos(frequency * history["time"]),

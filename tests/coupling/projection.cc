@@ -26,7 +26,7 @@ Profile polynomial_profile(unsigned dim, double alpha) {
   return [=](double s_squared) { return peak * std::pow(1 - s_squared, alpha); };
 }
 
-// The amounts per unit volume at a point, from every image of every parcel of the mesh.
+// The strengths per unit volume at a point, from every image of every parcel of the mesh.
 Amounts source_at(const ProjectionCase &c, const Vector3 &x, const std::vector<Matrix3> &inverse_axes,
                   const std::vector<Isometry> &images, const Profile &profile) {
   Amounts sum{};
@@ -36,11 +36,12 @@ Amounts source_at(const ProjectionCase &c, const Vector3 &x, const std::vector<M
       const Vector3 s = inverse_axes[p] * (place - c.parcels.get(columns::position, p));
       if (dot(s, s) >= 1)
         continue;
-      Amounts amounts = c.amounts(p);
-      const Vector3 turned = image.linear * Vector3{amounts[0], amounts[1], c.dim == 3 ? amounts[2] : 0};
-      std::copy_n(turned.entries, c.dim, amounts.begin());
+      Amounts strengths = c.strengths(p);
+      const Vector3 turned =
+          image.linear * Vector3{strengths[0], strengths[1], c.dim == 3 ? strengths[2] : 0};
+      std::copy_n(turned.entries, c.dim, strengths.begin());
       for (unsigned i = 0; i < c.dim + 2; ++i)
-        sum[i] += amounts[i] * profile(dot(s, s)) * determinant(inverse_axes[p]);
+        sum[i] += strengths[i] * profile(dot(s, s)) * determinant(inverse_axes[p]);
     }
   }
   return sum;
@@ -164,7 +165,7 @@ double distance_from_whole(const ProjectionInput &part_input, const ProjectionIn
   for (std::size_t p = 0; p < part.parcels.size(); ++p)
     for (const Isometry &image : images) {
       const Location place = locator.locate(image(part.parcels.get(columns::position, p))).value();
-      const Amounts &a = part.amounts(p);
+      const Amounts &a = part.strengths(p);
       const Vector3 turned = image.linear * Vector3{a[0], a[1], 0};
       whole.add(place.cell, place.reference, {turned[0], turned[1], a[2], a[3], 0});
     }
@@ -209,9 +210,9 @@ TEST(ProjectionParallel, AUniformCloudGivesAUniformSource) {
         Vector3 reference{};
         for (unsigned axis = 0, rest = i; axis < c.dim; ++axis, rest /= n)
           reference[axis] = -1 + (2. * (rest % n) + 1) / n;
-        Amounts amounts{};
-        amounts[c.dim] = 1 / n_parcels;
-        c.add(cell, reference, amounts);
+        Amounts strengths{};
+        strengths[c.dim] = 1 / n_parcels;
+        c.add(cell, reference, strengths);
       }
     c.project();
     EXPECT_LT(c.distance_from([&](CellIndex, unsigned, unsigned i) { return i == c.dim ? 1. : 0.; }), 1e-3)
@@ -273,7 +274,7 @@ TEST(ProjectionOfPoints, KeepsEveryMomentOfTheBasis) {
       for (unsigned i = 0; i < dim + 2; ++i) {
         double expected = 0;
         for (std::size_t p = 0; p < c.parcels.size(); ++p)
-          expected += c.amounts(p)[i] * weight(c.parcels.get(columns::position, p));
+          expected += c.strengths(p)[i] * weight(c.parcels.get(columns::position, p));
         EXPECT_NEAR(c.moment(i, weight) / expected, 1, 1e-13);
       }
     }

@@ -27,12 +27,12 @@ struct ProjectionCase {
         space(*mesh, input.degree), projector(space, settings(input), symmetry_flags(input)),
         parcels(mesh->n_owned_cells(), {{"dust", 1, 1}}), density(space, dim + 2) {}
 
-  void add(CellIndex cell, const Vector3 &reference, const Amounts &amounts, double diameter = 1e-9) {
-    const std::size_t parcel = parcels.append(amounts_by_id.size(), 0, cell);
+  void add(CellIndex cell, const Vector3 &reference, const Amounts &strengths, double diameter = 1e-9) {
+    const std::size_t parcel = parcels.append(strengths_by_id.size(), 0, cell);
     parcels.set(columns::reference, parcel, reference);
     parcels.set(columns::position, parcel, mesh->geometry(cell).position(reference));
     parcels[columns::diameter][parcel] = diameter;
-    amounts_by_id.push_back(amounts);
+    strengths_by_id.push_back(strengths);
   }
 
   std::vector<Vector3> random_points(CellIndex cell, std::size_t count) const {
@@ -50,15 +50,15 @@ struct ProjectionCase {
         add(cell, p, {2 + p[0], 2 - p[1], 3 + p[0] * p[1], 2 + p[2], 1}, diameter);
   }
 
-  const Amounts &amounts(std::size_t parcel) const { return amounts_by_id[parcels.id(parcel)]; }
+  const Amounts &strengths(std::size_t parcel) const { return strengths_by_id[parcels.id(parcel)]; }
 
   void project() { project(dim + 2); }
   void project(unsigned n_components) {
     parcels.regroup(ParticleStore::Lifetime::run);
-    const auto arrays = projector.amounts(parcels.size());
+    const auto arrays = projector.strengths(parcels.size());
     for (unsigned c = 0; c < n_components; ++c)
       for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
-        arrays[c][parcel] = amounts(parcel)[c];
+        arrays[c][parcel] = strengths(parcel)[c];
     projector.project(parcels, n_components, density);
   }
 
@@ -79,8 +79,8 @@ struct ProjectionCase {
   }
   double given(unsigned component) const {
     long double sum = 0;
-    for (const Amounts &amounts : amounts_by_id)
-      sum += amounts[component];
+    for (const Amounts &strengths : strengths_by_id)
+      sum += strengths[component];
     return mesh->communicator().sum(static_cast<double>(sum));
   }
 
@@ -111,7 +111,7 @@ struct ProjectionCase {
   Projector projector;
   ParticleStore parcels;
   SparseNodalField density;
-  std::vector<Amounts> amounts_by_id;
+  std::vector<Amounts> strengths_by_id;
 
 private:
   static ProjectionSettings settings(const ProjectionInput &input) {

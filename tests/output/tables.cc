@@ -3,7 +3,7 @@
 
 #include <khamsin/errors.h>
 #include <khamsin/internal/output/particle_table.h>
-#include <khamsin/internal/particles/wall_statistics.h>
+#include <khamsin/internal/particles/walls/wall_statistics.h>
 
 #include <numbers>
 

@@ -1,7 +1,7 @@
 #include "parcel_sources.h"
 
-#include <khamsin/internal/particles/cloud.h>
-#include <khamsin/internal/particles/placement.h>
+#include <khamsin/internal/particles/seeding/cloud.h>
+#include <khamsin/internal/particles/seeding/placement.h>
 
 namespace khamsin::internal {
 namespace {

@@ -1,6 +1,6 @@
 #include "parcel_sources.h"
 
-#include <khamsin/internal/particles/injector.h>
+#include <khamsin/internal/particles/seeding/injector.h>
 
 namespace khamsin::internal {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <khamsin/errors.h>
 #include <khamsin/internal/input/parameter_file.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 #include <support/meshes.h>
 
 #include <gtest/gtest.h>

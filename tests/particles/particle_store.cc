@@ -1,5 +1,5 @@
 #include <khamsin/internal/base/random.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/snapshot.h>
 
 #include <gtest/gtest.h>
 
@@ -73,17 +73,17 @@ TEST_F(ParticleStoreTest, RegroupsStablyAsItGrowsAndShrinks) {
 }
 
 TEST_F(ParticleStoreTest, ReturnsToASnapshot) {
-  ParticleStore snapshot = parcels.make_snapshot_space();
+  Snapshot snapshot;
   for (const unsigned n_new : {0, 100, 2000}) {
     churn(n_new);
     regroup(Lifetime::run);
     parcels.counts.injected = n_new;
-    snapshot.copy_from(parcels);
+    snapshot.save(parcels);
     const std::vector<Entry> saved = entries;
     churn(1000);
     regroup(Lifetime::step);
     parcels.counts.injected += 1000;
-    parcels.copy_from(snapshot);
+    snapshot.restore(parcels);
     entries = saved;
     expect_entries(Lifetime::run);
     EXPECT_EQ(parcels.counts.injected, n_new);

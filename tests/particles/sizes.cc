@@ -1,6 +1,6 @@
 #include "parcel_sources.h"
 
-#include <khamsin/internal/particles/size_distribution.h>
+#include <khamsin/internal/particles/seeding/size_distribution.h>
 
 namespace khamsin::internal {
 namespace {

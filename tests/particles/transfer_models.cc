@@ -1,7 +1,7 @@
 #include <khamsin/errors.h>
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/transfer_models.h>
+#include <khamsin/internal/particles/forces/transfer_models.h>
 
 #include <gtest/gtest.h>
 

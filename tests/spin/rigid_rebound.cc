@@ -1,5 +1,5 @@
-#include <khamsin/internal/particles/rebound_statistics.h>
-#include <khamsin/internal/particles/tumbling_body.h>
+#include <khamsin/internal/particles/walls/rebound_statistics.h>
+#include <khamsin/internal/particles/walls/tumbling_body.h>
 
 #include <tracking/tracking_case.h>
 

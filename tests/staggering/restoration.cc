@@ -87,7 +87,7 @@ std::vector<double> whole_state(Solver &solver) {
     values.insert(values.end(), lanes(fluid.batch(batch)), lanes(fluid.batch(batch + 1)));
 
   StateList list;
-  solver.particles->flight.list_state(list);
+  solver.particles->step.list_state(list);
   solver.integrator->list_state(list);
   for (const auto &numbers : {list.numbers, list.number_shares})
     for (const auto &[name, number] : numbers)

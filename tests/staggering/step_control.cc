@@ -1,6 +1,6 @@
 // The iteration and its step control, on the system of Zohdi (2007, Appendix B).
 #include <khamsin/errors.h>
-#include <khamsin/internal/time/staggering.h>
+#include <khamsin/internal/time/staggered/staggering.h>
 
 #include <gtest/gtest.h>
 

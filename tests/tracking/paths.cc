@@ -269,8 +269,17 @@ TEST(Paths, GrazingDecidesAtAHairsBreadth) {
     const Vector3 start = Vector3{touch, -touch * touch - depth, 0} - before * direction;
     const Location location = locator.locate(start).value();
     Segment segment{location.cell, location.reference, start, (before + 0.3) * direction};
-    const WalkEnd end = walker.walk(segment);
-    ASSERT_EQ(end.reason, depth > 0 ? WalkEnd::Reason::boundary : WalkEnd::Reason::arrived) << n;
+    unsigned face = 0;
+    while (true) {
+      face =
+          walker.pass(segment, mesh->geometry(segment.cell), walker.final_newton_step(segment.cell)).value();
+      if (face == SegmentWalker::no_face || mesh->face(segment.cell, face).at_boundary())
+        break;
+      const Face &link = mesh->face(segment.cell, face);
+      segment.reference = link.pairing.point_across(face, segment.reference);
+      segment.cell = link.neighbour;
+    }
+    ASSERT_EQ(face != SegmentWalker::no_face, depth > 0) << n;
     const double expected = depth > 0 ? touch - std::sqrt(depth) : touch + 0.3;
     EXPECT_NEAR(segment.position()[0], expected, walker.round_off() / std::sqrt(std::abs(depth)));
   }

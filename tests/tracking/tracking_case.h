@@ -4,7 +4,7 @@
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/mesh/mapping_inverse.h>
 #include <khamsin/internal/mesh/point_location.h>
-#include <khamsin/internal/particles/tracker.h>
+#include <khamsin/internal/particles/tracking/tracker.h>
 
 #include <support/meshes.h>
 
@@ -30,7 +30,8 @@ struct ParcelState {
   Vector3 position;
   Vector3 velocity;
   std::uint64_t id = 0;
-  double fluid_work = 0; ///< over the last step
+  Vector3 fluid_impulse{}; ///< per mass, over the last step
+  double fluid_work = 0;
 };
 
 /// Parcels of 2 kg that fly under gravity and a linear drag towards a uniform wind. Every call is collective.
@@ -42,7 +43,9 @@ public:
                const ParticleBoundary &boundary = parse_particle_boundary(""), const Vector3 &gravity = {})
       : mesh(testing::make_mesh(dim, mesh_settings)), locator(*mesh), gravity(gravity),
         parcels(mesh->n_owned_cells(), {{"dust", 3 / std::numbers::pi, 1}}), walls(*mesh),
-        tracker(*mesh, std::vector(mesh->coarse().boundary_names.size(), boundary), gravity) {}
+        tracker(*mesh, std::vector(mesh->coarse().boundary_names.size(), boundary), gravity) {
+    parcels.flight_columns.ledger = ledger;
+  }
 
   /// Ids count up from 0.
   void add(const Vector3 &position, const Vector3 &velocity) {
@@ -63,6 +66,10 @@ public:
       for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
         plan_flight(parcel, step);
       tracker.move(parcels, walls);
+      for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel)
+        if (parcels.has_left(parcel))
+          parcels.remove(parcel);
+      parcels.regroup(ParticleStore::Lifetime::step);
       walls.commit();
     }
   }
@@ -73,7 +80,8 @@ public:
     double worst = 0;
     for (std::size_t parcel = 0; parcel < parcels.size(); ++parcel) {
       own.push_back({parcels.get(columns::position, parcel), parcels.get(columns::velocity, parcel),
-                     parcels.id(parcel), parcels[columns::fluid_work][parcel]});
+                     parcels.id(parcel), parcels.get(ledger.momentum, parcel) / -parcel_mass,
+                     parcels[ledger.energy][parcel] / -parcel_mass});
       const Vector3 reference = parcels.get(columns::reference, parcel);
       Vector3 error =
           mesh->geometry(parcels.cell(parcel)).position(clamp_to_cell(reference)) - own.back().position;
@@ -108,7 +116,9 @@ public:
     parcels.set(columns::velocity_change, parcel, change);
     parcels[columns::duration][parcel] = step;
     parcels[columns::relaxation_rate][parcel] = drag_rate;
-    parcels[columns::fluid_work][parcel] = dot(velocity + 0.5 * change, change - step * gravity);
+    const Vector3 owed = parcel_mass * (step * gravity - change);
+    parcels.set(ledger.momentum, parcel, owed);
+    parcels[ledger.energy][parcel] = dot(velocity + 0.5 * change, owed);
   }
 
   std::unique_ptr<Mesh> mesh;
@@ -117,6 +127,9 @@ public:
   Vector3 wind{};
   double drag_rate = 0;
   ParticleStore parcels;
+  LedgerColumns ledger{parcels.add_vector("owed_momentum", ParticleStore::Lifetime::step),
+                       parcels.add_scalar("owed_energy", ParticleStore::Lifetime::step), std::nullopt,
+                       parcels.add_scalar("has_left", ParticleStore::Lifetime::step)};
   WallStatistics walls;
   Tracker tracker;
   std::uint64_t n_added = 0;

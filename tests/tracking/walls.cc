@@ -147,6 +147,7 @@ TEST(WallsParallel, ReboundUnderDragIsExactHoweverStiff) {
     EXPECT_NEAR(flights.wall_total().kinetic_energy / (arrival * arrival), 1, 1e-11);
     EXPECT_NEAR(end.velocity[1], 0.5 * speed * decay, 1e-12 * speed);
     EXPECT_NEAR(end.position[1], 0.5 * (arrival - speed * decay) / rate, 1e-12);
+    EXPECT_NEAR(end.fluid_impulse[1], -rate * (end.position[1] - 0.1), 1e-12 * speed);
     const double energy_gain = dot(end.velocity, end.velocity) - speed * speed;
     EXPECT_NEAR(energy_gain, TrackingCase::parcel_mass * end.fluid_work - flights.wall_total().heat,
                 1e-12 * speed * speed);

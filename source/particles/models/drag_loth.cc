@@ -1,5 +1,5 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/transfer_terms.h>
+#include <khamsin/internal/particles/forces/transfer_terms.h>
 
 #include <array>
 #include <numbers>
@@ -54,8 +54,9 @@ private:
 
   KHAMSIN_INLINE static Simd rarefaction_regime(const Flow &flow, double speed_ratio_per_mach,
                                                 const Simd &knudsen) {
-    const Simd slipping =
-        flow.schiller_naumann / (1. + knudsen * (2.514 + 0.8 * exponential_decay(0.55 / knudsen)));
+    constexpr double felt_knudsen = 0.55 / 37; // below it, the exponential is lost in round-off
+    const Simd decay = any(knudsen > Simd(felt_knudsen)) ? exponential_decay(0.55 / knudsen) : Simd(0.);
+    const Simd slipping = flow.schiller_naumann / (1. + knudsen * (2.514 + 0.8 * decay));
     const Simd x = flow.inverse_mach, m2 = flow.mach * flow.mach, m4 = m2 * m2;
     const Simd j = select(flow.mach <= Simd(1.), 2.26 + x * (0.14 * x * x - 0.1),
                           1.6 + x * (0.25 + x * (0.11 + 0.44 * x)));

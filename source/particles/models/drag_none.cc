@@ -1,5 +1,5 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/transfer_models.h>
+#include <khamsin/internal/particles/forces/transfer_models.h>
 
 #include <algorithm>
 

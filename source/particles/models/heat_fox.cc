@@ -1,5 +1,5 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/transfer_terms.h>
+#include <khamsin/internal/particles/forces/transfer_terms.h>
 
 namespace khamsin::internal {
 namespace {

@@ -1,5 +1,5 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/wall_models.h>
+#include <khamsin/internal/particles/walls/wall_models.h>
 
 namespace khamsin::internal {
 namespace {

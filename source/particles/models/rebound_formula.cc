@@ -1,7 +1,7 @@
-#include <khamsin/internal/particles/rebound_formula.h>
+#include <khamsin/internal/particles/walls/rebound_formula.h>
 
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/wall_models.h>
+#include <khamsin/internal/particles/walls/wall_models.h>
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/rigid_rebound.h>
+#include <khamsin/internal/particles/walls/rigid_rebound.h>
 
 namespace khamsin::internal {
 namespace {

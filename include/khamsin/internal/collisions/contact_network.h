@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/collisions/ghost_exchange.h>
-#include <khamsin/internal/collisions/roaming_flight.h>
+#include <khamsin/internal/collisions/sphere_tracker.h>
 #include <khamsin/internal/mesh/thin_wall_index.h>
 
 namespace khamsin::internal {
@@ -15,7 +15,7 @@ public:
   static constexpr unsigned most_contacts = 250;
 
   ContactNetwork(const Mesh &mesh, const ContactModel &model, const ParticleStore &parcels,
-                 const GhostExchange &ghosts, RoamingFlight &flight)
+                 const GhostExchange &ghosts, SphereTracker &flight)
       : thin_walls(mesh.topology()), model(model), parcels(parcels), ghosts(ghosts), flight(flight) {}
 
   bool has_thin_walls() const { return !thin_walls.empty(); }
@@ -76,7 +76,7 @@ private:
   const ContactModel &model;
   const ParticleStore &parcels;
   const GhostExchange &ghosts;
-  RoamingFlight &flight;
+  SphereTracker &flight;
   double step = 0;
   std::vector<Entry> nodes;
   std::size_t n_nodes = 0;

@@ -13,14 +13,14 @@ namespace khamsin::internal {
 /// event that was wrong, so the rounds end, and with the contacts that a single event queue would find.
 class ContactRounds {
 public:
-  ContactRounds(const Mesh &mesh, const ParticleStore &parcels, GhostExchange &ghosts, RoamingFlight &flight,
+  ContactRounds(const Mesh &mesh, const ParticleStore &parcels, GhostExchange &ghosts, SphereTracker &flight,
                 ContactNetwork &network)
       : mesh(mesh), parcels(parcels), ghosts(ghosts), flight(flight), network(network), search(mesh) {}
 
   /// Fills the network. Returns twice the farthest that a sphere gets from its start, on any rank; if that is
-  /// beyond the ghosts' `reach`, the network is void. `extra_acceleration` adds to that of the velocity's
-  /// change. Collective; an error is thrown on all ranks.
-  double find(double new_step, double reach, std::optional<VectorColumn> extra_acceleration);
+  /// beyond the ghosts' `reach`, the network is void. Collective;
+  /// an error is thrown on all ranks.
+  double find(double new_step, double reach);
 
   std::uint64_t n_pairs_tested() const { return search.n_tested(); }
 
@@ -64,11 +64,10 @@ private:
   const Mesh &mesh;
   const ParticleStore &parcels;
   GhostExchange &ghosts;
-  RoamingFlight &flight;
+  SphereTracker &flight;
   ContactNetwork &network;
   NeighbourSearch search;
   double step = 0;
-  std::optional<VectorColumn> extra;
 
   std::vector<Node> parcel_nodes;
   std::vector<Ghost> foreign;

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/collisions/collision_tally.h>
 #include <khamsin/internal/collisions/contact_outcome.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 #include <span>
 

@@ -4,7 +4,7 @@
 #include <khamsin/internal/collisions/periodic_images.h>
 #include <khamsin/internal/collisions/rank_regions.h>
 #include <khamsin/internal/mesh/mesh.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 

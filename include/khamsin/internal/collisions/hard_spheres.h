@@ -10,7 +10,7 @@ namespace khamsin::internal {
 /// find_contacts() and land(). All functions are collective, and throw on all ranks alike.
 class HardSpheres {
 public:
-  HardSpheres(const Mesh &mesh, ParticleStore &parcels, const FlightRules &rules, const ContactModel &model,
+  HardSpheres(const Mesh &mesh, ParticleStore &parcels, const Mover &mover, const ContactModel &model,
               Origin origin);
 
   /// Throws InputError unless all parcels have about the same weight.
@@ -18,7 +18,7 @@ public:
 
   /// On the tracker's columns of the grouped store. The parcels with contacts lose their displacement, so
   /// that the tracker leaves them where they are.
-  void find_contacts(double new_step, std::optional<VectorColumn> extra_acceleration);
+  void find_contacts(double new_step);
   /// After Tracker::fly(). The store is left to be regrouped.
   void land(WallStatistics &walls, CollisionTally &tally);
 
@@ -47,7 +47,7 @@ private:
   ParticleStore &parcels;
   Origin origin;
   GhostExchange ghosts;
-  RoamingFlight flight;
+  SphereTracker flight;
   ContactNetwork network;
   ContactRounds rounds;
   double step = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/collisions/cell_neighbours.h>
-#include <khamsin/internal/collisions/sphere_forest.h>
+#include <khamsin/internal/collisions/sphere_hierarchy.h>
 
 namespace khamsin::internal {
 
@@ -32,16 +32,16 @@ public:
   std::uint64_t n_tested() const { return forest.n_tested(); }
 
 private:
-  using Tree = SphereForest::Tree;
+  using Tree = SphereHierarchy::Tree;
   struct Cell {
-    Tree tree = SphereForest::no_tree; ///< only while its neighbours hold all its partners
+    Tree tree = SphereHierarchy::no_tree; ///< only while its neighbours hold all its partners
     double reach = 0;
   };
   void join_cells();
 
   unsigned dim;
   CellNeighbours neighbours;
-  SphereForest forest;
+  SphereHierarchy forest;
   std::vector<Cell> cells;
   std::vector<CellIndex> narrow_cells;
   std::vector<Tree> narrow_trees;

@@ -40,8 +40,7 @@ public:
   void move(WallStatistics &walls);
   /// Draws the step's collisions, if the model is DSMC.
   void sample_collisions();
-  /// Adds the near field's acceleration over half of each parcel's flight to its velocity.
-  void kick_by_near_field();
+
   /// Takes the near field to the parcels' present positions.
   void update_near_field();
 
@@ -49,7 +48,7 @@ public:
   std::string describe_search() const;
 
   /// Null if there is none.
-  NearField *near_field() const { return field.get(); }
+  const std::shared_ptr<NearField> &near_field() const { return field; }
 
   /// Of the accepted steps.
   const CollisionTally &tally() const { return committed; }
@@ -66,10 +65,10 @@ private:
   Timers &timers;
   std::unique_ptr<Dsmc> dsmc;
   std::unique_ptr<HardSpheres> hard_spheres;
-  std::unique_ptr<NearField> field;
+  std::shared_ptr<NearField> field;
   double step_size = 0;
   double last_step_size = 0;
-  bool has_kicked = false; ///< in this step
+
   CollisionTally committed;
   CollisionTally pending;
 };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/mesh/coarse_mesh.h>
-#include <khamsin/internal/particles/aligned_box.h>
+#include <khamsin/internal/particles/seeding/aligned_box.h>
 
 namespace khamsin::internal {
 

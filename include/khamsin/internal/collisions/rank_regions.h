@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/base/isometry.h>
-#include <khamsin/internal/particles/aligned_box.h>
+#include <khamsin/internal/particles/seeding/aligned_box.h>
 
 namespace khamsin::internal {
 

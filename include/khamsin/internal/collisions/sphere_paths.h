@@ -79,7 +79,7 @@ struct SpherePath {
   std::vector<Leg> planned;
   std::vector<Leg> legs;
   std::vector<Kick> kicks;
-  /// RoamingFlight's record of the parcel just after its last kick, if it is near a boundary.
+  /// SphereTracker's record of the parcel just after its last kick, if it is near a boundary.
   std::vector<double> bookmark;
 
   bool is_own() const { return parcel != none; }

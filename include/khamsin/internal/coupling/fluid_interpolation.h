@@ -4,7 +4,8 @@
 #include <khamsin/internal/coupling/vorticity.h>
 #include <khamsin/internal/fluid/flow_variables.h>
 #include <khamsin/internal/mesh/point_evaluation.h>
-#include <khamsin/internal/particles/forces.h>
+#include <khamsin/internal/particles/store/chunk.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 
@@ -17,7 +18,7 @@ public:
                      bool needs_rotation = false);
 
   /// Collective among neighbours. `conserved` must outlive the calls of sample().
-  void prepare(const NodalField &conserved);
+  void prepare(const NodalField &conserved, bool with_pressure_gradient = false);
 
   /// The store must be grouped by cell. The result is valid until the next call.
   const FluidSamples &sample(const ParticleStore &parcels, const Chunk &chunk);
@@ -30,9 +31,11 @@ private:
   template <unsigned dim>
   void keep_physical(CellIndex cell, Conserved<dim> &values) const;
 
+  const FaceLinks &links;
   const DgSpace &space;
   EquationOfState gas;
   PointEvaluation evaluation;
+  bool always_has_gradient, has_gradient = false;
   std::optional<PressureGradient> pressure_gradient;
   std::optional<Vorticity> vorticity;
   const NodalField *state = nullptr;

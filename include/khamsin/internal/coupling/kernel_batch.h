@@ -8,7 +8,7 @@
 
 namespace khamsin::internal {
 
-inline constexpr unsigned most_amounts = 5;
+inline constexpr unsigned most_strengths = 5;
 
 /// The entries xx, xy, yy, xz, yz, zz, so that those of 2D come first.
 template <typename Number>
@@ -35,7 +35,7 @@ struct KernelBatch {
   Vector3Of<Simd> position;
   SymmetricMatrix<Simd> axes; ///< H
   /// What multiplies the kernel's shape; see KernelTask.
-  std::array<Simd, most_amounts> amounts;
+  std::array<Simd, most_strengths> strengths;
 
   /// Empties the other lanes' boxes, so that they reach no cell.
   void keep_only(const SimdMask &lanes) {

@@ -35,13 +35,13 @@ struct KernelChunk {
       store_lanes(axes[e].slots + first, kernels.axes.entries[e], lane_set);
 #pragma GCC unroll 5
     for (unsigned c = 0; c < dim + 2; ++c)
-      store_lanes(amounts[c].slots + first, kernels.amounts[c], lane_set);
+      store_lanes(strengths[c].slots + first, kernels.strengths[c], lane_set);
     size = first + std::popcount(lane_set);
   }
 
   Column position[3];
   Column axes[6];
-  Column amounts[most_amounts];
+  Column strengths[most_strengths];
   unsigned size = 0;
 
 private:

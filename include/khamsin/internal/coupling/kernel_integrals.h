@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/coupling/kernel_metric.h>
 #include <khamsin/internal/coupling/kernel_sweep.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 

@@ -14,7 +14,7 @@ public:
 
   Matrix3 at(CellIndex cell, const Vector3 &reference) const { return interpolate(cell, reference).full(); }
 
-  /// Fills all of `kernels` but the amounts. Returns the factor that makes the shape integrate to 1.
+  /// Fills all of `kernels` but the strengths. Returns the factor that makes the shape integrate to 1.
   Simd place(CellIndex host, const Vector3Of<Simd> &position, const Vector3Of<Simd> &reference,
              KernelBatch &kernels) const;
 

@@ -8,9 +8,10 @@ namespace khamsin::internal {
 
 /// What is to be done with kernels at a cell's Gauss points.
 struct KernelTask {
-  /// Sum the first `n_components` amounts times the shape at each point.
+  /// Sum the first `n_components` strengths times the shape at each point.
   static KernelTask deposit(unsigned n_components) { return {n_components, nullptr}; }
-  /// Add amounts[1] times the shape's integral over the cell to the entry of `integrals` numbered amounts[0].
+  /// Add strengths[1] times the shape's integral over the cell to the entry of `integrals` numbered
+  /// strengths[0].
   static KernelTask integrate(double *integrals) { return {0, integrals}; }
 
   bool is_deposit() const { return n_components != 0; }

@@ -14,7 +14,7 @@ public:
   void start(unsigned new_n_components, SparseNodalField &new_density);
 
   /// A point source in the cell that finish_points() will name.
-  void add_point(const Vector3 &reference, const double *amounts);
+  void add_point(const Vector3 &reference, const double *strengths);
   void finish_points(CellIndex cell);
 
   /// A source per unit volume at the Gauss points, by line and component, of the cell that

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/coupling/known_rescaling.h>
 #include <khamsin/internal/mesh/nodal_field.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 
@@ -24,23 +24,25 @@ public:
 
   /// Arrays for each parcel's totals, in the store's order: dim components of a vector, then one or two
   /// scalars. They have a whole SIMD batch of room past `n_parcels`; project() leaves them as they are.
-  std::array<double *, 5> amounts(std::size_t n_parcels);
+  std::array<double *, 5> strengths(std::size_t n_parcels);
 
   /// Collective. Replaces `density`, which has dim + 2 components, with the first `n_components` (dim + 1 or
-  /// dim + 2) amounts per unit volume. The parcels must be grouped, with their reference coordinates set.
+  /// dim + 2) strengths per unit volume. The parcels must be grouped, with their reference coordinates set.
   void project(const ParticleStore &parcels, unsigned n_components, SparseNodalField &density);
-  /// The same for amounts that lie elsewhere.
+  /// The same for strengths that lie elsewhere.
   void project(const ParticleStore &parcels, const std::array<double *, 5> &values, unsigned n_components,
                SparseNodalField &density);
 
   const ProjectionCounts &counts() const;
+  /// Whether the kernel may be the delta.
+  bool has_point_sources() const;
   KnownRescaling known_rescaling() const;
 
   /// H at a point of an owned cell: the kernel covers x + H s for |s| < 1. Zero for the delta kernel.
   Matrix3 kernel_axes(CellIndex cell, const Vector3 &reference) const;
   /// K at points of an owned cell; ask for many at once. It is 1 where the delta takes over.
   std::vector<double> rescaling_factors(CellIndex cell, std::span<const Vector3> references) const;
-  /// The share of a scalar amount that reaches the fluid, ideally 1, for smooth kernels at such points.
+  /// The share of a scalar strength that reaches the fluid, ideally 1, for smooth kernels at such points.
   std::vector<double> rescaled_integrals(CellIndex cell, std::span<const Vector3> references) const;
 
 private:

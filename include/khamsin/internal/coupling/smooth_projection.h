@@ -9,14 +9,14 @@ namespace khamsin::internal {
 /// Parcels with what each gives to the fluid.
 struct ProjectedParcels {
   const ParticleStore &parcels;
-  std::array<double *, most_amounts> values;
+  std::array<double *, most_strengths> values;
   unsigned n_components;
 
   void deposit_as_point(std::size_t parcel, NodalDeposit &deposit) const {
-    double amounts[most_amounts];
+    double strengths[most_strengths];
     for (unsigned c = 0; c < n_components; ++c)
-      amounts[c] = values[c][parcel];
-    deposit.add_point(parcels.get(columns::reference, parcel), amounts);
+      strengths[c] = values[c][parcel];
+    deposit.add_point(parcels.get(columns::reference, parcel), strengths);
   }
 };
 
@@ -30,7 +30,7 @@ public:
                    const KnownRescaling *inherited);
 
   /// Collective among neighbours. The deposit must have been started.
-  void project(const ProjectedParcels &amounts);
+  void project(const ProjectedParcels &strengths);
 
   const KernelMetric &metric() const { return kernel_metric; }
   KernelIntegrals &integrals() { return kernel_integrals; }

@@ -1,15 +1,11 @@
 #pragma once
 
 #include <khamsin/internal/coupling/fluid_interpolation.h>
-#include <khamsin/internal/particles/return_addresses.h>
-#include <khamsin/internal/particles/tracker.h>
+#include <khamsin/internal/particles/forces/force.h>
+#include <khamsin/internal/particles/tracking/reverse_exchange.h>
+#include <khamsin/internal/particles/tracking/tracker.h>
 
 namespace khamsin::internal {
-
-inline Vector3 vector_at(const ChunkVectors &vectors, std::size_t entry) {
-  return {vectors.components[0].values[entry], vectors.components[1].values[entry],
-          vectors.components[2].values[entry]};
-}
 
 /// Whether a flight between these boundaries of the mesh can rotate or reflect a parcel.
 bool flights_may_turn(const Mesh &mesh, const std::vector<ParticleBoundary> &boundaries);
@@ -20,7 +16,7 @@ bool flights_may_turn(const Mesh &mesh, const std::vector<ParticleBoundary> &bou
 class VolumeAverage {
 public:
   /// `boundaries` are the parcels'. Collective.
-  VolumeAverage(const FaceLinks &links, const EquationOfState &gas, const ForceSettings &forces,
+  VolumeAverage(const FaceLinks &links, const EquationOfState &gas, const ForceNeeds &needs,
                 const std::vector<ParticleBoundary> &boundaries);
 
   /// Samples the fluid around the parcels where they are now. Collective.
@@ -40,7 +36,7 @@ private:
 
   const Mesh &mesh;
   ParticleStore probes;
-  ReturnAddresses addresses;
+  ReverseExchange homes;
   Tracker tracker;
   WallStatistics unused_walls;
   FluidInterpolation interpolation;

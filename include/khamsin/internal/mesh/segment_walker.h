@@ -17,19 +17,7 @@ struct Segment {
   Vector3 position() const { return origin + fraction * path; }
 };
 
-struct WalkEnd {
-  enum class Reason {
-    arrived,
-    boundary,      ///< the segment rests on `face` of its cell
-    periodic_face, ///< likewise
-    other_rank,    ///< the segment has just entered a cell of the halo
-    failed         ///< the segment rests at the last place that is known to be inside
-  };
-  Reason reason;
-  unsigned face = 0;
-};
-
-/// Follows straight paths from cell to cell. It knows nothing of particles.
+/// Follows straight paths through cells. It knows nothing of particles.
 ///
 /// A path leaves a cell only if it would pass a face by more than round_off(), so one that runs along a face
 /// stays on one side. Reference coordinates are carried over a face, never searched for, so there is no gap
@@ -37,11 +25,6 @@ struct WalkEnd {
 class SegmentWalker {
 public:
   explicit SegmentWalker(const Mesh &mesh);
-
-  /// The segment must start in an owned cell.
-  WalkEnd walk(Segment &segment) const;
-  /// Steps over the face on which the segment rests, without a periodic face's transform.
-  void cross(Segment &segment, unsigned face) const;
 
   /// Advances the segment through one cell, which may be any rank's: to the face that is returned, or with
   /// `no_face` to its end. Empty on failure.

@@ -5,7 +5,7 @@
 #include <khamsin/internal/output/history_column.h>
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/output/wall_averages.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/mesh/dg_space.h>
 #include <khamsin/internal/output/extra_field.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 

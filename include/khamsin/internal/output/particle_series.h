@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/output/output_folder.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/output/output_folder.h>
-#include <khamsin/internal/particles/particle_store.h>
+#include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/output/output_folder.h>
-#include <khamsin/internal/particles/rebound_statistics.h>
+#include <khamsin/internal/particles/walls/rebound_statistics.h>
 
 namespace khamsin::internal {
 

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/fluid/wall_load.h>
 #include <khamsin/internal/mesh/state_list.h>
-#include <khamsin/internal/particles/wall_statistics.h>
+#include <khamsin/internal/particles/walls/wall_statistics.h>
 
 namespace khamsin::internal {
 

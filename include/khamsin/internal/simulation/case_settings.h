@@ -6,11 +6,11 @@
 #include <khamsin/internal/mesh/mesh_source.h>
 #include <khamsin/internal/output/checkpoint_settings.h>
 #include <khamsin/internal/output/output_settings.h>
-#include <khamsin/internal/particles/cloud.h>
-#include <khamsin/internal/particles/forces.h>
-#include <khamsin/internal/particles/heat_sources.h>
-#include <khamsin/internal/particles/injector.h>
-#include <khamsin/internal/particles/particle_boundary.h>
+#include <khamsin/internal/particles/forces/forces.h>
+#include <khamsin/internal/particles/forces/heat_sources.h>
+#include <khamsin/internal/particles/seeding/cloud.h>
+#include <khamsin/internal/particles/seeding/injector.h>
+#include <khamsin/internal/particles/walls/particle_boundary.h>
 #include <khamsin/internal/time/step_control.h>
 
 namespace khamsin::internal {

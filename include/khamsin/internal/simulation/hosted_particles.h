@@ -34,7 +34,7 @@ public:
   const DgSpace &space() const { return dg_space; }
   const ParticleStore &parcels() const { return store; }
   double time() const { return clock.time; }
-  std::uint64_t n_own_collisions() const { return phase.flight.n_collisions(); }
+  std::uint64_t n_own_collisions() const { return phase.pairs.tally().collisions; }
 
   /// The arrays go by cell, node and axis. `nodal_force` gets the mean force over the step that each node
   /// takes, for a unit depth.
@@ -45,8 +45,7 @@ public:
 
 private:
   void set_velocity(const std::vector<double> &velocity);
-  ParcelAmounts amounts();
-  void add_impulse(double factor, std::vector<double> &nodal_force);
+  void take_force(double step, std::vector<double> &nodal_force);
   void check_and_locate(std::vector<HostedParcel> &parcels) const;
 
   HostedSettings settings;
@@ -58,9 +57,10 @@ private:
   Timers timers;
   Clock clock;
   ParticleStore store;
-  ParticlePhase phase;
   std::unique_ptr<Projector> projector; ///< null if the coupling is one-way
-  SparseNodalField impulse;
+  ParticlePhase phase;
+  NodalField exchange;
+  bool has_warned_of_stiffness = false;
 };
 
 } // namespace khamsin::internal

@@ -1,11 +1,7 @@
 #pragma once
 
-#include <khamsin/internal/coupling/volume_average.h>
+#include <khamsin/internal/parcel_step/parcel_step.h>
 #include <khamsin/internal/simulation/case_settings.h>
-#include <khamsin/internal/time/adams_bashforth.h>
-#include <khamsin/internal/time/explicit_heating.h>
-#include <khamsin/internal/time/feedback.h>
-#include <khamsin/internal/time/parcel_flight.h>
 
 namespace khamsin::internal {
 
@@ -22,29 +18,32 @@ std::vector<bool> symmetry_flags(const std::vector<BoundarySettings> &boundaries
 std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySettings> &boundaries,
                                                   std::uint64_t seed);
 
+/// The fluid's side of a ParticlePhase.
+struct Carrier {
+  const FaceLinks &links;
+  Projector *projector; ///< null unless the coupling is two-way
+  bool responds;        ///< to the exchange within a step; a host program's fluid does not
+};
+
 /// Everything that acts on the parcels of a case, wired together.
 struct ParticlePhase {
   /// Fills `parcels` from `saved`, or else seeds the clouds. `boundaries` follow the mesh's boundary names.
   /// `boundary_gas` is null if the gas is a host program's. Collective.
   ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
-                BoundaryGas *boundary_gas, const FaceLinks &links, ParticleStore &parcels,
+                BoundaryGas *boundary_gas, const Carrier &carrier, ParticleStore &parcels,
                 const std::uint64_t &step_number, Timers &timers, const SavedState *saved);
 
   void list_state(StateList &list);
 
-  ParcelIntegrator integrator;
-  std::unique_ptr<AdamsBashforth> multistep; ///< takes its place beside the BDF schemes
   WallStatistics walls;
   Tracker tracker;
   PairPhysics pairs;
+  std::shared_ptr<HeatSources> heat_sources;
   std::vector<Injector> injectors;
-  ParcelFlight flight;
+  ParcelStep step;
   std::uint64_t first_injected_id = 0;
   std::vector<std::string> warnings;
   bool has_collisions = false;
-  std::unique_ptr<HeatSources> heat_sources;
-  std::unique_ptr<ExplicitHeating> heating;      ///< null without radiation and the like
-  std::unique_ptr<VolumeAverage> volume_average; ///< may be null
 };
 
 } // namespace khamsin::internal

@@ -18,6 +18,8 @@ struct Solver {
   /// Collective. Throws InputError on all ranks alike.
   Solver(const CaseSettings &settings, const Communicator &ranks, Timers &timers, SolverStart start = {});
 
+  bool is_two_way() const { return particles && particles->step.feedback() != nullptr; }
+
   /// All but the parcels' columns and the rescaling polynomials.
   void list_state(StateList &list);
   /// Of `list`, which has had list_state(), and of what cannot be listed. Collective.
@@ -34,9 +36,8 @@ struct Solver {
   FluidState state;
   BoundaryGas boundary_gas{space, boundaries, *fluid, state};
   ParticleStore parcels;
-  std::unique_ptr<ParticlePhase> particles; ///< null without clouds and injectors
   std::unique_ptr<Projector> projector;     ///< null unless the feedback or the output needs it
-  std::unique_ptr<Feedback> feedback;
+  std::unique_ptr<ParticlePhase> particles; ///< null without clouds and injectors
   std::unique_ptr<Integrator> integrator;
 };
 

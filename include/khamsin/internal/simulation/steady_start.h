@@ -3,7 +3,7 @@
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/output/progress.h>
 #include <khamsin/internal/simulation/solver.h>
-#include <khamsin/internal/time/steady_solver.h>
+#include <khamsin/internal/time/steady/steady_solver.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <khamsin/internal/particles/crowding.h>
-#include <khamsin/internal/particles/volume_fractions.h>
+#include <khamsin/internal/particles/seeding/crowding.h>
+#include <khamsin/internal/particles/store/volume_fractions.h>
 #include <khamsin/internal/simulation/recorded_settings.h>
 #include <khamsin/internal/simulation/slip_survey.h>
 #include <khamsin/internal/simulation/warning_log.h>

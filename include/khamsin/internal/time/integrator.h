@@ -5,8 +5,7 @@
 
 namespace khamsin::internal {
 
-class Feedback;
-class ParcelFlight;
+class ParcelStep;
 
 struct Clock {
   double time = 0;
@@ -21,8 +20,7 @@ struct CoupledSystem {
   FluidState &state;
   FluidOperator &fluid;
   bool is_frozen;
-  ParcelFlight *flight; ///< null without particles
-  Feedback *feedback;   ///< null unless the coupling is two-way
+  ParcelStep *parcels; ///< null without particles
 };
 
 /// What holds the step below the gas's own.

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <khamsin/internal/mesh/state_list.h>
-#include <khamsin/internal/time/runge_kutta.h>
-#include <khamsin/internal/time/staggering_settings.h>
-#include <khamsin/internal/time/steady_settings.h>
+#include <khamsin/internal/time/explicit/runge_kutta.h>
+#include <khamsin/internal/time/staggered/staggering_settings.h>
+#include <khamsin/internal/time/steady/steady_settings.h>
 
 namespace khamsin::internal {
 
@@ -45,18 +45,13 @@ public:
   /// The gas turned unphysical in a step of this length.
   void note_failure(double step) { memory.failure_limit = 0.5 * step; }
   void note_success() { memory.failure_limit *= 1.1; }
-  /// The particles' feedback allows no longer steps than this.
-  void note_feedback_limit(double step) { memory.feedback_limit = step; }
 
-  void list_state(StateList &list) {
-    list.add("step_control/failure_limit", memory.failure_limit);
-    list.add("step_control/feedback_limit", memory.feedback_limit);
-  }
+  void list_state(StateList &list) { list.add("step_control/failure_limit", memory.failure_limit); }
 
   /// What one step hands to the next.
   struct Memory {
     double failure_limit = std::numeric_limits<double>::infinity();
-    double feedback_limit = std::numeric_limits<double>::infinity();
+
   } memory;
 
 private:

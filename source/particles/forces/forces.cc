@@ -1,0 +1,128 @@
+#include <khamsin/internal/particles/forces/forces.h>
+
+#include <khamsin/errors.h>
+#include <khamsin/internal/base/communicator.h>
+#include <khamsin/internal/input/registry.h>
+
+#include <numbers>
+#include <utility>
+
+namespace khamsin::internal {
+
+std::map<std::string, ForceReader> &force_readers() {
+  static std::map<std::string, ForceReader> instance;
+  return instance;
+}
+
+ForceNeeds ForceSettings::needs() const {
+  ForceNeeds result;
+  for (const auto &force : others)
+    force->declare(result);
+  return result;
+}
+
+ForceSettings read_force_settings(const Section &particles, const ForceContext &context) {
+  ForceSettings settings{
+      Registry<DragModel>::read(
+          particles, "Drag model", context.gas.liquid ? "clift-gauvin" : "loth",
+          "The law of the drag on a particle: loth by default, and clift-gauvin in a liquid."),
+      Registry<HeatModel>::read(particles, "Heat model", "ranz-marshall",
+                                "The law of the heat flow between fluid and particle.")};
+  for (const auto &[name, read] : force_readers())
+    if (std::shared_ptr<const Force> force = read(particles, context))
+      settings.others.push_back(std::move(force));
+  return settings;
+}
+
+Forces::Forces(ForceSettings settings, const EquationOfState &gas, Transport transport,
+               const Vector3 &gravity)
+    : settings(std::move(settings)), gas(gas), transport(std::move(transport)), gravity(gravity) {}
+
+SlipBatch Forces::describe_slip(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid) {
+  const std::size_t size = padded_to_simd(chunk.size);
+  transport.viscosity->evaluate(size, fluid.temperature.values, viscosity.values);
+  for (std::size_t i = 0; i < size; i += simd_width) {
+    const std::size_t parcel = chunk.first + i;
+    const SimdMask is_parcel = first_lanes(chunk.size - i);
+    const Simd d = select(is_parcel, load(parcels[columns::diameter] + parcel), Simd(1e-6));
+    const Simd slip = select(
+        is_parcel, norm(fluid.velocity.batch(i) - parcels.get_batch(columns::velocity, parcel)), Simd(0.));
+    const Simd density = fluid.density.batch(i), mu = viscosity.batch(i);
+    const Simd reynolds_per_speed = density * d / mu;
+    const Simd ratio = 1. / (reynolds_per_speed * gas.sound_speed(density, fluid.pressure.batch(i)));
+    diameter.set_batch(i, d);
+    conductivity.set_batch(i, transport.conductivity(gas, mu));
+    if (transport.prandtl_varies)
+      local_prandtl.set_batch(i, mu * (gas.isobaric_heat() / transport.constant_conductivity.value()));
+    reynolds.set_batch(i, reynolds_per_speed * slip);
+    mach.set_batch(i, reynolds_per_speed * slip * ratio);
+    mach_over_reynolds.set_batch(i, ratio);
+    temperature_ratio.set_batch(
+        i, select(is_parcel, load(parcels[columns::temperature] + parcel) / fluid.temperature.batch(i),
+                  Simd(1.)));
+  }
+  return {size,
+          reynolds.values,
+          mach.values,
+          mach_over_reynolds.values,
+          temperature_ratio.values,
+          diameter.values,
+          conductivity.values,
+          gas.heat_ratio(),
+          transport.prandtl,
+          transport.prandtl_varies ? local_prandtl.values : nullptr};
+}
+
+void Forces::look_up_materials(const ParticleStore &parcels, const Chunk &chunk) {
+  const double *temperature = parcels[columns::temperature] + chunk.first;
+  const Material &first = parcels.material(chunk.first);
+  std::fill_n(material_density.values, padded_to_simd(chunk.size), first.density);
+  std::fill_n(specific_heat.values, padded_to_simd(chunk.size), first.specific_heat.at(temperature[0]));
+  if (parcels.materials().size() == 1 && !first.specific_heat.varies())
+    return;
+  for (std::size_t i = 0; i < chunk.size; ++i) {
+    const Material &material = parcels.material(chunk.first + i);
+    material_density.values[i] = material.density;
+    specific_heat.values[i] = material.specific_heat.at(temperature[i]);
+  }
+}
+
+const Forcing<Simd> *Forces::evaluate(const ParticleStore &parcels, const Chunk &chunk,
+                                      const FluidSamples &fluid, double time) {
+  const SlipBatch slip = describe_slip(parcels, chunk, fluid);
+  settings.drag->evaluate(slip, drag_factor.values);
+  settings.heat->evaluate(slip, nusselt.values);
+  look_up_materials(parcels, chunk);
+
+  for (std::size_t i = 0; i < slip.size; i += simd_width) {
+    Forcing<Simd> &result = forcing[i / simd_width];
+    const Simd d = diameter.batch(i), inertia = material_density.batch(i) * d * d;
+    const Simd per_heat_inertia = 1. / (inertia * specific_heat.batch(i));
+    result.drag_rate =
+        18. * viscosity.batch(i) * drag_factor.batch(i) * (per_heat_inertia * specific_heat.batch(i));
+    result.fluid_velocity = fluid.velocity.batch(i);
+    result.from_fluid = {};
+    result.from_outside = broadcast<Simd>(gravity);
+    result.heating_rate = 6. * conductivity.batch(i) * nusselt.batch(i) * per_heat_inertia;
+    result.target_temperature = fluid.temperature.batch(i);
+    result.mass = (std::numbers::pi / 6) * inertia * d * parcels.get_batch(columns::weight, chunk.first + i);
+    result.specific_heat = specific_heat.batch(i);
+  }
+  for (const auto &force : settings.others)
+    try {
+      force->add({parcels, chunk, time, fluid, slip, viscosity, material_density}, forcing.data());
+    } catch (const InputError &) { // the other ranks go on to the step's end
+      error = error ? error : std::current_exception();
+    }
+  return forcing.data();
+}
+
+void Forces::raise_any_error(const Communicator &ranks) {
+  if (settings.needs().may_fail)
+    ranks.collectively([this] {
+      if (error)
+        std::rethrow_exception(std::exchange(error, nullptr));
+    });
+}
+
+} // namespace khamsin::internal
