@@ -11,7 +11,11 @@ static_assert(sizeof(Forcing<Simd>) == forcing_size * sizeof(Simd));
 struct ForcingReport {
   Forcing<double> forcing;
   double temperature;
+  CellId cell;
 };
+
+/// In place of the cell of a parcel that keeps its forcing.
+constexpr CellId undecided = ~CellId{0};
 
 Forcing<double> lane_of(const Forcing<Simd> &batch, std::size_t lane) {
   std::array<double, forcing_size> values{};
@@ -39,7 +43,8 @@ void ImplicitFlight::start(double time, double duration, const NodalField &gas) 
   step.flight_duration = duration;
   begin();
   step.measure_loading(gas, duration);
-  has_flown = false;
+  n_flown = 0;
+  refill(end_cells, parcels.size(), CellId{0});
   forcings.resize(n_batches_for(parcels.size()));
   refill(paths, parcels.size(), Vector3{});
   refill(start_temperatures, parcels.size(), 0.);
@@ -57,6 +62,10 @@ void ImplicitFlight::begin() {
 
 void ImplicitFlight::gather_forcing(const NodalField &gas) {
   const auto keep = [this](std::size_t home, ForcingReport report) {
+    // The gas jumps between cells, so a parcel that ends on a face might change sides for ever.
+    end_cells[home] = n_flown == 1 || end_cells[home] == report.cell ? report.cell : undecided;
+    if (end_cells[home] == undecided)
+      return;
     // The heat of contacts counts from the step's start.
     report.forcing.target_temperature -= report.temperature - temperatures[home];
     set_lane(forcings[home / simd_width], home % simd_width, report.forcing);
@@ -65,7 +74,7 @@ void ImplicitFlight::gather_forcing(const NodalField &gas) {
       parcels, gas, step.flight_start + step.flight_duration, false,
       [&](std::size_t first, std::size_t /*entry*/, const Forcing<Simd> &batch,
           const FluidSamples & /*fluid*/) {
-        if (!has_flown) {
+        if (n_flown == 0) {
           forcings[first / simd_width] = batch;
           return;
         }
@@ -74,17 +83,20 @@ void ImplicitFlight::gather_forcing(const NodalField &gas) {
           for (Vector3 *vector : {&forcing.fluid_velocity, &forcing.from_fluid, &forcing.from_outside})
             *vector = homes.turned_back(parcel, *vector);
           forcing.fluid_rotation = homes.rotation_turned_back(parcel, forcing.fluid_rotation);
-          homes.report(parcel, ForcingReport{forcing, parcels[columns::temperature][parcel]}, keep);
+          homes.report(parcel,
+                       ForcingReport{forcing, parcels[columns::temperature][parcel],
+                                     step.parts.space.mesh().id(parcels.cell(parcel))},
+                       keep);
         }
       });
-  if (has_flown)
+  if (n_flown > 0)
     homes.collect<ForcingReport>(keep);
 }
 
 ImplicitFlight::Changes ImplicitFlight::iterate(const NodalField &gas) {
   const auto scope = step.parts.timers.measure(Phase::particles);
   gather_forcing(gas);
-  if (std::exchange(has_flown, true)) {
+  if (n_flown++ > 0) {
     step.roll_back();
     begin();
   }

@@ -3,15 +3,6 @@
 namespace khamsin::internal {
 namespace {
 
-/// The integral of rate |slip|^2 over a flight in which the gap goes from start to end as exp(-rate t) does.
-Simd dissipation(const ParcelHeating::Drag &drag) {
-  const auto weights = Propagator<Simd>::exponential(drag.weights.z);
-  const Simd mean_rest = 1. - weights.second / weights.first, closed = weights.z * mean_rest;
-  const auto &end = drag.end_gap, fall = drag.start_gap - end;
-  return (1. + drag.loading) * (weights.z * dot(end, end) + 2. * closed * dot(end, fall) +
-                                (0.5 - (1. - closed) * mean_rest) * dot(fall, fall));
-}
-
 ScalarColumn add_heating_column(ParticleStore &parcels, const std::string &name) {
   return parcels.add_scalar("heating_" + name, ParticleStore::Lifetime::step);
 }
@@ -44,8 +35,8 @@ KHAMSIN_INLINE Slope<Simd> ParcelHeating::slope_of(std::size_t parcel, const For
 }
 
 Slope<Simd> ParcelHeating::with_drag_heat(const Forcing<Simd> &forcing, Slope<Simd> slope,
-                                          const Vector3Of<Simd> &slip) const {
-  slope.push = sources.particle_drag_heat() * forcing.drag_rate * dot(slip, slip) / forcing.specific_heat;
+                                          const Drag &drag) const {
+  slope.push = sources.particle_drag_heat() * drag.power / forcing.specific_heat;
   return slope;
 }
 
@@ -83,12 +74,12 @@ ParcelHeating::Heat ParcelHeating::predict(std::size_t parcel, const Forcing<Sim
   const Slope<Simd> slope = slope_of(parcel, forcing, loading);
   const Propagator<Simd> weights =
       weights_of(scheme, slope.rate * parcels.get_batch(columns::duration, parcel));
-  const Simd dissipated = start ? dissipation(drag) : Simd(0.);
+  const Simd &dissipated = drag.over_flight;
   const Simd source = start ? sources.particle_drag_heat() * dissipated / forcing.specific_heat : Simd(0.);
   Increment<Simd> increment = weights.solve(weights.z * slope.gap + source);
   if (previous) {
     const Simd value = parcels.get_batch(temperature.value, parcel);
-    previous->predict(parcel, weights, ratio, value, with_drag_heat(forcing, slope, drag.start_gap),
+    previous->predict(parcel, weights, ratio, value, with_drag_heat(forcing, slope, drag),
                       largest_extrapolation * value, increment);
   }
   parcels.set_batch(temperature.change, parcel, increment.change);
@@ -115,12 +106,12 @@ ParcelHeating::Heat ParcelHeating::correct(std::size_t parcel, const Forcing<Sim
       last = slope_of(parcel, forcing, loading);
   const auto weights = Propagator<Simd>::exponential(0.5 * (first.rate + last.rate) * duration);
   Increment<Simd> increment = increment_between(weights, duration, first, last, predicted);
-  const Simd dissipated = start ? dissipation(drag) : Simd(0.);
+  const Simd &dissipated = drag.over_flight;
   if (start)
     increment.change += weights.first * sources.particle_drag_heat() * dissipated /
                         (0.5 * (get(start->specific_heat) + forcing.specific_heat));
   if (previous)
-    previous->correct(parcel, is_smooth, predicted, with_drag_heat(forcing, last, drag.end_gap), increment);
+    previous->correct(parcel, is_smooth, predicted, with_drag_heat(forcing, last, drag), increment);
   Heat heat{warm(parcel, forcing.specific_heat, increment.change - predicted), Simd(0.)};
   if (start) {
     Forcing<Simd> mean = forcing;

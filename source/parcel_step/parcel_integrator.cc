@@ -18,6 +18,16 @@ void add_lift(const Propagator<Simd> &weights, const Vector3Of<Simd> &turning,
   increment = {increment.change + lift.change, increment.mean + lift.mean};
 }
 
+/// The drag's impulse times the mean slip, which is exact for a particle that stops within the flight too. An
+/// impact turns the slip, so there the sizes count. `slip_now` is that at the forcing's moment.
+ParcelHeating::Drag dissipation(const Vector3Of<Simd> &impulse, const Vector3Of<Simd> &start_slip,
+                                const Vector3Of<Simd> &end_slip, const SimdMask &is_smooth, const Simd &rate,
+                                const Vector3Of<Simd> &slip_now) {
+  const Simd twice = select(is_smooth, max(dot(impulse, start_slip + end_slip), Simd(0.)),
+                            norm(impulse) * (norm(start_slip) + norm(end_slip)));
+  return {0.5 * twice, rate * dot(slip_now, slip_now)};
+}
+
 /// Nearly 1 - exp(-z).
 KHAMSIN_INLINE Simd closed_share(const Simd &z) {
   return z / (1. + z);
@@ -145,9 +155,14 @@ void ParcelIntegrator::predict(std::size_t parcel, const Forcing<Simd> &forcing,
     parcels.set_batch(*start_push, parcel, slope.push);
 
   const Vector outside = predict_outside(parcel, forcing);
+  ParcelHeating::Drag drag{};
+  if (heating.needs_drag()) {
+    const Vector slip = (1. + loading) * slope.gap;
+    drag = dissipation(change - duration * slope.push, slip, slip + (1. + loading) * (target_rise - change),
+                       SimdMask(true), forcing.drag_rate, slip);
+  }
   const ParcelHeating::Heat heat =
-      heating.predict(parcel, forcing, get_or_zero(heat_loading, parcel), ratio,
-                      {weights, loading, slope.gap, slope.gap + target_rise - change});
+      heating.predict(parcel, forcing, get_or_zero(heat_loading, parcel), ratio, drag);
   if (ledger != nullptr)
     ledger->book(parcel, forcing.mass,
                  {change, outside, energy + dot(mean_velocity, change) + heat.gained,
@@ -186,9 +201,15 @@ void ParcelIntegrator::correct(std::size_t parcel, const Forcing<Simd> &forcing)
                     (smooth * duration) *
                         (increment.mean - (start_weights.second / start_weights.first) * predicted));
 
+  ParcelHeating::Drag drag{};
+  if (heating.needs_drag()) {
+    const Vector slip = forcing.fluid_velocity - velocity,
+                 push = start.push + forcing.from_fluid + forcing.from_outside;
+    drag = dissipation(predicted + correction - (half * duration) * push, (1. + loading) * start.gap,
+                       slip - correction, is_smooth, forcing.drag_rate, slip);
+  }
   const ParcelHeating::Heat heat =
-      heating.correct(parcel, forcing, get_or_zero(heat_loading, parcel), is_smooth,
-                      {weights, loading, start.gap, end.gap - correction});
+      heating.correct(parcel, forcing, get_or_zero(heat_loading, parcel), is_smooth, drag);
   if (ledger == nullptr)
     return;
   // On a smooth path the whole outside impulse works at the new mean velocity; else its correction is a kick.

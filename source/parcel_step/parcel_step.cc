@@ -48,6 +48,7 @@ void ParcelStep::save() {
   for (auto &[counter, value] : counters)
     value = *counter;
   snapshot.save(parts.parcels);
+  sweep->forget_error(); // of a rejected step
   treats_as_stiff = gas_responds && stiffness > least_stiff;
 }
 

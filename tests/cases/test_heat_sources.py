@@ -145,3 +145,13 @@ def test_a_liquid_under_tension_is_sampled_like_any_other(run):
 def test_radiation_to_the_far_field_needs_its_temperature(run):
     assert "Far field temperature" in run(RELAXATION, "Particles/Radiation = far field",
                                           status=2).process.stderr
+
+
+@pytest.mark.parametrize("loading", [1, 5])
+def test_heavy_fine_dust_releases_heat_for_the_energy_that_it_dissipates(run, loading):
+    """The parcels' random motion dies out, while the gas hardly moves."""
+    history = run(RELAXATION, *SMALL, "Initial state/Velocity = 0, 0", "Cloud dust/Parcels = 2304",
+                  "Cloud dust/Velocity spread = 20", "Cloud dust/Diameter = 3e-7", "Time/End time = 4e-3",
+                  f"Cloud dust/Mass loading = {loading}", "Particles/Drag heat factor = 2").history
+    lost = -np.diff(history["particle_kinetic_energy"])[0]
+    assert history["chemical_energy"][-1] == pytest.approx(lost, rel=0.05)

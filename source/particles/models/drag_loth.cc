@@ -1,6 +1,7 @@
 #include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
 
+#include <algorithm>
 #include <array>
 #include <numbers>
 
@@ -12,20 +13,22 @@ class LothDrag final : public DragModelWithRange {
 public:
   Validity validity() const override { return {.reynolds = drag_crisis_reynolds}; }
 
-  void evaluate(const SlipBatch &slip, double *drag_factor) const override {
+  // Each regime gets its own parcels, packed: a batch that mixed them would need both laws.
+  [[gnu::flatten]] void evaluate(const SlipBatch &slip, double *drag_factor) const override {
     const double speed_ratio_per_mach = std::sqrt(slip.gamma / 2);
-    for (std::size_t i = 0; i < slip.size; i += simd_width) {
-      const Simd reynolds = load_nonzero(slip.reynolds + i), mach = load_nonzero(slip.mach + i);
-      const Simd log_reynolds = log(reynolds);
-      const Flow flow{reynolds, sqrt(reynolds), log_reynolds, schiller_naumann_factor(log_reynolds),
-                      mach,     1. / mach};
-      const SimdMask is_rarefied = reynolds <= Simd(nexus_reynolds);
-      Simd factor = all(is_rarefied) ? Simd(0.) : compression_regime(flow);
-      if (any(is_rarefied)) {
-        const Simd knudsen = (speed_ratio_per_mach / inv_sqrtpi) * load(slip.mach_over_reynolds + i);
-        factor = select(is_rarefied, rarefaction_regime(flow, speed_ratio_per_mach, knudsen), factor);
+    for (std::size_t first = 0; first < slip.size; first += Regime::room) {
+      Regime rarefied, compressed;
+      std::size_t n_rarefied = 0, n_compressed = 0;
+      for (std::size_t i = first; i < std::min(first + Regime::room, slip.size); ++i) {
+        const bool is_rarefied = slip.reynolds[i] <= nexus_reynolds;
+        rarefied.entries[n_rarefied] = compressed.entries[n_compressed] = i;
+        n_rarefied += is_rarefied ? 1 : 0;
+        n_compressed += is_rarefied ? 0 : 1;
       }
-      store(drag_factor + i, factor);
+      compressed.evaluate(slip, n_compressed, drag_factor,
+                          [](const Flow &flow) { return compression_regime(flow); });
+      rarefied.evaluate(slip, n_rarefied, drag_factor,
+                        [&](const Flow &flow) { return rarefaction_regime(flow, speed_ratio_per_mach); });
     }
   }
 
@@ -34,7 +37,39 @@ private:
   static constexpr double inv_sqrtpi = std::numbers::inv_sqrtpi;
 
   struct Flow {
-    Simd reynolds, root_reynolds, log_reynolds, schiller_naumann, mach, inverse_mach;
+    Simd reynolds, root_reynolds, log_reynolds, schiller_naumann, mach, inverse_mach, mach_over_reynolds;
+  };
+
+  /// Some entries of a SlipBatch.
+  struct Regime {
+    static constexpr std::size_t room = 128;
+    std::size_t entries[room + simd_width];
+
+    // In short loops, whose turns the processor can overlap.
+    template <typename Law>
+    KHAMSIN_INLINE void evaluate(const SlipBatch &slip, std::size_t count, double *drag_factor,
+                                 const Law &law) {
+      if (count == 0)
+        return;
+      std::fill_n(entries + count, simd_width, entries[0]);
+      double reynolds[room], mach[room], ratio[room], logarithm[room], factor[room];
+      for (std::size_t i = 0; i < padded_to_simd(count); ++i) {
+        reynolds[i] = slip.reynolds[entries[i]];
+        mach[i] = slip.mach[entries[i]];
+        ratio[i] = slip.mach_over_reynolds[entries[i]];
+      }
+      for (std::size_t i = 0; i < count; i += simd_width)
+        store(logarithm + i, log(load_nonzero(reynolds + i)));
+      for (std::size_t i = 0; i < count; i += simd_width)
+        store(factor + i, schiller_naumann_factor(load(logarithm + i)));
+      for (std::size_t i = 0; i < count; i += simd_width) {
+        const Simd re = load_nonzero(reynolds + i), m = load_nonzero(mach + i);
+        store(factor + i,
+              law(Flow{re, sqrt(re), load(logarithm + i), load(factor + i), m, 1. / m, load(ratio + i)}));
+      }
+      for (std::size_t i = 0; i < count; ++i)
+        drag_factor[entries[i]] = factor[i];
+    }
   };
 
   KHAMSIN_INLINE static Simd compression_regime(const Flow &flow) {
@@ -52,8 +87,8 @@ private:
     return flow.schiller_naumann * h + wake;
   }
 
-  KHAMSIN_INLINE static Simd rarefaction_regime(const Flow &flow, double speed_ratio_per_mach,
-                                                const Simd &knudsen) {
+  KHAMSIN_INLINE static Simd rarefaction_regime(const Flow &flow, double speed_ratio_per_mach) {
+    const Simd knudsen = (speed_ratio_per_mach / inv_sqrtpi) * flow.mach_over_reynolds;
     constexpr double felt_knudsen = 0.55 / 37; // below it, the exponential is lost in round-off
     const Simd decay = any(knudsen > Simd(felt_knudsen)) ? exponential_decay(0.55 / knudsen) : Simd(0.);
     const Simd slipping = flow.schiller_naumann / (1. + knudsen * (2.514 + 0.8 * decay));

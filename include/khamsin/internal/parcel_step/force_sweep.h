@@ -35,6 +35,8 @@ public:
 
   void raise_any_error(const Communicator &ranks) { forces.raise_any_error(ranks); }
 
+  void forget_error() { forces.forget_error(); }
+
 private:
   Forces forces;
   FluidInterpolation interpolation;

@@ -33,11 +33,12 @@ private:
   ParcelStep &step;
   ParticleStore &parcels;
   ReverseExchange homes;
-  bool has_flown = false;
+  unsigned n_flown = 0;
 
   // By the parcels' order at the step's start. A parcel that is gone by the end keeps its last forcing.
   std::vector<Forcing<Simd>> forcings;
   std::vector<Vector3> paths;
+  std::vector<CellId> end_cells;
   std::vector<double> start_temperatures, temperatures; ///< without the heat of contacts
 };
 

@@ -11,13 +11,12 @@ public:
   /// Adds its columns to `parcels`.
   ParcelHeating(ParticleStore &parcels, ParcelScheme scheme, HeatSources &sources);
 
-  /// How the velocity's gap decayed over the flight, for the heat of drag.
+  /// The kinetic energy that drag dissipates, per mass.
   struct Drag {
-    const Propagator<Simd> &weights;
-    const Simd &loading;
-    const Vector3Of<Simd> &start_gap;
-    Vector3Of<Simd> end_gap;
+    Simd over_flight, power; ///< the power is that at the Forcing's moment
   };
+  bool needs_drag() const { return start.has_value(); }
+
   /// Per mass: the rise of the thermal energy, and the chemical less the radiated energy.
   struct Heat {
     Simd gained, from_outside;
@@ -37,9 +36,7 @@ private:
   };
 
   Slope<Simd> slope_of(std::size_t parcel, const Forcing<Simd> &forcing, const Simd &loading) const;
-  /// With the heat of drag at this moment.
-  Slope<Simd> with_drag_heat(const Forcing<Simd> &forcing, Slope<Simd> slope,
-                             const Vector3Of<Simd> &slip) const;
+  Slope<Simd> with_drag_heat(const Forcing<Simd> &forcing, Slope<Simd> slope, const Drag &drag) const;
   /// Returns the rise of the thermal energy per mass.
   Simd warm(std::size_t parcel, const Simd &specific_heat, const Simd &rise);
   /// Returns Heat::from_outside for the flight, over which `forcing` holds the means. `is_final` counts it.

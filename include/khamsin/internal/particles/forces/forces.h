@@ -30,6 +30,7 @@ public:
                                 double time);
   /// Throws on all ranks what a force has thrown on any since the last call. Collective.
   void raise_any_error(const Communicator &ranks);
+  void forget_error() { error = nullptr; }
 
 private:
   SlipBatch describe_slip(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid);
