@@ -19,7 +19,8 @@ bool limit_matters(const Excursion &excursion, const SlipBatch &slip, std::size_
 } // namespace
 
 SlipSurvey::SlipSurvey(const CaseSettings &settings, const Solver &solver)
-    : settings(settings), solver(solver), interpolation(solver.links, settings.fluid.gas, false) {
+    : settings(settings), solver(solver), interpolation(solver.links, settings.fluid.gas, false),
+      flow(settings.fluid.gas, settings.fluid.transport) {
   const auto watch = [this, is_gas = !settings.fluid.gas.liquid](TransferLaw law, const Validity &range) {
     for (const auto &[number, limit] : {std::pair{SlipNumber::reynolds, range.reynolds},
                                         {SlipNumber::mach, range.mach},
@@ -56,54 +57,22 @@ void SlipSurvey::sample(std::size_t stride, std::size_t offset, double step) {
     add_chunk({first, std::min(run_length, n_parcels - first)}, static_cast<double>(stride), step);
 }
 
-SlipBatch SlipSurvey::describe_slip(const Chunk &chunk, const FluidSamples &fluid) {
-  const ParticleStore &parcels = solver.parcels;
-  const EquationOfState &gas = settings.fluid.gas;
-  const Transport &transport = settings.fluid.transport;
-  const std::size_t size = padded_to_simd(chunk.size);
-  transport.viscosity->evaluate(size, fluid.temperature.values, viscosity.values);
-  for (std::size_t i = 0; i < size; i += simd_width) {
-    const std::size_t first = chunk.first + i;
-    const auto or_else = [is_parcel = first_lanes(chunk.size - i)](const Simd &value, double spare) {
-      return select(is_parcel, value, Simd(spare));
-    };
-    const Simd d = or_else(load(parcels[columns::diameter] + first), 1e-6),
-               slip = or_else(norm(fluid.velocity.batch(i) - parcels.get_batch(columns::velocity, first)), 0),
-               reynolds_per_speed = fluid.density.batch(i) * d / viscosity.batch(i),
-               per_sound_speed = 1. / gas.sound_speed(fluid.density.batch(i), fluid.pressure.batch(i));
-    diameter.set_batch(i, d);
-    speed.set_batch(i, slip);
-    conductivity.set_batch(i, transport.conductivity(gas, viscosity.batch(i)));
-    reynolds.set_batch(i, reynolds_per_speed * slip);
-    mach.set_batch(i, slip * per_sound_speed);
-    mach_over_reynolds.set_batch(i, per_sound_speed / reynolds_per_speed);
-    temperature_ratio.set_batch(
-        i, or_else(load(parcels[columns::temperature] + first) / fluid.temperature.batch(i), 1));
-  }
-  return {size,
-          reynolds.values,
-          mach.values,
-          mach_over_reynolds.values,
-          temperature_ratio.values,
-          diameter.values,
-          conductivity.values,
-          gas.heat_ratio(),
-          transport.prandtl};
-}
-
 void SlipSurvey::add_chunk(const Chunk &chunk, double weight, double step) {
   const ParticleStore &parcels = solver.parcels;
-  const SlipBatch slip = describe_slip(chunk, interpolation.sample(parcels, chunk));
+  const FluidSamples &fluid = interpolation.sample(parcels, chunk);
+  const SlipBatch slip = flow.describe(parcels, chunk, fluid);
+  const double *viscosity = flow.viscosities().values;
   settings.forces.drag->evaluate(slip, drag_factor.values);
   const double knudsen_scale = std::sqrt(std::numbers::pi * slip.gamma / 2);
   for (std::size_t i = 0; i < chunk.size; ++i) {
     const double mass = weight * parcels.mass(chunk.first + i),
                  inertia = parcels.material(chunk.first + i).density * slip.diameter[i] * slip.diameter[i],
-                 relaxations = 18 * step * viscosity.values[i] * drag_factor.values[i] / inertia;
+                 relaxations = 18 * step * viscosity[i] * drag_factor.values[i] / inertia;
     const auto add_to = [&](Tally &tally) {
       tally.mass += mass;
       tally.relaxed_mass += mass * std::min(relaxations, 1.);
-      tally.impulse += mass * relaxations * speed.values[i];
+      tally.impulse +=
+          mass * relaxations * slip.reynolds[i] * viscosity[i] / (fluid.density.values[i] * slip.diameter[i]);
     };
     add_to(all);
     const std::array numbers{slip.reynolds[i], slip.mach[i], knudsen_scale * slip.mach_over_reynolds[i]};

@@ -13,7 +13,7 @@ import pytest
 
 from resuming import (FIXTURES, KEEP_ALL, arguments, assert_identical, assert_tables_agree, checkpoints,
                       contents, copy_with_checkpoints_until, datasets, resume, run_in, time_of)
-from running import Results, command
+from running import Results, command, read_table
 
 OFTEN = ["Checkpoint/Interval = 3.7e-6", KEEP_ALL]
 IN_3D = ["Dimension = 3", "Mesh/Lower corner = 0, 0, 0", "Mesh/Upper corner = 0.04, 0.02, 0.01",
@@ -226,10 +226,12 @@ def test_killed_before_the_first_checkpoint(unbroken, tmp_path):
     assert_identical(folder, unbroken.folder)
 
 
-def test_format_version_1_still_resumes(tmp_path):
-    """Never write this file anew: it stands for the checkpoints that users hold."""
+@pytest.mark.parametrize("fixture, times", [("version_1", [1.25e-5, 1.5e-5, 2e-5]),
+                                            ("version_1_bdf3", [2e-5]), ("version_2_bdf3", [2e-5])])
+def test_stored_checkpoints_still_resume(tmp_path, fixture, times):
+    """Never write these files anew: they stand for the checkpoints that users hold."""
     (tmp_path / "checkpoints").mkdir()
-    kept = shutil.copy(FIXTURES / "version_1.h5", tmp_path / "checkpoints" / "checkpoint_0001.h5")
+    kept = shutil.copy(FIXTURES / f"{fixture}.h5", tmp_path / "checkpoints" / "checkpoint_0001.h5")
     saved = datasets(kept)
     case = tmp_path / "case.prm"
     case.write_bytes(saved["case/parameters"][0])
@@ -239,21 +241,27 @@ def test_format_version_1_still_resumes(tmp_path):
     resume(tmp_path, f"Time/End time = {saved_time!r}", case=case)
     rewritten = datasets(checkpoints(tmp_path)[-1])
     for name, values in saved.items():
+        if name.startswith("parcels/past_"):  # version 1's extrapolation, which starts afresh
+            continue
         if name.startswith(("cells/", "parcels/", "faces/", "ranks/", "common/clock/", "common/first_")):
             assert rewritten[name] == pytest.approx(values, rel=1e-12, abs=0), name
 
     results = resume(tmp_path, case=case)
     assert results.summary["status"] == "completed" and results.summary["time"] == 2e-5
-    assert list(results.history["time"]) == [saved_time, 1.5e-5, 2e-5] and len(results.particles(5)) > 0
+    assert list(results.history["time"]) == pytest.approx(times, rel=1e-12)
+    assert len(read_table(max(tmp_path.glob("particles_*.csv")))) > 0
     # The injector's parcels are born at (k + 1/2) / rate.
     assert results.summary["parcels"]["injected"] == 66
+    unbroken = run_in(tmp_path / "unbroken", case=case).history
+    for name in ("particle_kinetic_energy", "particle_thermal_energy", "fluid_energy"):
+        assert results.history[name][-1] == pytest.approx(unbroken[name][-1], rel=1e-3)
 
 
 def test_the_format_is_as_documented(unbroken):
     newest = checkpoints(unbroken.folder)[-1]
     state = datasets(newest)
     with h5py.File(newest) as file:
-        assert file.attrs["format_version"] == 1 and file.attrs["time"] == 2e-5
+        assert file.attrs["format_version"] == 2 and file.attrs["time"] == 2e-5
         for name, values in state.items():
             assert file[name].attrs["crc32"] == zlib.crc32(values.tobytes()), name
     assert sorted(state["cells/cell"]) == list(range(60))

@@ -36,42 +36,7 @@ ForceSettings read_force_settings(const Section &particles, const ForceContext &
 
 Forces::Forces(ForceSettings settings, const EquationOfState &gas, Transport transport,
                const Vector3 &gravity)
-    : settings(std::move(settings)), gas(gas), transport(std::move(transport)), gravity(gravity) {}
-
-SlipBatch Forces::describe_slip(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid) {
-  const std::size_t size = padded_to_simd(chunk.size);
-  transport.viscosity->evaluate(size, fluid.temperature.values, viscosity.values);
-  for (std::size_t i = 0; i < size; i += simd_width) {
-    const std::size_t parcel = chunk.first + i;
-    const SimdMask is_parcel = first_lanes(chunk.size - i);
-    const Simd d = select(is_parcel, load(parcels[columns::diameter] + parcel), Simd(1e-6));
-    const Simd slip = select(
-        is_parcel, norm(fluid.velocity.batch(i) - parcels.get_batch(columns::velocity, parcel)), Simd(0.));
-    const Simd density = fluid.density.batch(i), mu = viscosity.batch(i);
-    const Simd reynolds_per_speed = density * d / mu;
-    const Simd ratio = 1. / (reynolds_per_speed * gas.sound_speed(density, fluid.pressure.batch(i)));
-    diameter.set_batch(i, d);
-    conductivity.set_batch(i, transport.conductivity(gas, mu));
-    if (transport.prandtl_varies)
-      local_prandtl.set_batch(i, mu * (gas.isobaric_heat() / transport.constant_conductivity.value()));
-    reynolds.set_batch(i, reynolds_per_speed * slip);
-    mach.set_batch(i, reynolds_per_speed * slip * ratio);
-    mach_over_reynolds.set_batch(i, ratio);
-    temperature_ratio.set_batch(
-        i, select(is_parcel, load(parcels[columns::temperature] + parcel) / fluid.temperature.batch(i),
-                  Simd(1.)));
-  }
-  return {size,
-          reynolds.values,
-          mach.values,
-          mach_over_reynolds.values,
-          temperature_ratio.values,
-          diameter.values,
-          conductivity.values,
-          gas.heat_ratio(),
-          transport.prandtl,
-          transport.prandtl_varies ? local_prandtl.values : nullptr};
-}
+    : settings(std::move(settings)), flow(gas, std::move(transport)), gravity(gravity) {}
 
 void Forces::look_up_materials(const ParticleStore &parcels, const Chunk &chunk) {
   const double *temperature = parcels[columns::temperature] + chunk.first;
@@ -89,21 +54,22 @@ void Forces::look_up_materials(const ParticleStore &parcels, const Chunk &chunk)
 
 const Forcing<Simd> *Forces::evaluate(const ParticleStore &parcels, const Chunk &chunk,
                                       const FluidSamples &fluid, double time) {
-  const SlipBatch slip = describe_slip(parcels, chunk, fluid);
+  const SlipBatch slip = flow.describe(parcels, chunk, fluid);
+  const ChunkArray &viscosity = flow.viscosities();
   settings.drag->evaluate(slip, drag_factor.values);
   settings.heat->evaluate(slip, nusselt.values);
   look_up_materials(parcels, chunk);
 
   for (std::size_t i = 0; i < slip.size; i += simd_width) {
     Forcing<Simd> &result = forcing[i / simd_width];
-    const Simd d = diameter.batch(i), inertia = material_density.batch(i) * d * d;
+    const Simd d = load(slip.diameter + i), inertia = material_density.batch(i) * d * d;
     const Simd per_heat_inertia = 1. / (inertia * specific_heat.batch(i));
     result.drag_rate =
         18. * viscosity.batch(i) * drag_factor.batch(i) * (per_heat_inertia * specific_heat.batch(i));
     result.fluid_velocity = fluid.velocity.batch(i);
     result.from_fluid = {};
     result.from_outside = broadcast<Simd>(gravity);
-    result.heating_rate = 6. * conductivity.batch(i) * nusselt.batch(i) * per_heat_inertia;
+    result.heating_rate = 6. * load(slip.conductivity + i) * nusselt.batch(i) * per_heat_inertia;
     result.target_temperature = fluid.temperature.batch(i);
     result.mass = (std::numbers::pi / 6) * inertia * d * parcels.get_batch(columns::weight, chunk.first + i);
     result.specific_heat = specific_heat.batch(i);

@@ -49,15 +49,15 @@ private:
   static constexpr unsigned most_excursions = 6;
 
   void sample(std::size_t stride, std::size_t offset, double step);
-  SlipBatch describe_slip(const Chunk &chunk, const FluidSamples &fluid);
+
   void add_chunk(const Chunk &chunk, double weight, double step);
   void share_worst_values();
 
   const CaseSettings &settings;
   const Solver &solver;
   FluidInterpolation interpolation;
-  ChunkArray viscosity{}, conductivity{}, diameter{}, speed{}, reynolds{}, mach{}, mach_over_reynolds{},
-      temperature_ratio{}, drag_factor{};
+  SlipFlow flow;
+  ChunkArray drag_factor{};
   std::vector<Excursion> excursions;
   std::array<Tally, most_excursions> outside{};
   Tally all;

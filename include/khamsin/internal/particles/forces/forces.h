@@ -1,7 +1,7 @@
 #pragma once
 
-#include <khamsin/internal/fluid/transport.h>
 #include <khamsin/internal/particles/forces/force.h>
+#include <khamsin/internal/particles/forces/slip_flow.h>
 
 #include <exception>
 
@@ -33,16 +33,13 @@ public:
   void forget_error() { error = nullptr; }
 
 private:
-  SlipBatch describe_slip(const ParticleStore &parcels, const Chunk &chunk, const FluidSamples &fluid);
   void look_up_materials(const ParticleStore &parcels, const Chunk &chunk);
 
   ForceSettings settings;
-  EquationOfState gas;
-  Transport transport;
+  SlipFlow flow;
   Vector3 gravity;
   std::exception_ptr error;
-  ChunkArray viscosity{}, conductivity{}, diameter{}, reynolds{}, mach{}, mach_over_reynolds{},
-      temperature_ratio{}, local_prandtl{};
+
   ChunkArray material_density{}, specific_heat{}, drag_factor{}, nusselt{};
   std::array<Forcing<Simd>, chunk_size / simd_width> forcing{};
 };
