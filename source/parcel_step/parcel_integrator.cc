@@ -74,26 +74,21 @@ Simd ParcelIntegrator::stiffness(const Forcing<Simd> &forcing, const Simd &horiz
              closed_share(horizon * forcing.heating_rate) * forcing.specific_heat * (1 / gas_specific_heat));
 }
 
-void ParcelIntegrator::require_loading_columns() {
-  if (heat_loading)
-    return;
-  parcels.flight_columns.gas_loading = parcels.add_scalar("gas_loading", ParticleStore::Lifetime::step);
-  heat_loading = parcels.add_scalar("gas_heat_loading", ParticleStore::Lifetime::step);
+Simd ParcelIntegrator::fine_share(const Forcing<Simd> &forcing, const Simd &horizon) {
+  return closed_share(horizon * max(forcing.drag_rate, forcing.heating_rate));
 }
 
-// Either bound alone keeps the exchange stable. The first is exact among equal particles, and the second
-// spares fine ones among coarse ones, which hardly move the gas within a step.
-void ParcelIntegrator::share_out_gas(std::size_t parcel, const Forcing<Simd> &forcing,
-                                     const LocalLoad *load) {
-  const auto loading = [&](const Simd &rate, const Simd &capacity_ratio) {
-    if (load == nullptr)
-      return Simd(0.);
-    const Simd share = max(closed_share(load->horizon * rate), Simd(1e-100));
-    return min(capacity_ratio * load->mass_loading, load->stiffness / share);
-  };
-  parcels.set_batch(parcels.flight_columns.gas_loading.value(), parcel, loading(forcing.drag_rate, Simd(1.)));
-  parcels.set_batch(heat_loading.value(), parcel,
-                    loading(forcing.heating_rate, forcing.specific_heat * (1 / gas_specific_heat)));
+void ParcelIntegrator::require_loading_column() {
+  if (!parcels.flight_columns.gas_loading)
+    parcels.flight_columns.gas_loading = parcels.add_scalar("gas_loading", ParticleStore::Lifetime::step);
+}
+
+// The whole loading is exact among equal particles. The other bounds spare fine ones among coarse ones, and
+// coarse ones among fine ones. The last is raised, so that both kinds together do not overshoot.
+Simd ParcelIntegrator::share_out_gas(const Forcing<Simd> &forcing, const LocalLoad &load) {
+  const Simd share = fine_share(forcing, Simd(load.horizon)), tiny(1e-100);
+  return min(load.coarse + load.fine,
+             min(load.fine / max(share, tiny), 4. * load.coarse / max(1. - share, tiny)));
 }
 
 KHAMSIN_INLINE Slope<Vector3Of<Simd>> ParcelIntegrator::velocity_slope(std::size_t parcel,
@@ -101,7 +96,7 @@ KHAMSIN_INLINE Slope<Vector3Of<Simd>> ParcelIntegrator::velocity_slope(std::size
                                                                        const Simd &loading) const {
   Slope<Vector> slope{forcing.drag_rate, forcing.fluid_velocity - get(columns::velocity, parcel),
                       forcing.from_fluid + forcing.from_outside};
-  if (heat_loading)
+  if (parcels.flight_columns.gas_loading)
     relax_towards_mixture(loading, slope);
   return slope;
 }
@@ -115,10 +110,10 @@ Simd ParcelIntegrator::previous_flight_ratio(std::size_t parcel, const LocalLoad
 }
 
 void ParcelIntegrator::predict(std::size_t parcel, const Forcing<Simd> &forcing, const LocalLoad *load) {
-  if (heat_loading)
-    share_out_gas(parcel, forcing, load);
+  if (const std::optional<ScalarColumn> column = parcels.flight_columns.gas_loading)
+    parcels.set_batch(*column, parcel, load != nullptr ? share_out_gas(forcing, *load) : Simd(0.));
   const Simd duration = get(columns::duration, parcel), ratio = previous_flight_ratio(parcel, load);
-  const Simd loading = get_or_zero(parcels.flight_columns.gas_loading, parcel);
+  const Simd loading = gas_loading(parcel);
   const Vector velocity = get(columns::velocity, parcel);
   const Slope<Vector> slope = velocity_slope(parcel, forcing, loading);
   const Propagator<Simd> weights = weights_of(scheme, slope.rate * duration);
@@ -162,7 +157,7 @@ void ParcelIntegrator::predict(std::size_t parcel, const Forcing<Simd> &forcing,
                        SimdMask(true), forcing.drag_rate, slip);
   }
   const ParcelHeating::Heat heat =
-      heating.predict(parcel, forcing, get_or_zero(heat_loading, parcel), ratio, drag);
+      heating.predict(parcel, forcing, heat_loading(forcing, loading), ratio, drag);
   if (ledger != nullptr)
     ledger->book(parcel, forcing.mass,
                  {change, outside, energy + dot(mean_velocity, change) + heat.gained,
@@ -172,7 +167,7 @@ void ParcelIntegrator::predict(std::size_t parcel, const Forcing<Simd> &forcing,
 
 void ParcelIntegrator::correct(std::size_t parcel, const Forcing<Simd> &forcing) {
   const Simd duration = get(columns::duration, parcel), half(0.5);
-  const Simd loading = get_or_zero(parcels.flight_columns.gas_loading, parcel);
+  const Simd loading = gas_loading(parcel);
   const Vector velocity = get(columns::velocity, parcel), predicted = get(columns::velocity_change, parcel);
   const Slope<Vector> start{get(columns::relaxation_rate, parcel), get(start_slip, parcel),
                             start_push ? get(*start_push, parcel) : gravity};
@@ -209,7 +204,7 @@ void ParcelIntegrator::correct(std::size_t parcel, const Forcing<Simd> &forcing)
                        slip - correction, is_smooth, forcing.drag_rate, slip);
   }
   const ParcelHeating::Heat heat =
-      heating.correct(parcel, forcing, get_or_zero(heat_loading, parcel), is_smooth, drag);
+      heating.correct(parcel, forcing, heat_loading(forcing, loading), is_smooth, drag);
   if (ledger == nullptr)
     return;
   // On a smooth path the whole outside impulse works at the new mean velocity; else its correction is a kick.

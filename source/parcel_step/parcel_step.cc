@@ -19,11 +19,11 @@ std::optional<Ledger> open_ledger(ParticleStore &parcels, const ParcelStepSettin
 
 } // namespace
 
-ParcelStep::ParcelStep(ParcelParts given, const ParcelStepSettings &settings,
+ParcelStep::ParcelStep(const ParcelParts &parts, const ParcelStepSettings &settings,
                        std::unique_ptr<ForceSweep> sweep, Projector *projector)
-    : parts(std::move(given)), gravity(settings.gravity),
-      gas_responds(settings.gas_responds && projector != nullptr), sweep(std::move(sweep)),
-      projector(projector), accounts(open_ledger(parts.parcels, settings, projector != nullptr)),
+    : parts(parts), gravity(settings.gravity), gas_responds(settings.gas_responds && projector != nullptr),
+      sweep(std::move(sweep)), projector(projector),
+      accounts(open_ledger(parts.parcels, settings, projector != nullptr)),
       integrator(parts.parcels, settings.scheme, settings.needs, gravity, parts.heat_sources,
                  settings.gas_specific_heat, accounts ? &*accounts : nullptr) {
   if (projector != nullptr)
@@ -136,13 +136,14 @@ void ParcelStep::measure_loading(const NodalField &gas, double gas_step) {
     return;
   if (!loading)
     loading.emplace(parts.space, *projector);
-  integrator.require_loading_columns();
+  integrator.require_loading_column();
   const std::pair<double *, double *> shares = loading->shares(parts.parcels.size());
   sweep->run(parts.parcels, gas, flight_start, false,
              [&](std::size_t parcel, std::size_t /*entry*/, const Forcing<Simd> &forcing,
                  const FluidSamples & /*fluid*/) {
-               store(shares.first + parcel, forcing.mass);
-               store(shares.second + parcel, integrator.stiffness(forcing, Simd(gas_step)));
+               const Simd fine = ParcelIntegrator::fine_share(forcing, Simd(gas_step));
+               store(shares.first + parcel, (1. - fine) * forcing.mass);
+               store(shares.second + parcel, fine * forcing.mass);
              });
   const auto scope = parts.timers.measure(Phase::coupling);
   loading->measure(parts.parcels, gas);
@@ -155,7 +156,7 @@ void ParcelStep::predict(std::size_t parcel, const Forcing<Simd> &forcing,
                             integrator.stiffness(forcing, Simd(gas_step)));
   if (!treats_as_stiff)
     return integrator.predict(parcel, forcing, nullptr);
-  const LocalLoad load{loading.value().mass_loading(parcel), loading.value().stiffness(parcel), gas_step,
+  const LocalLoad load{loading.value().coarse(parcel), loading.value().fine(parcel), gas_step,
                        gas_acceleration};
   integrator.predict(parcel, forcing, &load);
 }

@@ -33,7 +33,7 @@ bool starts_with_spin(const CaseSettings &settings) {
 }
 
 ParcelStep make_parcel_step(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
-                            const Carrier &carrier, ParcelParts parts,
+                            const Carrier &carrier, const ParcelParts &parts,
                             const std::shared_ptr<HeatSources> &heat_sources) {
   ForceSettings forces = settings.forces;
   forces.others.push_back(heat_sources);
@@ -52,7 +52,7 @@ ParcelStep make_parcel_step(const CaseSettings &settings, const std::vector<Boun
                      ? std::make_unique<VolumeAverage>(carrier.links, gas, wanted.needs,
                                                        particle_boundaries(boundaries, settings.seed))
                      : nullptr;
-  return {std::move(parts), wanted,
+  return {parts, wanted,
           std::make_unique<ForceSweep>(carrier.links, gas, settings.fluid.transport, forces, settings.gravity,
                                        std::move(average)),
           carrier.projector};

@@ -1,7 +1,12 @@
 """Dust that relaxes far within a step, at any loading: gas and dust act as one heavier gas."""
+import h5py
 import numpy as np
 import pytest
 from scipy.optimize import brentq
+
+from resuming import KEEP_ALL, assert_identical, checkpoints, copy_with_checkpoints_until, resume, run_in
+from running import PRM
+from test_coupled import totals
 
 LONG = pytest.mark.long
 TUBE = """
@@ -108,3 +113,37 @@ def test_parcels_or_steps_too_coarse_for_the_mixture_get_a_warning(run, settings
     warnings = run(TUBE, *DUST, *RIGHT_HALF, "Cloud dust/Mass loading = 10", "Time/End time = 0",
                    *settings).summary["warnings"]
     assert [remedy in text for text in warnings if "fine dust" in text] == ([True] if remedy else [])
+
+
+def test_coarse_particles_keep_their_drag_in_heavy_fine_dust(run):
+    """A trace of beads flies through the mixture, which is too heavy to notice them."""
+    beads = ["Cloud beads/Diameter = 2e-5", "Cloud beads/Material density = 2500", "Cloud beads/Parcels = 8",
+             "Cloud beads/Specific heat = 800", "Cloud beads/Mass loading = 1e-4",
+             "Cloud beads/Velocity = 0, 0, 0"]
+    results = run(PRM / "relaxation.prm", "Cloud dust/Diameter = 1e-7", "Cloud dust/Mass loading = 30",
+                  "Cloud dust/Velocity =", *beads)
+    parcels = results.particles(4)
+    exact = 20 * -np.expm1(-1e-3 * 18 * 1.8e-5 / (2500 * 2e-5**2))
+    assert parcels["u"][parcels["diameter"] > 1e-6] == pytest.approx(exact, rel=0.01)
+
+
+def test_a_stiff_exchange_is_the_same_on_any_ranks_of_a_curved_mesh(run):
+    settings = ["Mesh/Mapping = x + 0.004*sin(20*pi*y), y + 0.004*sin(20*pi*z), z", "Fluid/Degree = 2",
+                "Cloud dust/Diameter = 1e-7", "Cloud dust/Mass loading = 30", "Cloud dust/Placement = random",
+                "Time/End time = 2.5e-4"]
+    one, three = (run(PRM / "relaxation.prm", *settings, ranks=ranks) for ranks in (1, 3))
+    assert three.particles(1)["u"] == pytest.approx(one.particles(1)["u"], abs=1e-9)
+    for total in totals(three.history):
+        assert total == pytest.approx(total[0], rel=1e-12)
+
+
+@pytest.mark.parametrize("scheme", ["rk4", "bdf3", "staggered"])
+def test_a_stiff_exchange_resumes_to_the_last_bit(tmp_path, scheme):
+    settings = ["Cloud sand/Diameter = 2e-7", "Cloud sand/Mass loading = 3", f"Time/Scheme = {scheme}",
+                "Time/CFL = 0.7", KEEP_ALL, "Checkpoint/Interval = 3.7e-6"]
+    whole = run_in(tmp_path / "whole", *settings)
+    folder = copy_with_checkpoints_until(1.4e-5, whole.folder, tmp_path / "resumed")
+    with h5py.File(checkpoints(folder)[-1]) as file:
+        assert file["common/feedback/stiffness"][0] > 1
+    resume(folder, *settings)
+    assert_identical(folder, whole.folder)

@@ -33,8 +33,8 @@ TEST(SizeTables, LaboratoriesFormsGiveTheSameSizes) {
         "diameter,cumulative\num,%\n0,0\n100,20\n200,70\n400,100\n",
         "diameter (um),fraction,cumulative\n0,0%,0%\n100,20%,20%\n200,50%,70%\n400,30%,100%\n",
         "diameter (um),fraction,cumulative\n0,20,0\n100,50,20\n200,30,70\n400,0,100\n",
-        "Sieve (um),Retained (g),Percent retained x,Percent "
-        "finer\n400,0,0,100\n200,3,30,70\n100,5,50,20\nPan,2,20,-\n"}) {
+        ("Sieve (um),Retained (g),Percent retained x,Percent finer\n"
+         "400,0,0,100\n200,3,30,70\n100,5,50,20\nPan,2,20,-\n")}) {
     const SizeReport report(text);
     for (const auto &[share, microns] : {std::pair(0.1, 55), {0.2, 100}, {0.45, 150}, {0.85, 300}})
       EXPECT_NEAR(report.microns_at(share), microns, 1e-9) << text;

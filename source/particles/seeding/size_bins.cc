@@ -48,8 +48,8 @@ double accumulate_retained(SizeColumn &column) {
   const bool falls = std::is_sorted(rows.rbegin(), rows.rend(),
                                     [](const auto &a, const auto &b) { return a.share < b.share; });
   double sum = 0;
-  for (auto row = rows.rbegin(); row != rows.rend(); ++row)
-    row->share = sum += row->share;
+  for (std::size_t row = rows.size(); row-- > 0;)
+    rows[row].share = sum += rows[row].share;
   const bool is_share = column.scale == SizeColumn::Scale::whole_is_one;
   const bool ends_at_whole = column.scale == SizeColumn::Scale::unknown && (finest == 1 || finest == 100);
   if (is_share ? sum > 1.05 : falls && ends_at_whole && sum > 1.05 * finest)

@@ -5,19 +5,20 @@
 
 namespace khamsin::internal {
 
-/// The mass loading and the stiffness (see Feedback) of the dust around each parcel, as its kernel sees them.
+/// The mass loading around each parcel, as its kernel sees it, in two parts: the fine one follows the gas
+/// within a step, and the coarse one does not.
 class LocalLoading {
 public:
   LocalLoading(const DgSpace &space, Projector &projector);
 
-  /// For each parcel's mass and its part of the stiffness, to be filled before measure().
+  /// For each parcel's coarse and fine mass, to be filled before measure().
   std::pair<double *, double *> shares(std::size_t n_parcels);
   /// Collective among neighbours.
   void measure(const ParticleStore &parcels, const NodalField &gas);
 
   /// Of a batch, while the store keeps its order.
-  Simd mass_loading(std::size_t parcel) const { return load(&at_parcels[0][parcel]); }
-  Simd stiffness(std::size_t parcel) const { return load(&at_parcels[1][parcel]); }
+  Simd coarse(std::size_t parcel) const { return load(&at_parcels[0][parcel]); }
+  Simd fine(std::size_t parcel) const { return load(&at_parcels[1][parcel]); }
 
 private:
   const DgSpace &space;

@@ -8,9 +8,8 @@ namespace khamsin::internal {
 
 /// The dust around a batch of parcels, where it is heavy and fine enough to move the gas within a step.
 struct LocalLoad {
-  Simd mass_loading;
-  Simd stiffness;                   ///< see Feedback
-  double horizon;                   ///< of the stiffness
+  Simd coarse, fine;                ///< see LocalLoading
+  double horizon;                   ///< of fine_share()
   Vector3Of<Simd> gas_acceleration; ///< without the dust
 };
 
@@ -27,8 +26,11 @@ public:
   /// difference in temperature.
   Simd stiffness(const Forcing<Simd> &forcing, const Simd &horizon) const;
 
+  /// The share of its slip or its difference in temperature that the batch would lose within `horizon`.
+  static Simd fine_share(const Forcing<Simd> &forcing, const Simd &horizon);
+
   /// Due before predict() is given a load.
-  void require_loading_columns();
+  void require_loading_column();
 
   /// Holds the forcing over columns::duration, and describes the flight to the tracker. `load` may be null.
   void predict(std::size_t parcel, const Forcing<Simd> &forcing, const LocalLoad *load);
@@ -41,7 +43,7 @@ private:
   using Vector = Vector3Of<Simd>;
 
   Slope<Vector> velocity_slope(std::size_t parcel, const Forcing<Simd> &forcing, const Simd &loading) const;
-  void share_out_gas(std::size_t parcel, const Forcing<Simd> &forcing, const LocalLoad *load);
+  static Simd share_out_gas(const Forcing<Simd> &forcing, const LocalLoad &load);
   Simd previous_flight_ratio(std::size_t parcel, const LocalLoad *load) const;
   /// These return the Magnus acceleration's mean over the flight, as a vector to be crossed with the slip,
   /// and add the spin's energy.
@@ -57,8 +59,12 @@ private:
   auto get(Column column, std::size_t parcel) const {
     return parcels.get_batch(column, parcel);
   }
-  Simd get_or_zero(std::optional<ScalarColumn> column, std::size_t parcel) const {
+  Simd gas_loading(std::size_t parcel) const {
+    const std::optional<ScalarColumn> column = parcels.flight_columns.gas_loading;
     return column ? get(*column, parcel) : Simd(0.);
+  }
+  Simd heat_loading(const Forcing<Simd> &forcing, const Simd &loading) const {
+    return loading * forcing.specific_heat * (1 / gas_specific_heat);
   }
 
   ParticleStore &parcels;
@@ -73,7 +79,6 @@ private:
   std::optional<VectorColumn> start_push, start_outside;
   std::optional<RelaxingColumns<VectorColumn>> spin;
   std::optional<ScalarColumn> start_lift_factor;
-  std::optional<ScalarColumn> heat_loading; ///< FlightColumns::gas_loading for the temperature
 
   std::optional<ScalarColumn> previous_duration; ///< zero if that flight was broken
   std::optional<PreviousFlight<VectorColumn>> previous_velocity, previous_spin;

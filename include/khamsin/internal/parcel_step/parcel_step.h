@@ -38,7 +38,7 @@ struct ParcelStepSettings {
 class ParcelStep {
 public:
   /// Adds its columns to the empty store. `projector` is null in one-way runs.
-  ParcelStep(ParcelParts parts, const ParcelStepSettings &settings, std::unique_ptr<ForceSweep> sweep,
+  ParcelStep(const ParcelParts &parts, const ParcelStepSettings &settings, std::unique_ptr<ForceSweep> sweep,
              Projector *projector);
 
   /// Makes the flights that follow ones that roll_back() can undo.
