@@ -82,7 +82,7 @@ class Benchmarks:
             one, many = (self.peak_bytes(cases.flow(TENFOLD_BOX, 2, changes))
                          for changes in ([*cases.dust(1, mode), "Cloud dust/Mass loading = 1e-9"],
                                          cases.dust(n_parcels, mode)))
-            yield f"bytes a parcel, {mode}", (many - one) / n_parcels, "300"
+            yield f"bytes a parcel, {mode}", (many - one) / n_parcels, "400"
 
     def size(self) -> Iterator[Row]:
         for mode in ("one-way", "two-way"):

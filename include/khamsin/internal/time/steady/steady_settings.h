@@ -17,6 +17,6 @@ struct SteadySettings {
 };
 
 /// Reads the subsection "Steady state" of "Time".
-SteadySettings read_steady_settings(const Section &steady);
+SteadySettings read_steady_settings(const Section &section);
 
 } // namespace khamsin::internal
