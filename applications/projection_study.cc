@@ -3,7 +3,7 @@
 #include <khamsin/internal/base/random.h>
 #include <khamsin/internal/coupling/projector.h>
 #include <khamsin/internal/input/parameter_file.h>
-#include <khamsin/internal/mesh/mesh_source.h>
+#include <khamsin/internal/mesh/sources/mesh_source.h>
 
 #include <fmt/core.h>
 

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-MODULES = ["base", "input", "mesh", "fluid", "particles", "coupling", "collisions", "parcel_step",
-           "solvers", "time", "output", "simulation"]
+MODULES = ["base", "input", "mesh", "dg", "state", "fluid", "particles", "coupling", "collisions",
+           "parcel_step", "solvers", "time", "output", "simulation"]
 MODULE_OF_FILE = re.compile(r"(?:source|include/khamsin/internal)/([^/]+)/")
 INCLUDE = re.compile(r'\s*#\s*include\s*[<"]([^>"]+)[>"]')
 MODULE_OF_INCLUDE = re.compile(r"(?:khamsin/internal/|(?:\.\./)+)([^/]+)/")

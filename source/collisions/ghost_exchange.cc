@@ -1,6 +1,6 @@
 #include <khamsin/internal/collisions/ghost_exchange.h>
 
-#include <khamsin/internal/mesh/mapping_inverse.h>
+#include <khamsin/internal/mesh/geometry/mapping_inverse.h>
 
 #include <algorithm>
 #include <bit>

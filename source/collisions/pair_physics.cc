@@ -4,9 +4,9 @@
 #include <khamsin/internal/collisions/dsmc.h>
 #include <khamsin/internal/collisions/hard_spheres.h>
 #include <khamsin/internal/collisions/near_field.h>
-#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/particles/seeding/injector.h>
 #include <khamsin/internal/particles/tracking/tracker.h>
+#include <khamsin/internal/state/state_list.h>
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #include <khamsin/internal/coupling/kernel_links.h>
 
-#include <khamsin/internal/mesh/thin_wall_index.h>
+#include <khamsin/internal/mesh/geometry/thin_wall_index.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,7 +1,7 @@
 #include <khamsin/internal/fluid/fluid_settings.h>
 
+#include <khamsin/internal/dg/dg_space.h>
 #include <khamsin/internal/fluid/gas_settings.h>
-#include <khamsin/internal/mesh/dg_space.h>
 
 namespace khamsin::internal {
 

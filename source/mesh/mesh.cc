@@ -1,6 +1,6 @@
 #include <khamsin/internal/mesh/mesh.h>
 
-#include <khamsin/internal/mesh/cell_validity.h>
+#include <khamsin/internal/mesh/geometry/cell_validity.h>
 #include <khamsin/internal/mesh/mesh_invariants.h>
 
 #include <set>

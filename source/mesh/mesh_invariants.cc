@@ -1,7 +1,7 @@
 #include <khamsin/internal/mesh/mesh_invariants.h>
 
 #include <khamsin/internal/base/assertion.h>
-#include <khamsin/internal/mesh/mapping_inverse.h>
+#include <khamsin/internal/mesh/geometry/mapping_inverse.h>
 
 namespace khamsin::internal {
 namespace {

@@ -1,8 +1,8 @@
 #include <khamsin/internal/parcel_step/parcel_step.h>
 
 #include <khamsin/internal/base/assertion.h>
-#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/particles/store/store_invariants.h>
+#include <khamsin/internal/state/state_list.h>
 
 namespace khamsin::internal {
 namespace {

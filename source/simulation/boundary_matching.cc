@@ -1,7 +1,7 @@
 #include <khamsin/internal/simulation/case_settings.h>
 
 #include <khamsin/internal/input/spelling.h>
-#include <khamsin/internal/mesh/file_groups.h>
+#include <khamsin/internal/mesh/sources/file_groups.h>
 
 #include <fmt/core.h>
 

@@ -1,7 +1,7 @@
 #include <khamsin/internal/simulation/boundary_report.h>
 
 #include <khamsin/internal/input/spelling.h>
-#include <khamsin/internal/mesh/face_area.h>
+#include <khamsin/internal/mesh/geometry/face_area.h>
 #include <khamsin/internal/mesh/mesh.h>
 
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 #include <khamsin/deal_ii_view.h>
 
-#include <khamsin/internal/mesh/cell_routing.h>
 #include <khamsin/internal/simulation/run.h>
+#include <khamsin/internal/state/cell_routing.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>

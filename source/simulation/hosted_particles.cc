@@ -1,7 +1,7 @@
 #include <khamsin/internal/simulation/hosted_particles.h>
 
 #include <khamsin/errors.h>
-#include <khamsin/internal/mesh/point_location.h>
+#include <khamsin/internal/mesh/geometry/point_location.h>
 #include <khamsin/internal/particles/seeding/crowding.h>
 #include <khamsin/internal/particles/tracking/in_cell_move.h>
 

@@ -1,7 +1,7 @@
 #include <khamsin/internal/simulation/inlet_gas.h>
 
 #include <khamsin/internal/base/reproducible_sum.h>
-#include <khamsin/internal/mesh/mapping_inverse.h>
+#include <khamsin/internal/mesh/geometry/mapping_inverse.h>
 
 namespace khamsin::internal {
 namespace {

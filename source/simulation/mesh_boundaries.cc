@@ -1,6 +1,6 @@
 #include <khamsin/internal/simulation/mesh_boundaries.h>
 
-#include <khamsin/internal/mesh/mesh_joints.h>
+#include <khamsin/internal/mesh/sources/mesh_joints.h>
 
 namespace khamsin::internal {
 

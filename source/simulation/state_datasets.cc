@@ -1,6 +1,6 @@
 #include <khamsin/internal/simulation/state_transfer.h>
 
-#include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 
 #include <bit>

@@ -1,9 +1,9 @@
 #include <khamsin/internal/simulation/state_transfer.h>
 
 #include <khamsin/errors.h>
-#include <khamsin/internal/mesh/cell_routing.h>
-#include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/particles/store/particle_store.h>
+#include <khamsin/internal/state/cell_routing.h>
 
 #include <fmt/core.h>
 

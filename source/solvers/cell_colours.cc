@@ -1,7 +1,7 @@
 #include <khamsin/internal/solvers/cell_colours.h>
 
 #include <khamsin/internal/base/neighbour_exchange.h>
-#include <khamsin/internal/mesh/face_traces.h>
+#include <khamsin/internal/dg/face_traces.h>
 
 #include <bit>
 #include <cmath>

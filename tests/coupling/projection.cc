@@ -1,7 +1,7 @@
 #include "projection_case.h"
 
 #include <khamsin/errors.h>
-#include <khamsin/internal/mesh/point_location.h>
+#include <khamsin/internal/mesh/geometry/point_location.h>
 
 #include <gtest/gtest.h>
 

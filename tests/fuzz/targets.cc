@@ -4,7 +4,7 @@
 #include <khamsin/internal/input/csv_table.h>
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/input/prm_syntax.h>
-#include <khamsin/internal/mesh/vetted_msh_file.h>
+#include <khamsin/internal/mesh/gmsh/vetted_msh_file.h>
 
 #include <fmt/core.h>
 

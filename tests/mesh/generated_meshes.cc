@@ -2,8 +2,8 @@
 
 #include <support/meshes.h>
 
-#include <khamsin/internal/mesh/cell_validity.h>
-#include <khamsin/internal/mesh/face_connection.h>
+#include <khamsin/internal/mesh/geometry/cell_validity.h>
+#include <khamsin/internal/mesh/sources/face_connection.h>
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>

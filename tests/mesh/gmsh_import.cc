@@ -5,8 +5,8 @@
 
 #include <khamsin/errors.h>
 #include <khamsin/internal/base/random.h>
-#include <khamsin/internal/mesh/face_connection.h>
-#include <khamsin/internal/mesh/structured_block.h>
+#include <khamsin/internal/mesh/sources/face_connection.h>
+#include <khamsin/internal/mesh/sources/structured_block.h>
 
 #include <fmt/core.h>
 #include <gmsh.h>

@@ -4,10 +4,10 @@
 #include <support/meshes.h>
 
 #include <khamsin/internal/base/random.h>
-#include <khamsin/internal/mesh/dg_space.h>
-#include <khamsin/internal/mesh/face_connection.h>
-#include <khamsin/internal/mesh/periodic_boundaries.h>
-#include <khamsin/internal/mesh/structured_block.h>
+#include <khamsin/internal/dg/dg_space.h>
+#include <khamsin/internal/mesh/sources/face_connection.h>
+#include <khamsin/internal/mesh/sources/periodic_boundaries.h>
+#include <khamsin/internal/mesh/sources/structured_block.h>
 
 #include <gtest/gtest.h>
 

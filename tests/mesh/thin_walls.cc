@@ -1,4 +1,4 @@
-#include <khamsin/internal/mesh/thin_wall_index.h>
+#include <khamsin/internal/mesh/geometry/thin_wall_index.h>
 #include <support/gmsh_meshes.h>
 #include <support/meshes.h>
 

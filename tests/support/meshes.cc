@@ -1,7 +1,7 @@
 #include <support/meshes.h>
 
 #include <khamsin/internal/input/parameter_file.h>
-#include <khamsin/internal/mesh/mesh_source.h>
+#include <khamsin/internal/mesh/sources/mesh_source.h>
 
 namespace khamsin::testing {
 

@@ -1,6 +1,6 @@
 #include "tracking_case.h"
 
-#include <khamsin/internal/mesh/segment_walker.h>
+#include <khamsin/internal/mesh/geometry/segment_walker.h>
 
 #include <support/gmsh_meshes.h>
 

@@ -2,8 +2,8 @@
 
 #include <khamsin/internal/base/random.h>
 #include <khamsin/internal/input/parameter_file.h>
-#include <khamsin/internal/mesh/mapping_inverse.h>
-#include <khamsin/internal/mesh/point_location.h>
+#include <khamsin/internal/mesh/geometry/mapping_inverse.h>
+#include <khamsin/internal/mesh/geometry/point_location.h>
 #include <khamsin/internal/particles/tracking/tracker.h>
 
 #include <support/meshes.h>

@@ -1,7 +1,7 @@
 #include <khamsin/internal/particles/forces/heat_sources.h>
 
 #include <khamsin/internal/input/section.h>
-#include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/state/state_list.h>
 
 #include <cmath>
 #include <limits>

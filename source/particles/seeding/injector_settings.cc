@@ -2,8 +2,8 @@
 
 #include <khamsin/internal/input/model_choice.h>
 #include <khamsin/internal/input/spelling.h>
-#include <khamsin/internal/mesh/file_groups.h>
 #include <khamsin/internal/mesh/mesh.h>
+#include <khamsin/internal/mesh/sources/file_groups.h>
 #include <khamsin/plugin/boundaries.h>
 
 #include <fmt/core.h>

@@ -1,6 +1,6 @@
 #include <khamsin/internal/particles/tracking/in_cell_move.h>
 
-#include <khamsin/internal/mesh/path_hull.h>
+#include <khamsin/internal/mesh/geometry/path_hull.h>
 
 #include <bit>
 

@@ -2,9 +2,9 @@
 
 #include <khamsin/internal/base/assertion.h>
 #include <khamsin/internal/base/neighbour_exchange.h>
-#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/particles/tracking/in_cell_move.h>
 #include <khamsin/internal/particles/tracking/mover.h>
+#include <khamsin/internal/state/state_list.h>
 
 #include <algorithm>
 #include <cstring>

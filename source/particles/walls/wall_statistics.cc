@@ -1,8 +1,8 @@
 #include <khamsin/internal/particles/walls/wall_statistics.h>
 
-#include <khamsin/internal/mesh/face_area.h>
+#include <khamsin/internal/mesh/geometry/face_area.h>
 #include <khamsin/internal/mesh/mesh.h>
-#include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/state/state_list.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/collisions/ghost_exchange.h>
 #include <khamsin/internal/collisions/sphere_tracker.h>
-#include <khamsin/internal/mesh/thin_wall_index.h>
+#include <khamsin/internal/mesh/geometry/thin_wall_index.h>
 
 namespace khamsin::internal {
 

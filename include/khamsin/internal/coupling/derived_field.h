@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/dg/nodal_field.h>
 
 #include <optional>
 

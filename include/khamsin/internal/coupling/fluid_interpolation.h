@@ -2,8 +2,8 @@
 
 #include <khamsin/internal/coupling/pressure_gradient.h>
 #include <khamsin/internal/coupling/vorticity.h>
+#include <khamsin/internal/dg/point_evaluation.h>
 #include <khamsin/internal/fluid/flow_variables.h>
-#include <khamsin/internal/mesh/point_evaluation.h>
 #include <khamsin/internal/particles/store/chunk.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 

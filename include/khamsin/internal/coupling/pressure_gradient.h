@@ -1,8 +1,8 @@
 #pragma once
 
 #include <khamsin/internal/coupling/derived_field.h>
+#include <khamsin/internal/dg/face_traces.h>
 #include <khamsin/internal/fluid/gas.h>
-#include <khamsin/internal/mesh/face_traces.h>
 
 namespace khamsin::internal {
 

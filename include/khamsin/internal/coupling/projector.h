@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/coupling/known_rescaling.h>
-#include <khamsin/internal/mesh/nodal_field.h>
+#include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/coupling/symmetry_planes.h>
-#include <khamsin/internal/mesh/face_traces.h>
+#include <khamsin/internal/dg/face_traces.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/simd.h>
-#include <khamsin/internal/mesh/cell_geometry.h>
+#include <khamsin/internal/mesh/geometry/cell_geometry.h>
 
 namespace khamsin::internal {
 

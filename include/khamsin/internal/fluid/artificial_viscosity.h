@@ -1,10 +1,10 @@
 #pragma once
 
+#include <khamsin/internal/dg/face_traces.h>
+#include <khamsin/internal/dg/vertex_means.h>
 #include <khamsin/internal/fluid/face_transfers.h>
 #include <khamsin/internal/fluid/fluid_boundary.h>
 #include <khamsin/internal/fluid/line_derivatives.h>
-#include <khamsin/internal/mesh/face_traces.h>
-#include <khamsin/internal/mesh/vertex_means.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <khamsin/internal/dg/dg_space.h>
 #include <khamsin/internal/fluid/gas.h>
-#include <khamsin/internal/mesh/dg_space.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/neighbour_exchange.h>
-#include <khamsin/internal/mesh/face_links.h>
+#include <khamsin/internal/dg/face_links.h>
 
 namespace khamsin::internal {
 

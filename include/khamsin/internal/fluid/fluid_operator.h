@@ -1,11 +1,11 @@
 #pragma once
 
+#include <khamsin/internal/dg/face_links.h>
 #include <khamsin/internal/fluid/boundary_node.h>
 #include <khamsin/internal/fluid/fluid_boundary.h>
 #include <khamsin/internal/fluid/fluid_settings.h>
 #include <khamsin/internal/fluid/fluid_state.h>
 #include <khamsin/internal/fluid/wall_load.h>
-#include <khamsin/internal/mesh/face_links.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/fluid/gas.h>
-#include <khamsin/internal/mesh/nodal_field.h>
 
 namespace khamsin::internal {
 

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <khamsin/internal/dg/face_traces.h>
 #include <khamsin/internal/fluid/boundary_states.h>
 #include <khamsin/internal/fluid/fluid_settings.h>
 #include <khamsin/internal/fluid/shock_indicator.h>
 #include <khamsin/internal/fluid/volume_terms.h>
-#include <khamsin/internal/mesh/face_traces.h>
 
 namespace khamsin::internal {
 

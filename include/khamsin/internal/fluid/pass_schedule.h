@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/face_links.h>
+#include <khamsin/internal/dg/face_links.h>
 
 namespace khamsin::internal {
 

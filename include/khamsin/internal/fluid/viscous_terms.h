@@ -1,11 +1,11 @@
 #pragma once
 
+#include <khamsin/internal/dg/face_traces.h>
 #include <khamsin/internal/fluid/boundary_states.h>
 #include <khamsin/internal/fluid/face_transfers.h>
 #include <khamsin/internal/fluid/fluid_settings.h>
 #include <khamsin/internal/fluid/line_derivatives.h>
 #include <khamsin/internal/fluid/viscous_boundaries.h>
-#include <khamsin/internal/mesh/face_traces.h>
 
 namespace khamsin::internal {
 

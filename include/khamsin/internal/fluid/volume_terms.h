@@ -1,8 +1,8 @@
 #pragma once
 
 #include <khamsin/internal/base/prefetch_list.h>
+#include <khamsin/internal/dg/dg_space.h>
 #include <khamsin/internal/fluid/flow_variables.h>
-#include <khamsin/internal/mesh/dg_space.h>
 
 namespace khamsin::internal {
 

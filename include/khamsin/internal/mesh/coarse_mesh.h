@@ -14,17 +14,26 @@ namespace khamsin::internal {
 
 using CellIndex = std::uint32_t;
 inline constexpr CellIndex no_cell = std::numeric_limits<CellIndex>::max();
+inline constexpr CellIndex unknown_cell = no_cell - 1; ///< beyond the halo
 
-/// One side of a cell: another cell, or a boundary.
+/// The level of what lies across a face that is no boundary.
+enum class Beyond : std::uint8_t { same, coarser, finer, unknown };
+
+/// One side of a cell: other cells, or a boundary.
 struct Face {
-  CellIndex neighbour = no_cell; ///< set across periodic faces too, where it may be the cell itself
+  /// Set across periodic faces too, where it may be the cell itself. Of finer cells, the first.
+  CellIndex neighbour = no_cell;
   std::uint16_t boundary = 0;    ///< into boundary_names, if at_boundary()
   std::uint16_t transform =
       0; ///< into transforms; takes this cell's points to the neighbour's. 0 unless periodic
-  FacePairing pairing;
+  FacePairing pairing; ///< as if the neighbour were of the same level
   bool is_thin_wall = false; ///< a boundary face with fluid right behind it
+  Beyond beyond = Beyond::same;
+  std::uint8_t subface = 0; ///< which of a coarser neighbour's subfaces this is, in that cell's numbering
+  std::uint32_t first_finer = 0; ///< where Mesh lists the finer neighbours
 
   bool at_boundary() const { return neighbour == no_cell; }
+  bool is_hanging() const { return beyond == Beyond::coarser || beyond == Beyond::finer; }
 };
 
 struct FileGroups;
@@ -32,8 +41,9 @@ struct FileGroups;
 /// The unrefined, conforming mesh, the same on every rank. Cells are right-handed; in 2D they lie in z = 0.
 struct CoarseMesh {
   unsigned dim = 2;
-  unsigned order = 1; ///< of the polynomials that represent `position` in each refined cell
-  unsigned refinements = 0;
+  unsigned order = 1; ///< of the polynomials that represent `position` in each base cell
+  unsigned refinements = 0; ///< which make the base mesh
+  bool will_adapt = false;  ///< if not, the forest may spare itself the joining of very many periodic faces
   double depth = 1; ///< of the slab that a 2D run stands for; 1 in 3D
   Origin origin;
 

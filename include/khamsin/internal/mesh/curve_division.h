@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/forest.h>
+#include <khamsin/internal/mesh/forest/forest.h>
 
 namespace khamsin::internal {
 

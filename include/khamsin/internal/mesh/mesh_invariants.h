@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/face_links.h>
+#include <khamsin/internal/dg/face_links.h>
 
 // What the rest of the program takes for granted of a mesh. These do nothing unless assertions are on.
 

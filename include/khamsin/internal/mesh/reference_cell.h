@@ -31,6 +31,22 @@ constexpr std::array<unsigned, 2> face_tangent_axes(unsigned face) {
   return {face_axis(face) == 0 ? 1U : 0U, face_axis(face) == 2 ? 1U : 2U};
 }
 
+/// A face's halves or quarters are numbered as its corners, along its own coordinates.
+constexpr unsigned n_subfaces(unsigned dim) {
+  return n_vertices(dim - 1);
+}
+/// The cell's vertex at a corner of a face, and so also the child on that subface.
+constexpr unsigned face_vertex(unsigned face, unsigned corner) {
+  const auto tangents = face_tangent_axes(face);
+  return (face_side(face) << face_axis(face)) | ((corner & 1U) << tangents[0]) |
+         ((corner >> 1U) << tangents[1]);
+}
+/// The inverse of face_vertex().
+constexpr unsigned face_corner(unsigned face, unsigned vertex) {
+  const auto tangents = face_tangent_axes(face);
+  return ((vertex >> tangents[0]) & 1U) | (((vertex >> tangents[1]) & 1U) << 1U);
+}
+
 inline Vector3 reference_vertex(unsigned dim, unsigned vertex) {
   Vector3 point{};
   for (unsigned axis = 0; axis < dim; ++axis)
@@ -70,6 +86,11 @@ struct FacePairing {
     result[to[0]] = orientation.first_reversed ? lower + upper - first : first;
     result[to[1]] = orientation.second_reversed ? lower + upper - second : second;
     return result;
+  }
+  /// The neighbour's number for a vertex on `face`.
+  unsigned vertex_across(unsigned face, unsigned vertex) const {
+    const auto beyond = across(face, std::array{vertex & 1U, (vertex >> 1U) & 1U, vertex >> 2U}, 0U, 1U);
+    return beyond[0] + 2 * beyond[1] + 4 * beyond[2];
   }
   Vector3 point_across(unsigned face, const Vector3 &reference) const {
     return across(face, reference, -1., 1.);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/fluid/gas.h>
-#include <khamsin/internal/mesh/nodal_field.h>
 #include <khamsin/internal/output/history_column.h>
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/output/wall_averages.h>

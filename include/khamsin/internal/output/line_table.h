@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/point_location.h>
+#include <khamsin/internal/mesh/geometry/point_location.h>
 #include <khamsin/internal/output/grid_sampler.h>
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/output/output_settings.h>

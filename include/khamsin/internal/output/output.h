@@ -1,8 +1,8 @@
 #pragma once
 
+#include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/fluid/gas.h>
 #include <khamsin/internal/fluid/wall_load.h>
-#include <khamsin/internal/mesh/nodal_field.h>
 #include <khamsin/internal/output/extra_field.h>
 #include <khamsin/internal/output/history_column.h>
 #include <khamsin/internal/output/output_schedule.h>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/output/output_folder.h>
 #include <khamsin/internal/particles/store/particle_store.h>
+#include <khamsin/internal/state/state_list.h>
 
 namespace khamsin::internal {
 

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/base/timers.h>
 #include <khamsin/internal/base/traffic.h>
-#include <khamsin/internal/mesh/dg_space.h>
+#include <khamsin/internal/dg/dg_space.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {

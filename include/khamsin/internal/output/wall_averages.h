@@ -1,8 +1,8 @@
 #pragma once
 
 #include <khamsin/internal/fluid/wall_load.h>
-#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/particles/walls/wall_statistics.h>
+#include <khamsin/internal/state/state_list.h>
 
 namespace khamsin::internal {
 

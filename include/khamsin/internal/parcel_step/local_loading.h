@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/coupling/projector.h>
-#include <khamsin/internal/mesh/point_evaluation.h>
+#include <khamsin/internal/dg/point_evaluation.h>
 
 namespace khamsin::internal {
 

@@ -3,7 +3,7 @@
 #include <khamsin/internal/collisions/collision_settings.h>
 #include <khamsin/internal/coupling/projection_settings.h>
 #include <khamsin/internal/fluid/fluid_boundary.h>
-#include <khamsin/internal/mesh/mesh_source.h>
+#include <khamsin/internal/mesh/sources/mesh_source.h>
 #include <khamsin/internal/output/checkpoint_settings.h>
 #include <khamsin/internal/output/output_settings.h>
 #include <khamsin/internal/particles/forces/forces.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/timers.h>
-#include <khamsin/internal/mesh/foreign_mesh.h>
+#include <khamsin/internal/mesh/forest/foreign_mesh.h>
 #include <khamsin/internal/simulation/particle_phase.h>
 #include <khamsin/internal/time/integrator.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/fluid/fluid_operator.h>
-#include <khamsin/internal/mesh/box_tree.h>
+#include <khamsin/internal/mesh/geometry/box_tree.h>
 
 namespace khamsin::internal {
 

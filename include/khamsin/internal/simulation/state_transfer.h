@@ -2,8 +2,8 @@
 
 #include <khamsin/internal/coupling/known_rescaling.h>
 #include <khamsin/internal/mesh/mesh.h>
-#include <khamsin/internal/mesh/state_list.h>
 #include <khamsin/internal/output/saved_state.h>
+#include <khamsin/internal/state/state_list.h>
 
 // Between the state of a run and datasets, whose rows are keyed by cell so that any partition can take them
 // back. docs/restarts.md has the layout. The functions that restore are collective.

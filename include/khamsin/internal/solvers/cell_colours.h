@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/dg_space.h>
+#include <khamsin/internal/dg/dg_space.h>
 
 namespace khamsin::internal {
 

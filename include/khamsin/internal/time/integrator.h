@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/fluid/fluid_operator.h>
-#include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/state/state_list.h>
 
 namespace khamsin::internal {
 

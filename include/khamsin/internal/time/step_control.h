@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/state/state_list.h>
 #include <khamsin/internal/time/explicit/runge_kutta.h>
 #include <khamsin/internal/time/staggered/staggering_settings.h>
 #include <khamsin/internal/time/steady/steady_settings.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/cell_geometry.h>
+#include <khamsin/internal/mesh/geometry/cell_geometry.h>
 
 namespace khamsin::internal {
 

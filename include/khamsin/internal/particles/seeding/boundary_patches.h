@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/point_location.h>
+#include <khamsin/internal/mesh/geometry/point_location.h>
 #include <khamsin/internal/particles/seeding/aligned_box.h>
 #include <khamsin/internal/particles/seeding/flux_refinement.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <khamsin/internal/base/random.h>
-#include <khamsin/internal/mesh/point_location.h>
+#include <khamsin/internal/mesh/geometry/point_location.h>
 #include <khamsin/internal/particles/seeding/aligned_box.h>
 
 namespace khamsin::internal {

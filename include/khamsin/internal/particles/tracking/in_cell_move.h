@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/segment_walker.h>
+#include <khamsin/internal/mesh/geometry/segment_walker.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/surface_point.h>
+#include <khamsin/internal/mesh/geometry/surface_point.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 #include <khamsin/internal/particles/tracking/flight.h>
 #include <khamsin/internal/particles/walls/particle_boundary.h>

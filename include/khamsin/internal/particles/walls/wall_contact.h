@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/mesh/surface_point.h>
+#include <khamsin/internal/mesh/geometry/surface_point.h>
 #include <khamsin/internal/particles/tracking/flight.h>
 
 namespace khamsin::internal {

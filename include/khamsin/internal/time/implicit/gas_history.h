@@ -1,8 +1,8 @@
 #pragma once
 
+#include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/fluid/gas.h>
-#include <khamsin/internal/mesh/nodal_field.h>
-#include <khamsin/internal/mesh/state_list.h>
+#include <khamsin/internal/state/state_list.h>
 
 namespace khamsin::internal {
 
