@@ -113,8 +113,7 @@ void study(const Request &request, const Communicator &ranks, std::ostream &out)
     for (const unsigned exponent : request.exponents)
       rows.emplace_back(exponent, kernel_settings(request, mesh.dim(), exponent, order));
   const DgSpace space(mesh, mesh.coarse().order);
-  const std::uint64_t n_cells = mesh.topology().n_cells(),
-                      per_cell = (request.n_parcels + n_cells - 1) / n_cells;
+  const std::uint64_t n_cells = mesh.n_global_cells(), per_cell = (request.n_parcels + n_cells - 1) / n_cells;
 
   out << fmt::format(
              "Mean |integral - 1| of the polynomial kernel for {} random parcels in each of {} cells.\n",

@@ -98,7 +98,7 @@ void DgSpace::add_metric(std::size_t batch) {
       if (!(terms.jacobians[node] > 0))
         cells.coarse().origin.fail(fmt::format("{} is inverted when represented at degree {}. Curve the mesh "
                                                "less, refine it or raise Fluid/Degree.",
-                                               cells.topology().describe(cells.id(cell)), degree()));
+                                               cells.describe(cell), degree()));
       for (unsigned axis = 0; axis < dim(); ++axis)
         for (unsigned i = 0; i < dim(); ++i)
           lanes(entry++)[lane] = terms.areas[axis][node][i];

@@ -1,7 +1,5 @@
 #include <khamsin/internal/dg/face_links.h>
 
-#include <khamsin/internal/mesh/mesh_invariants.h>
-
 #include <algorithm>
 
 namespace khamsin::internal {
@@ -17,7 +15,6 @@ FaceLinks::FaceLinks(const DgSpace &space) : dg_space(space), faces_per_cell(n_f
                                         [](const LaneGroup &group) { return group.is_ghost; });
     (has_ghosts ? border : inner).push_back(batch);
   }
-  assert_link_invariants(*this);
 }
 
 void FaceLinks::tabulate_node_orders() {

@@ -12,7 +12,7 @@ namespace khamsin::internal {
 namespace {
 
 /// It rises when a dataset goes or changes its meaning; the reader must then still take the earlier ones.
-constexpr std::uint64_t checkpoint_format_version = 2;
+constexpr std::uint64_t checkpoint_format_version = 3;
 
 template <typename Result>
 Result readable(Result result) {

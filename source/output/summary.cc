@@ -57,9 +57,9 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
     json["resumed_at"] = {{"time", summary.resumed_at->first}, {"steps", summary.resumed_at->second}};
   json["dimension"] = space.dim();
   json["degree"] = space.degree();
-  json["cells"] = mesh.topology().n_cells();
-  json["most_cells"] = mesh.topology().n_cells(); // the mesh is the same throughout
-  json["nodes"] = mesh.topology().n_cells() * space.nodes_per_cell();
+  json["cells"] = mesh.n_global_cells();
+  json["most_cells"] = std::max(summary.most_cells, mesh.n_global_cells());
+  json["nodes"] = mesh.n_global_cells() * space.nodes_per_cell();
   json["ranks"] = mesh.communicator().size();
   json["simd_width"] = simd_width;
   json["volume"] = mesh.volume();
@@ -75,6 +75,7 @@ std::string summary_json(const RunSummary &summary, const DgSpace &space) {
   for (std::size_t phase = 0; phase < phase_names.size(); ++phase)
     json["seconds"][std::string(phase_names[phase])] = summary.seconds.phases[phase];
   json["peak_memory_mb"] = mesh.communicator().sum(peak_resident_megabytes());
+  json["adaptations"] = summary.adaptations;
   json["repartitions"] = summary.repartitions;
   for (const auto &[cells, parcels, neighbours, traffic] : summary.loads)
     json["per_rank"].push_back({{"cells", cells},

@@ -92,7 +92,7 @@ void warn_of_frozen_fluid(const CaseSettings &settings, const Solver &solver,
 
 std::string describe_case(const CaseSettings &settings, const Solver &solver) {
   const Communicator &ranks = solver.mesh.communicator();
-  const CellId n_cells = solver.mesh.topology().n_cells();
+  const CellId n_cells = solver.mesh.n_global_cells();
   std::string text =
       fmt::format("Mesh:      {} cells in {}D, volume {:.12g} m^3, on {} {}\n", n_cells, settings.dim,
                   solver.mesh.volume(), ranks.size(), ranks.size() == 1 ? "rank" : "ranks");

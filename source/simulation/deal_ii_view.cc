@@ -1,7 +1,7 @@
 #include <khamsin/deal_ii_view.h>
 
+#include <khamsin/internal/mesh/forest/active_cells.h>
 #include <khamsin/internal/simulation/run.h>
-#include <khamsin/internal/state/cell_routing.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>
@@ -9,21 +9,11 @@
 #include <deal.II/fe/fe_tools.h>
 #include <deal.II/fe/mapping_q_cache.h>
 
-#include <bit>
-
 namespace khamsin {
 namespace {
 
 template <int dim>
 using TreeCell = typename dealii::Triangulation<dim>::cell_iterator;
-
-template <int dim>
-internal::CellId id_of_active_cell(TreeCell<dim> cell, const internal::Topology &topology) {
-  internal::CellId position = 0;
-  for (unsigned shift = 0; cell->level() > 0; cell = cell->parent(), shift += dim)
-    position |= internal::CellId{cell->parent()->child_iterator_to_index(cell)} << shift;
-  return topology.first_child(cell->index()) + position;
-}
 
 template <int dim>
 dealii::Point<dim> curved_position(TreeCell<dim> cell, dealii::Point<dim> unit,
@@ -61,35 +51,19 @@ struct DealIIView<dim>::Objects {
     copy_solution(solver);
   }
 
-  // Load balancing gives the solver other cells than the triangulation has on this rank.
   void copy_solution(const internal::Solver &solver) {
     const internal::Mesh &mesh = solver.mesh;
-    std::vector<internal::CellId> own_cells;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (cell->is_locally_owned())
-        own_cells.push_back(id_of_active_cell<dim>(cell, mesh.topology()));
-    const internal::CellRouting routing(
-        mesh.communicator(), mesh.forest().owned_cells(),
-        [&mesh](internal::CellId cell) { return mesh.forest().owner_in_triangulation(cell); }, own_cells);
-
     const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
     std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-    std::vector<std::uint64_t> words;
-    words.reserve(mesh.n_owned_cells() * indices.size());
-    for (internal::CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      for (unsigned i = 0; i < indices.size(); ++i) {
-        const auto [component, node] = element.system_to_component_index(i);
-        words.push_back(std::bit_cast<std::uint64_t>(solver.state.conserved(cell, node, component)));
-      }
-    words = routing.deliver(words, element.n_dofs_per_cell());
-
     solution.reinit(dof_handler.locally_owned_dofs(), mesh.communicator().handle());
-    auto word = words.begin();
     for (const auto &cell : dof_handler.active_cell_iterators())
       if (cell->is_locally_owned()) {
+        const internal::CellIndex own = mesh.find(internal::id_of_cell(TreeCell<dim>(cell), mesh.topology()));
         cell->get_dof_indices(indices);
-        for (const dealii::types::global_dof_index index : indices)
-          solution[index] = std::bit_cast<double>(*word++);
+        for (unsigned i = 0; i < indices.size(); ++i) {
+          const auto [component, node] = element.system_to_component_index(i);
+          solution[indices[i]] = solver.state.conserved(own, node, component);
+        }
       }
   }
 

@@ -78,9 +78,8 @@ void HostedParticles::advance(const std::vector<double> &velocity_at_start,
       throw InputError(fmt::format("A ParticleSystem needs a positive step, not {}.", step));
     for (std::size_t i = 0; i < velocity_at_start.size(); ++i)
       if (!std::isfinite(velocity_at_start[i] + velocity_at_end[i]))
-        throw RunError(
-            fmt::format("At t = {:.6g} s the fluid's velocity is not finite in {}.", clock.time,
-                        mesh.topology().describe(mesh.id(i / dg_space.nodes_per_cell() / mesh.dim()))));
+        throw RunError(fmt::format("At t = {:.6g} s the fluid's velocity is not finite in {}.", clock.time,
+                                   mesh.describe(i / dg_space.nodes_per_cell() / mesh.dim())));
   });
   set_velocity(velocity_at_start);
   phase.step.depart(clock.time, step, fluid, step);

@@ -8,37 +8,9 @@ namespace {
 
 constexpr unsigned steps_between_load_checks = 5;
 constexpr double tolerated_waiting = 0.02; // of a step
-constexpr double stretches_per_rank = 128;
 
-/// Cuts a rank's cells into aligned blocks of the curve, which are compact in space. Blocks of eight are
-/// split only when they are far too heavy, since a cut through one shifts all later cells across the SIMD
-/// lanes.
-std::vector<CurveWork> own_stretches(const Mesh &mesh, double cell_work,
-                                     const std::vector<double> &parcel_work, double stretch_work) {
-  const auto place_of = [&mesh](std::uint64_t cell) { return mesh.forest().place(mesh.id(cell)); };
-  std::vector<CurveWork> stretches;
-  for (std::uint64_t first = 0, length = 1; first < mesh.n_owned_cells(); first += length) {
-    const std::uint64_t place = place_of(first);
-    double parcels = parcel_work[first];
-    for (length = 1; place % (2 * length) == 0; length *= 2) {
-      const std::uint64_t end = first + 2 * length;
-      if (end > mesh.n_owned_cells() || place_of(end - 1) != place + 2 * length - 1)
-        break;
-      const double more = std::accumulate(&parcel_work[first + length], parcel_work.data() + end, parcels);
-      if (more + cell_work * static_cast<double>(2 * length) > stretch_work * (length < 8 ? 4 : 1))
-        break;
-      parcels = more;
-    }
-    stretches.push_back({place + length, cell_work * static_cast<double>(length), parcels});
-  }
-  return stretches;
-}
-
-} // namespace
-
-/// In nominal nanoseconds. Since the fluid and the parcels are balanced separately, the prices' accuracy
-/// bears on when to repartition, and hardly on how.
-struct LoadBalancer::Load {
+/// In nominal nanoseconds.
+struct Load {
   /// Collective.
   Load(const CaseSettings &settings, const Mesh &mesh, const Clock &clock, double n_own_parcels) {
     const Communicator &ranks = mesh.communicator();
@@ -50,7 +22,7 @@ struct LoadBalancer::Load {
 
     std::array most{static_cast<double>(mesh.n_owned_cells()), n_own_parcels};
     ranks.max_each(most);
-    const double cells = static_cast<double>(mesh.topology().n_cells()) / ranks.size();
+    const double cells = static_cast<double>(mesh.n_global_cells()) / ranks.size();
     const double parcels = ranks.sum(n_own_parcels) / ranks.size();
     step_time = cell_step * most[0] + parcel_step * most[1];
     mean_work = cell_step * cells + parcel_step * parcels;
@@ -63,76 +35,96 @@ struct LoadBalancer::Load {
   double step_time, mean_work, rebuilding;
 };
 
-bool can_balance(const CaseSettings &settings, const CoarseMesh &mesh, const Communicator &ranks) {
-  return settings.balances_load && ranks.size() > 1 && mesh.owners.empty();
+/// The time of a step if p4est divided the mesh with this weight for a parcel, and 1 for a cell. Ranks wait
+/// for their neighbours in every stage, so it is the most fluid work of any rank plus the most parcel work.
+double step_time_with(double parcel_weight, const Load &load, const Mesh &mesh,
+                      const std::vector<double> &parcels) {
+  const Communicator &ranks = mesh.communicator();
+  const auto n_ranks = static_cast<std::size_t>(ranks.size());
+  const auto n_own = static_cast<std::uint64_t>(std::accumulate(parcels.begin(), parcels.end(), 0.));
+  const auto weight_of = [parcel_weight](std::uint64_t n_cells, std::uint64_t n_parcels) {
+    return static_cast<double>(n_cells) + parcel_weight * static_cast<double>(n_parcels);
+  };
+  const double share = weight_of(mesh.n_global_cells(), ranks.sum(n_own)) / ranks.size();
+  const std::uint64_t cells_before = ranks.sum_before(mesh.n_owned_cells());
+  double before = weight_of(cells_before, ranks.sum_before(n_own));
+  std::vector<double> counts(2 * n_ranks);
+  for (const double n_parcels : parcels) {
+    const std::size_t rank = std::min(static_cast<std::size_t>(before / share), n_ranks - 1);
+    counts[rank] += 1;
+    counts[n_ranks + rank] += n_parcels;
+    before += 1 + parcel_weight * n_parcels;
+  }
+  ranks.sum_each(counts);
+  return load.cell_step * std::ranges::max(std::span(counts).first(n_ranks)) +
+         load.parcel_step * std::ranges::max(std::span(counts).last(n_ranks));
 }
 
-bool LoadBalancer::finds_better_first_division(const CaseSettings &settings, const Mesh &mesh,
-                                               const std::vector<double> &parcels) {
+/// A rank with many parcels cannot make up for them by having few cells, so a parcel's own cost is seldom its
+/// best weight. Returns the time of a step too.
+std::pair<CellWork, double> best_weights(const Load &load, const Mesh &mesh,
+                                         const std::vector<double> &parcels) {
+  double best_weight = 0, best_time = step_time_with(0, load, mesh, parcels);
+  for (const double factor : {0.25, 1., 4., 64.}) {
+    const double weight = factor * load.parcel_step / load.cell_step;
+    if (const double time = step_time_with(weight, load, mesh, parcels); time < 0.99 * best_time)
+      std::tie(best_weight, best_time) = std::pair(weight, time);
+  }
+  CellWork work{parcels};
+  for (double &value : work.by_cell)
+    value = 1 + best_weight * value;
+  return {work, best_time};
+}
+
+/// Nothing unless it saves enough of the waiting.
+std::optional<CellWork> worthwhile_weights(const Load &load, const Mesh &mesh,
+                                           const std::vector<double> &parcels) {
+  auto [work, time] = best_weights(load, mesh, parcels);
+  if (!(load.step_time - time >= tolerated_waiting * load.step_time + load.waiting() / 4))
+    return std::nullopt;
+  return std::move(work);
+}
+
+std::vector<double> count_parcels_by_cell(const Solver &solver) {
+  std::vector<double> parcels(solver.mesh.n_owned_cells());
+  for (CellIndex cell = 0; cell < parcels.size() && solver.parcels.size() > 0; ++cell)
+    parcels[cell] = static_cast<double>(solver.parcels.end(cell) - solver.parcels.begin(cell));
+  return parcels;
+}
+
+} // namespace
+
+std::optional<CellWork> LoadBalancer::better_first_division(const CaseSettings &settings, const Mesh &mesh,
+                                                            const std::vector<double> &parcels) {
   const Load load(settings, mesh, {}, std::accumulate(parcels.begin(), parcels.end(), 0.));
-  return load.waiting() > 0 && divides_anew(load, mesh, parcels);
+  return load.waiting() > 0 ? worthwhile_weights(load, mesh, parcels) : std::nullopt;
 }
 
 // It repartitions once the waiting since the last time has cost as much as doing so. That spends at most
 // twice what foresight would on a load that stays, and is the best period for one that drifts evenly.
-bool LoadBalancer::finds_better_division(const CaseSettings &settings, const Solver &solver) {
+std::optional<CellWork> LoadBalancer::better_division(const CaseSettings &settings, const Solver &solver) {
   const Mesh &mesh = solver.mesh;
-  if (!can_balance(settings, mesh.coarse(), mesh.communicator()) ||
-      solver.clock.steps % steps_between_load_checks != 0)
-    return false;
+  if (!is_needed(settings, mesh.communicator()) || solver.clock.steps % steps_between_load_checks != 0)
+    return std::nullopt;
   const Load load(settings, mesh, solver.clock, static_cast<double>(solver.parcels.size()));
-  if (load.waiting() <= 0)
-    return false;
-  lost_time += load.waiting() * steps_between_load_checks;
+  lost_time += std::max(load.waiting(), 0.) * steps_between_load_checks;
   if (lost_time < load.rebuilding)
-    return false;
-
+    return std::nullopt;
   lost_time = 0;
-  std::vector<double> parcels(mesh.n_owned_cells());
-  for (CellIndex cell = 0; cell < parcels.size(); ++cell)
-    parcels[cell] = static_cast<double>(solver.parcels.end(cell) - solver.parcels.begin(cell));
-  if (!divides_anew(load, mesh, parcels))
-    return false;
-  ++repartitions;
-  return true;
+  std::optional<CellWork> work = worthwhile_weights(load, mesh, count_parcels_by_cell(solver));
+  repartitions += work ? 1 : 0;
+  return work;
 }
 
-bool LoadBalancer::divides_anew(const Load &load, const Mesh &mesh, const std::vector<double> &parcels) {
-  const Communicator &ranks = mesh.communicator();
-  std::vector<double> work(parcels.size());
-  std::transform(parcels.begin(), parcels.end(), work.begin(),
-                 [&load](double n) { return load.parcel_step * n; });
-  std::vector<CurveWork> stretches =
-      ranks.all_gather(own_stretches(mesh, load.cell_step, work, load.mean_work / stretches_per_rank));
-  std::sort(stretches.begin(), stretches.end(),
-            [](const CurveWork &a, const CurveWork &b) { return a.end < b.end; });
-  // A few cells may hold so many parcels that no division helps.
-  const double saving = load.step_time - divide_curve(stretches, ranks.size()).step_time;
-  if (!(saving >= tolerated_waiting * load.step_time + load.waiting() / 4))
-    return false;
-  stretch_ends = fluid_work = parcel_work = {};
-  for (const CurveWork &stretch : stretches) {
-    stretch_ends.push_back(static_cast<double>(stretch.end));
-    fluid_work.push_back(stretch.fluid);
-    parcel_work.push_back(stretch.parcels);
-  }
-  return true;
-}
-
-std::vector<CurvePiece> LoadBalancer::pieces(int n_ranks) const {
-  if (stretch_ends.size() < static_cast<std::size_t>(n_ranks))
+CellWork LoadBalancer::division_for_adaptation(const CaseSettings &settings, const Solver &solver) {
+  lost_time = 0;
+  if (!is_needed(settings, solver.mesh.communicator()) || !settings.has_particles())
     return {};
-  std::vector<CurveWork> stretches;
-  stretches.reserve(stretch_ends.size());
-  for (std::size_t i = 0; i < stretch_ends.size(); ++i)
-    stretches.push_back({static_cast<std::uint64_t>(stretch_ends[i]), fluid_work[i], parcel_work[i]});
-  return divide_curve(stretches, n_ranks).pieces;
+  const Load load(settings, solver.mesh, solver.clock, static_cast<double>(solver.parcels.size()));
+  return best_weights(load, solver.mesh, count_parcels_by_cell(solver)).first;
 }
 
 void LoadBalancer::list_state(StateList &list) {
-  list.add("load_balance/stretch_ends", stretch_ends);
-  list.add("load_balance/fluid_work", fluid_work);
-  list.add("load_balance/parcel_work", parcel_work);
   list.add("load_balance/lost_time", lost_time);
   list.add("load_balance/repartitions", repartitions);
 }

@@ -64,6 +64,8 @@ RunSummary Run::write_summary(const std::string &status) {
   summary.collisions = count_collisions();
   summary.seconds = mean_timings(timers, ranks);
   summary.repartitions = balancer.n_repartitions();
+  summary.adaptations = n_adaptations;
+  summary.most_cells = most_cells;
   summary.loads = ranks.gather(std::vector<RankLoad>{{modules->mesh.n_owned_cells(), modules->parcels.size(),
                                                       modules->mesh.neighbour_ranks().size(), traffic}});
   output->write_summary(summary);

@@ -54,32 +54,34 @@ void Run::set_up_from_start_or_checkpoint() {
 }
 
 std::unique_ptr<const Mesh> Run::first_mesh(CoarseMesh coarse) {
-  if (!can_balance(settings, coarse, ranks))
-    return std::make_unique<Mesh>(std::move(coarse), ranks);
-  auto mesh = std::make_unique<const Mesh>(std::move(coarse), ranks, balancer.pieces(ranks.size()));
+  auto mesh = resumed_checkpoint ? restore_mesh(*resumed_checkpoint, std::move(coarse), ranks)
+                                 : std::make_unique<const Mesh>(std::move(coarse), ranks);
   // On as many ranks as before, a resumed run keeps its division, and so its round-off.
-  if (resumed_checkpoint &&
-      static_cast<int>(resumed_checkpoint->whole("ranks/parcels/seeded").size()) == ranks.size())
+  if (!LoadBalancer::is_needed(settings, ranks) ||
+      (resumed_checkpoint && holds_division(*resumed_checkpoint, ranks)))
     return mesh;
   const std::vector<double> parcels = resumed_checkpoint ? saved_parcels_by_cell(*resumed_checkpoint, *mesh)
                                                          : parcels_to_seed(settings, *mesh);
-  if (!balancer.finds_better_first_division(settings, *mesh, parcels))
-    return mesh;
-  return std::make_unique<Mesh>(mesh->coarse(), ranks, balancer.pieces(ranks.size()), mesh->forest().trees());
+  const std::optional<CellWork> work = LoadBalancer::better_first_division(settings, *mesh, parcels);
+  return work ? std::make_unique<const Mesh>(*mesh, std::vector<LevelChange>{}, work->by_cell, work->per_cell)
+              : std::move(mesh);
 }
 
-void Run::set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved) {
-  modules = std::make_unique<Solver>(settings, ranks, timers, SolverStart{std::move(mesh), saved});
+void Run::set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas) {
+  most_cells = std::max(most_cells, mesh->n_global_cells());
+  modules =
+      std::make_unique<Solver>(settings, ranks, timers, SolverStart{std::move(mesh), saved, has_initial_gas});
   watch = std::make_unique<ValidityWatch>(settings, recorded, *modules, warnings);
   output = std::make_unique<Output>(settings.output, *schedule, folder, modules->space, settings.fluid.gas,
                                     output_sources(settings.output, *modules, blending));
   // The output at t = 0 is to be written again for the new gas.
-  if (saved == nullptr || (saved == resumed_checkpoint.get() && resumption.seeks_steady_gas_again))
+  if (saved == nullptr || has_initial_gas ||
+      (saved == resumed_checkpoint.get() && resumption.seeks_steady_gas_again))
     return;
   StateList list;
   watch->list_state(list);
   output->list_state(list);
-  restore_state(*saved, list, modules->mesh);
+  restore_state(*saved, list, modules->space);
 }
 
 void Run::open_folder() {
@@ -97,6 +99,8 @@ void Run::open_folder() {
 
 void Run::list_own_state(StateList &list, SteadyStart *search) {
   balancer.list_state(list);
+  list.add("mesh/most_cells", most_cells);
+  list.add("mesh/adaptations", n_adaptations);
   list.add("steady_outcome/converged", steady.is_converged);
   list.add("steady_outcome/iterations", steady.iterations);
   list.add("steady_outcome/residual", steady.residual);
@@ -116,17 +120,26 @@ StateList Run::list_state(SteadyStart *search) {
 }
 
 void Run::balance_load() {
-  if (!balancer.finds_better_division(settings, *modules))
-    return;
-  const auto scope = timers.measure(Phase::setup);
+  if (const std::optional<CellWork> work = balancer.better_division(settings, *modules)) {
+    const auto scope = timers.measure(Phase::setup);
+    rebuild({}, *work, false);
+  }
+}
+
+void Run::change_mesh(std::vector<LevelChange> changes, bool from_initial_state) {
+  const auto scope = timers.measure(Phase::adaptation);
+  ++n_adaptations;
+  rebuild(std::move(changes), balancer.division_for_adaptation(settings, *modules), from_initial_state);
+}
+
+void Run::rebuild(std::vector<LevelChange> changes, const CellWork &work, bool from_initial_state) {
   const StateInMemory saved(modules->datasets(list_state()), ranks);
-  CoarseMesh coarse = modules->mesh.coarse();
-  auto trees = modules->mesh.forest().trees();
+  std::unique_ptr<const Mesh> mesh = std::move(modules->mesh_storage);
   output.reset();
   watch.reset();
   modules.reset();
-  set_up(std::make_unique<Mesh>(std::move(coarse), ranks, balancer.pieces(ranks.size()), std::move(trees)),
-         &saved);
+  mesh = std::make_unique<const Mesh>(*mesh, std::move(changes), work.by_cell, work.per_cell);
+  set_up(std::move(mesh), &saved, from_initial_state);
 }
 
 std::vector<Dataset> Run::checkpoint_datasets(const StateList &list) const {

@@ -1,6 +1,7 @@
 #include <khamsin/internal/simulation/solver.h>
 
 #include <khamsin/internal/simulation/memory_estimate.h>
+#include <khamsin/internal/simulation/rescaling_state.h>
 #include <khamsin/internal/simulation/start_checks.h>
 #include <khamsin/internal/simulation/state_transfer.h>
 
@@ -46,10 +47,10 @@ FluidState restore_fluid_state(const SavedState &saved, ShockCapturing shock_cap
   FluidState state(space);
   StateList list;
   list_fluid_state(state, shock_capturing, list);
-  restore_state(saved, list, space.mesh());
+  restore_state(saved, list, space);
   // This fills the spare lanes, but may also move a cell that the limiter left at its floor, by round-off.
   fluid.complete_all(state);
-  restore_state(saved, list, space.mesh());
+  restore_state(saved, list, space, RestoredCells::unchanged);
   for (std::vector<Simd> *batches : {&state.blending, &state.wave_rates})
     for (std::size_t cell = space.mesh().n_owned_cells(); cell < batches->size() * simd_width; ++cell)
       lanes(batches->data())[cell] = lanes(&batches->back())[0];
@@ -83,7 +84,7 @@ std::unique_ptr<Integrator> make_integrator(const CaseSettings &settings, const 
   return std::make_unique<ExplicitIntegrator>(system, settings.time, timers);
 }
 
-void list_all_but_fluid(Solver &solver, StateList &list) {
+void list_clock_and_parcels(Solver &solver, StateList &list) {
   list.add("clock/time", solver.clock.time);
   list.add("clock/steps", solver.clock.steps);
   list.add("clock/rejected_steps", solver.clock.rejected_steps);
@@ -94,13 +95,14 @@ void list_all_but_fluid(Solver &solver, StateList &list) {
   list.add_share("parcels/deposited", solver.parcels.counts.deposited);
   if (solver.particles)
     solver.particles->list_state(list);
-  solver.integrator->list_state(list);
 }
 
-void restore_all_but_fluid(const SavedState &saved, Solver &solver) {
+void restore_all_but_fluid(const SavedState &saved, Solver &solver, bool has_initial_gas) {
   StateList list;
-  list_all_but_fluid(solver, list);
-  restore_state(saved, list, solver.mesh);
+  list_clock_and_parcels(solver, list);
+  if (!has_initial_gas)
+    solver.integrator->list_state(list);
+  restore_state(saved, list, solver.space);
   if (solver.particles && solver.particles->pairs.near_field()) // it has summed its forces anew
     restore_parcel_columns(saved, solver.mesh, solver.parcels);
   solver.integrator->refresh();
@@ -118,8 +120,9 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
       links(space),
       fluid(make_fluid_operator(links, settings.fluid, fluid_boundaries(boundaries), settings.gravity)),
       shock_capturing(settings.fluid.shock_capturing),
-      state(start.saved != nullptr ? restore_fluid_state(*start.saved, shock_capturing, space, *fluid)
-                                   : make_initial_state(settings, space, *fluid)),
+      state(start.saved != nullptr && !start.has_initial_gas
+                ? restore_fluid_state(*start.saved, shock_capturing, space, *fluid)
+                : make_initial_state(settings, space, *fluid)),
       parcels(make_particle_store(settings, mesh)),
       projector(make_projector(settings, boundaries, space, start.saved)),
       particles(settings.has_particles()
@@ -132,12 +135,13 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
           settings, {space, state, *fluid, settings.fluid.is_frozen, particles ? &particles->step : nullptr},
           timers, *this)) {
   if (start.saved != nullptr)
-    restore_all_but_fluid(*start.saved, *this);
+    restore_all_but_fluid(*start.saved, *this, start.has_initial_gas);
 }
 
 void Solver::list_state(StateList &list) {
   list_fluid_state(state, shock_capturing, list);
-  list_all_but_fluid(*this, list);
+  list_clock_and_parcels(*this, list);
+  integrator->list_state(list);
 }
 
 std::vector<Dataset> Solver::datasets(const StateList &list) const {

@@ -2,29 +2,10 @@
 
 #include <khamsin/internal/dg/nodal_field.h>
 #include <khamsin/internal/particles/store/particle_store.h>
-
-#include <bit>
+#include <khamsin/internal/simulation/dataset_of.h>
 
 namespace khamsin::internal {
 namespace {
-
-/// `value(row, column)` gives doubles or whole numbers.
-template <typename Value>
-Dataset dataset_of(const std::string &name, std::size_t n_rows, unsigned n_columns, Value value) {
-  constexpr bool is_real = std::is_floating_point_v<std::decay_t<decltype(value(0, 0))>>;
-  using Stored = std::conditional_t<is_real, double, std::uint64_t>;
-  return {name, is_real ? Dataset::Type::real : Dataset::Type::integer, n_rows, n_columns,
-          [n_rows, n_columns, value = std::move(value)](Words &words) {
-            for (std::size_t row = 0; row < n_rows; ++row)
-              for (unsigned column = 0; column < n_columns; ++column)
-                words.push_back(std::bit_cast<std::uint64_t>(static_cast<Stored>(value(row, column))));
-          }};
-}
-
-template <typename Value>
-Dataset column_of(const std::string &name, std::size_t n_rows, Value value) {
-  return dataset_of(name, n_rows, 1, [value](std::size_t row, unsigned) { return value(row); });
-}
 
 void add_number_datasets(const StateList &list, std::vector<Dataset> &datasets) {
   const auto add = [&](const std::string &name, const auto *values, std::size_t size, bool is_common) {
@@ -47,10 +28,11 @@ void add_number_datasets(const StateList &list, std::vector<Dataset> &datasets) 
 void add_mesh_datasets(const StateList &list, const Mesh &mesh, std::vector<Dataset> &datasets) {
   const CellIndex n_cells = mesh.n_owned_cells();
   datasets.push_back(column_of("cells/cell", n_cells, [&mesh](std::size_t cell) { return mesh.id(cell); }));
-  for (const auto &[name, field] : list.fields)
+  datasets.push_back(column_of(cells_by_rank_name, 1, [n_cells](std::size_t) { return n_cells; }));
+  for (const StateList::Field &field : list.fields)
     datasets.push_back(dataset_of(
-        "cells/" + name, n_cells, field->values_per_batch(),
-        [nodal = field](std::size_t cell, unsigned i) { return nodal->cell(cell)[i * simd_width]; }));
+        "cells/" + field.name, n_cells, field.values->values_per_batch(),
+        [nodal = field.values](std::size_t cell, unsigned i) { return nodal->cell(cell)[i * simd_width]; }));
   for (const StateList::Values &entry : list.cell_values)
     datasets.push_back(dataset_of("cells/" + entry.name, n_cells, entry.n_columns, entry.value));
 
@@ -87,25 +69,6 @@ std::vector<Dataset> state_datasets(const StateList &list, const Mesh &mesh, con
   if (!parcels.materials().empty())
     add_parcel_datasets(mesh, parcels, datasets);
   return datasets;
-}
-
-void add_rescaling_datasets(KnownRescaling rescaling, const Mesh &mesh, std::vector<Dataset> &datasets) {
-  if (!mesh.communicator().any(!rescaling.cells.empty()))
-    return;
-  const auto known = std::make_shared<const KnownRescaling>(std::move(rescaling));
-  std::vector<CellId> with_polynomial;
-  for (std::size_t row = 0; row < known->cells.size(); ++row)
-    if (known->methods[row] == Rescaling::polynomial)
-      with_polynomial.push_back(mesh.id(known->cells[row]));
-  datasets.push_back(column_of("rescaling/cell", known->cells.size(),
-                               [&mesh, known](std::size_t row) { return mesh.id(known->cells[row]); }));
-  datasets.push_back(column_of("rescaling/method", known->cells.size(),
-                               [known](std::size_t row) { return known->methods[row]; }));
-  datasets.push_back(column_of("rescaling/polynomials/cell", with_polynomial.size(),
-                               [with_polynomial](std::size_t row) { return with_polynomial[row]; }));
-  datasets.push_back(dataset_of("rescaling/polynomials/coefficients", with_polynomial.size(),
-                                known->n_coefficients,
-                                [known](std::size_t row, unsigned i) { return known->polynomials[row][i]; }));
 }
 
 } // namespace khamsin::internal

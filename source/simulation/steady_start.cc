@@ -18,7 +18,7 @@ SteadyStart::SteadyStart(const SteadySettings &settings, Solver &solver, OutputF
   if (saved != nullptr) {
     StateList list;
     list_state(list);
-    restore_state(*saved, list, solver.mesh);
+    restore_state(*saved, list, solver.space);
     steady.refresh();
   }
   if (residual().iterations == 0) {

@@ -34,7 +34,7 @@ GasNorms GasScales::norms(const NodalField &change, const Simd *cell_factors) co
       sums[kind] += xsimd::hadd(select(first_lanes(space.cells_in_batch(b)), squares, Simd(0.)));
     }
   space.mesh().communicator().sum_each(sums);
-  const double n_nodes = static_cast<double>(space.mesh().topology().n_cells()) * space.nodes_per_cell();
+  const double n_nodes = static_cast<double>(space.mesh().n_global_cells()) * space.nodes_per_cell();
   return {std::sqrt(sums[0] / n_nodes), std::sqrt(sums[1] / n_nodes), std::sqrt(sums[2] / n_nodes)};
 }
 

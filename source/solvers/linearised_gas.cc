@@ -76,7 +76,7 @@ void LinearisedGas::multiply(const Simd *input, Simd *output) {
   Simd squares(0.);
   for (std::size_t i = 0, n = n_gas_entries(space); i < n; ++i)
     squares += input[i] * input[i];
-  const double n_nodes = static_cast<double>(space.mesh().topology().n_cells()) * space.nodes_per_cell();
+  const double n_nodes = static_cast<double>(space.mesh().n_global_cells()) * space.nodes_per_cell();
   const double size = std::sqrt(space.mesh().communicator().sum(xsimd::hadd(squares)) / n_nodes);
   if (!std::isnormal(size)) {
     std::fill_n(output, n_gas_entries(space), Simd(size));

@@ -54,7 +54,7 @@ void give_up_stepping(const Mesh &mesh, CellIndex failed_cell, double time, doub
       throw RunError(
           fmt::format("At t = {:.6g} s the density or pressure in {} is not positive, even with a step of "
                       "{:.3g} s. Check the initial and boundary states there, or refine the mesh.",
-                      time, mesh.topology().describe(mesh.id(failed_cell)), step));
+                      time, mesh.describe(failed_cell), step));
   });
   throw RunError(
       fmt::format("At t = {:.6g} s the time step fell to {:.3g} s. Check the states and the particle "

@@ -108,7 +108,7 @@ ProjectionCounts expect_accurate_rescaling(unsigned dim, const std::string &mesh
   ProjectionCounts counts;
   for (const auto &[rescaling, tolerance] : {std::pair{"exact", 1e-13}, {"polynomial", 1e-3}}) {
     ProjectionCase c({dim, mesh, fmt::format("set Rescaling = {}\n", rescaling)});
-    const std::size_t per_cell = 10000 / c.mesh->topology().n_cells() + 1;
+    const std::size_t per_cell = 10000 / c.mesh->n_global_cells() + 1;
     std::array<double, 5> sums{}; // error and count, the same for wall cells, and the signed error
     for (CellIndex cell = 0; cell < c.mesh->n_owned_cells(); ++cell)
       for (const double integral : c.projector.rescaled_integrals(cell, c.random_points(cell, per_cell))) {

@@ -204,7 +204,7 @@ TEST(ProjectionParallel, AUniformCloudGivesAUniformSource) {
   for (const ProjectionInput &input : inputs) {
     constexpr unsigned n = 14;
     ProjectionCase c(input);
-    const auto n_parcels = static_cast<double>(power(n, c.dim) * c.mesh->topology().n_cells());
+    const auto n_parcels = static_cast<double>(power(n, c.dim) * c.mesh->n_global_cells());
     for (CellIndex cell = 0; cell < c.mesh->n_owned_cells(); ++cell)
       for (unsigned i = 0; i < power(n, c.dim); ++i) {
         Vector3 reference{};
@@ -217,7 +217,7 @@ TEST(ProjectionParallel, AUniformCloudGivesAUniformSource) {
     c.project();
     EXPECT_LT(c.distance_from([&](CellIndex, unsigned, unsigned i) { return i == c.dim ? 1. : 0.; }), 1e-3)
         << input.mesh;
-    EXPECT_EQ(c.projector.counts().not_rescaled, c.mesh->topology().n_cells());
+    EXPECT_EQ(c.projector.counts().not_rescaled, c.mesh->n_global_cells());
   }
 }
 

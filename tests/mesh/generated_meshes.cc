@@ -61,7 +61,7 @@ TEST(ParallelBox, IsPeriodicWithOneOrTwoCellsAcross) {
 TEST(Box, ALargeOneHasFewCoarseCells) {
   const auto mesh =
       make_mesh(2, "set Cells = 200, 100\nset Upper corner = 2, 1\nset Periodic = bottom : top");
-  EXPECT_EQ(mesh->topology().n_cells(), 20000);
+  EXPECT_EQ(mesh->n_global_cells(), 20000);
   EXPECT_EQ(mesh->coarse().cell_faces.size(), 1250);
   for (CellIndex cell = 0; cell < mesh->n_owned_cells(); ++cell)
     ASSERT_TRUE(mesh->geometry(cell).is_affine() && std::abs(mesh->geometry(cell).volume() - 1e-4) < 1e-16);

@@ -157,7 +157,7 @@ TEST(GmshImport, SplitsACurvedTetrahedronExactly) {
       make_mesh(3, settings_for_text(msh_text("1 0 0 0\n2 1.4 0 0\n3 0 1 0\n4 0 0 1\n5 0.6 0 0\n6 0.6 0.5 0\n"
                                               "7 0 0.5 0\n8 0 0 0.5\n9 0 0.5 0.5\n10 0.6 0 0.5\n",
                                               "1 11 2 0 1 1 2 3 4 5 6 7 8 9 10\n")));
-  EXPECT_EQ(mesh->topology().n_cells(), 4);
+  EXPECT_EQ(mesh->n_global_cells(), 4);
   EXPECT_NEAR(mesh->volume(), 0.2, 1e-14);
 }
 

@@ -12,12 +12,12 @@ std::set<unsigned> expect_faces_match(const internal::Mesh &mesh) {
   using namespace internal;
   const Topology &topology = mesh.topology();
   std::vector<CellGeometry> geometries;
-  for (CellId cell = 0; cell < topology.n_cells(); ++cell)
+  for (CellId cell = 0; cell < topology.n_base_cells(); ++cell)
     geometries.push_back(topology.geometry(cell));
 
   std::set<unsigned> orientations;
   double largest_gap = 0, extent = 0;
-  for (CellId cell = 0; cell < topology.n_cells(); ++cell)
+  for (CellId cell = 0; cell < topology.n_base_cells(); ++cell)
     for (unsigned f = 0; f < n_faces(mesh.dim()); ++f) {
       const auto [neighbour, link] = topology.face(cell, f);
       if (link.at_boundary())
@@ -50,7 +50,7 @@ unsigned count_disagreeing_faces(const internal::Mesh &mesh) {
 std::vector<internal::Vector3> boundary_face_centres(const internal::Mesh &mesh, const std::string &name) {
   using namespace internal;
   std::vector<Vector3> centres;
-  for (CellId cell = 0; cell < mesh.topology().n_cells(); ++cell)
+  for (CellId cell = 0; cell < mesh.n_global_cells(); ++cell)
     for (unsigned f = 0; f < n_faces(mesh.dim()); ++f) {
       const Face face = mesh.topology().face(cell, f).face;
       if (face.at_boundary() && mesh.coarse().boundary_names.at(face.boundary) == name)

@@ -78,7 +78,7 @@ std::vector<MeshWithImages> meshes_with_images() {
 /// Entry cell * n_vertices + vertex.
 std::vector<Vector3> all_cell_vertices(const Mesh &mesh) {
   std::vector<Vector3> vertices;
-  for (CellId cell = 0; cell < mesh.topology().n_cells(); ++cell)
+  for (CellId cell = 0; cell < mesh.n_global_cells(); ++cell)
     for (unsigned v = 0; v < n_vertices(mesh.dim()); ++v)
       vertices.push_back(mesh.topology().geometry(cell).position(reference_vertex(mesh.dim(), v)));
   return vertices;
@@ -122,15 +122,15 @@ TEST(VertexStars, EqualASearchOfAllVertices) {
 TEST(ParallelPartition, EachCellHasOneOwnerAndTheHaloIsAllThatTouches) {
   const Communicator ranks;
   for (const auto &[mesh, images] : meshes_with_images()) {
-    std::vector<CellId> owned = ranks.all_gather(mesh->forest().owned_cells());
+    std::vector<CellId> owned = ranks.all_gather(mesh->forest().leaves().owned);
     std::sort(owned.begin(), owned.end());
-    EXPECT_EQ(owned.size(), mesh->topology().n_cells());
+    EXPECT_EQ(owned.size(), mesh->n_global_cells());
     EXPECT_EQ(std::adjacent_find(owned.begin(), owned.end()), owned.end());
 
     const unsigned n = n_vertices(mesh->dim());
     const std::vector<Vector3> vertices = all_cell_vertices(*mesh);
     std::set<CellId> touching, held;
-    for (const CellId id : mesh->forest().owned_cells())
+    for (const CellId id : mesh->forest().leaves().owned)
       for (unsigned v = 0; v < n; ++v)
         for (const std::size_t other : vertices_at(vertices[id * n + v], vertices, images))
           touching.insert(other / n);

@@ -38,7 +38,7 @@ void add_billiard_balls(TrackingCase &flights, unsigned n_parcels) {
     Vector3 reference{};
     for (unsigned axis = 0; axis < dim; ++axis)
       reference[axis] = n % 3 == 0 ? random.uniform(-1, 1) : std::clamp(random.uniform(-3, 3), -1., 1.);
-    const Vector3 position = topology.geometry(random.bits() % topology.n_cells()).position(reference);
+    const Vector3 position = topology.geometry(random.bits() % topology.n_base_cells()).position(reference);
     Vector3 velocity = random_direction(random, dim);
     while (norm(cross(position, velocity)) > 0.98)
       velocity = random_direction(random, dim);

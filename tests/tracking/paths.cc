@@ -300,7 +300,7 @@ TEST(LocationParallel, ExactlyOneRankClaimsEachPoint) {
       } else { // mostly on faces, edges and vertices
         for (unsigned axis = 0; axis < channel.dim; ++axis)
           reference[axis] = std::clamp(random.uniform(-2, 2), -1., 1.);
-        point = mesh->topology().geometry(random.bits() % mesh->topology().n_cells()).position(reference);
+        point = mesh->topology().geometry(random.bits() % mesh->n_global_cells()).position(reference);
       }
       const auto location = locator.locate(point);
       claims.push_back(location ? 1 : 0);

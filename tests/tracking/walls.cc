@@ -336,7 +336,7 @@ TEST(ContactParallel, AnyWallAndForceLosesNoParcelAndCreatesNoEnergy) {
         };
         std::vector<double> energies;
         for (unsigned n = 0; n < 16; ++n) {
-          const Vector3 position = topology.geometry(random.bits() % topology.n_cells())
+          const Vector3 position = topology.geometry(random.bits() % topology.n_base_cells())
                                        .position(clamp_to_cell(2. * random_direction(random, dim)));
           const Vector3 velocity = (n % 2) * random_direction(random, dim);
           flights.add(position, velocity);

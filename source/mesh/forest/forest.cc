@@ -1,119 +1,171 @@
 #include <khamsin/internal/mesh/forest/forest.h>
 
-#include <khamsin/internal/mesh/sources/edge_directions.h>
+#include <khamsin/internal/mesh/forest/active_cells.h>
+#include <khamsin/internal/mesh/forest/cell_routing.h>
+#include <khamsin/internal/mesh/forest/cell_table.h>
+#include <khamsin/internal/mesh/forest/coarse_triangulation.h>
 
 #include <deal.II/distributed/tria.h>
-#include <deal.II/grid/tria_description.h>
 
 #include <algorithm>
 #include <numeric>
 
 namespace khamsin::internal {
-namespace {
 
-template <int dim>
-using Distributed = dealii::parallel::distributed::Triangulation<dim>;
+/// What needs the dimension at compile time.
+class Forest::Trees {
+public:
+  virtual ~Trees() = default;
+  virtual void adapt(const std::vector<LevelChange> &changes,
+                     const std::function<unsigned(CellId)> &weight) = 0;
+  virtual Leaves leaves() const = 0;
 
-template <int dim>
-void create_coarse_cells(const CoarseMesh &coarse, dealii::Triangulation<dim> &triangulation) {
-  const StraightCells straight = cut_where_edges_disagree(coarse);
-  std::vector<dealii::Point<dim>> vertices(straight.vertices.size());
-  for (std::size_t v = 0; v < vertices.size(); ++v)
-    for (unsigned axis = 0; axis < dim; ++axis)
-      vertices[v][axis] = straight.vertices[v][axis];
-  std::vector<dealii::CellData<dim>> cells(straight.cell_vertices.size());
-  for (std::size_t c = 0; c < cells.size(); ++c)
-    std::copy_n(straight.cell_vertices[c].begin(), n_vertices(dim), cells[c].vertices.begin());
-  triangulation.create_triangulation(vertices, cells, {});
-
-  for (const auto &cell : triangulation.active_cell_iterators())
-    for (const unsigned f : cell->face_indices())
-      if (cell->at_boundary(f)) {
-        const Face &face = coarse.cell_faces[cell->index()][f];
-        cell->face(f)->set_boundary_id(face.at_boundary() ? face.boundary : coarse.boundary_names.size());
-      }
-}
-
-} // namespace
-
-struct Forest::Trees {
-  Trees(const CoarseMesh &coarse, const Communicator &communicator) {
-    if (!coarse.owners.empty())
-      adopt_owners(coarse.owners, communicator.size());
-    else if (coarse.dim == 2)
-      build<2>(coarse, communicator);
-    else
-      build<3>(coarse, communicator);
-    std::partial_sum(rank_ends.begin(), rank_ends.end(), rank_ends.begin());
-    tree_of_coarse_cell.resize(coarse_cell_of_tree.size());
-    for (CellIndex tree = 0; tree < coarse_cell_of_tree.size(); ++tree)
-      tree_of_coarse_cell[coarse_cell_of_tree[tree]] = tree;
-  }
-
-  template <int dim>
-  void build(const CoarseMesh &coarse, const Communicator &communicator) {
-    auto &forest = std::get<dim - 2>(triangulations);
-    forest = std::make_unique<Distributed<dim>>(communicator.handle());
-    create_coarse_cells<dim>(coarse, *forest);
-    forest->refine_global(coarse.refinements);
-    const auto &order = forest->get_p4est_tree_to_coarse_cell_permutation();
-    coarse_cell_of_tree.assign(order.begin(), order.end());
-    rank_ends = communicator.all_gather(std::vector<std::uint64_t>{forest->n_locally_owned_active_cells()});
-  }
-
-  /// Makes no triangulation.
-  void adopt_owners(const std::vector<int> &owners, int n_ranks) {
-    coarse_cell_of_tree.resize(owners.size());
-    std::iota(coarse_cell_of_tree.begin(), coarse_cell_of_tree.end(), 0);
-    std::stable_sort(coarse_cell_of_tree.begin(), coarse_cell_of_tree.end(),
-                     [&owners](CellIndex a, CellIndex b) { return owners[a] < owners[b]; });
-    rank_ends.assign(n_ranks, 0);
-    for (const int rank : owners)
-      ++rank_ends[rank];
-  }
-
-  std::tuple<std::unique_ptr<Distributed<2>>, std::unique_ptr<Distributed<3>>> triangulations;
-  std::vector<CellIndex> coarse_cell_of_tree;
-  std::vector<CellIndex> tree_of_coarse_cell;
-  std::vector<std::uint64_t> rank_ends; ///< along the curve, in the triangulation
+  std::string obstacle;
+  std::vector<CellIndex> order; ///< the coarse cells along the curve
 };
 
-Forest::Forest(const Topology &topology, const Communicator &communicator, std::vector<CurvePiece> division,
-               std::shared_ptr<const Trees> earlier)
-    : topology(topology),
-      shared_trees(earlier ? std::move(earlier)
-                           : std::make_shared<const Trees>(topology.coarse(), communicator)),
-      pieces(std::move(division)) {
-  if (pieces.empty())
-    for (int rank = 0; rank < communicator.size(); ++rank)
-      pieces.push_back({shared_trees->rank_ends[rank], rank});
-  const CellId cells_per_tree = topology.first_child(1);
-  for (std::size_t piece = 0; piece < pieces.size(); ++piece)
-    if (pieces[piece].owner == communicator.rank())
-      for (std::uint64_t at = piece == 0 ? 0 : pieces[piece - 1].end; at < pieces[piece].end; ++at)
-        owned.push_back(topology.first_child(shared_trees->coarse_cell_of_tree[at / cells_per_tree]) +
-                        at % cells_per_tree);
+template <int dim>
+class Forest::TreesIn final : public Forest::Trees {
+public:
+  TreesIn(const Topology &topology, const Communicator &ranks)
+      : triangulation(ranks.handle()), topology(topology), is_divided(ranks.size() > 1) {
+    obstacle = create_coarse_triangulation<dim>(topology.coarse(), triangulation);
+    triangulation.refine_global(topology.coarse().refinements);
+    const auto &permutation = triangulation.get_p4est_tree_to_coarse_cell_permutation();
+    order.assign(permutation.begin(), permutation.end());
+  }
+
+  void adapt(const std::vector<LevelChange> &changes,
+             const std::function<unsigned(CellId)> &weight) override {
+    boost::signals2::scoped_connection weighing;
+    if (weight && is_divided)
+      weighing = triangulation.signals.weight.connect([&](const auto &cell, auto status) {
+        const CellId id = id_of_cell(cell, topology);
+        const bool is_split = cell->is_active() && status != dealii::Triangulation<dim>::CELL_PERSIST;
+        return weight(is_split ? child_of(id, 0, dim) : id);
+      });
+    if (changes.empty()) {
+      triangulation.repartition();
+      return;
+    }
+    auto change = changes.begin();
+    visit_active_cells(triangulation, topology, order, [&change](const auto &cell, CellId) {
+      if (!cell->is_locally_owned())
+        return;
+      if (*change == LevelChange::refine)
+        cell->set_refine_flag();
+      if (*change++ == LevelChange::coarsen)
+        cell->set_coarsen_flag();
+    });
+    triangulation.execute_coarsening_and_refinement();
+  }
+
+  Leaves leaves() const override { return read_leaves<dim>(triangulation, topology, order); }
+
+  dealii::parallel::distributed::Triangulation<dim> triangulation;
+
+private:
+  const Topology &topology;
+  bool is_divided;
+};
+
+Forest::Forest(const Topology &topology, const Communicator &communicator)
+    : topology(topology), ranks(communicator) {
+  if (topology.coarse().dim == 2)
+    trees = std::make_unique<TreesIn<2>>(topology, ranks);
+  else
+    trees = std::make_unique<TreesIn<3>>(topology, ranks);
+  tree_of_coarse_cell.resize(trees->order.size());
+  for (CellIndex tree = 0; tree < trees->order.size(); ++tree)
+    tree_of_coarse_cell[trees->order[tree]] = tree;
+  read_trees();
+}
+
+Forest::~Forest() = default;
+
+const std::string &Forest::obstacle_to_adaptation() const {
+  return trees->obstacle;
+}
+
+void Forest::read_trees() {
+  known = trees->leaves();
+  const CellId nothing = ~CellId{0};
+  const std::vector<CellId> firsts =
+      ranks.all_gather(std::vector<CellId>{known.owned.empty() ? nothing : known.owned.front()});
+  rank_starts.assign(firsts.size() + 1, {nothing, 0});
+  for (std::size_t rank = firsts.size(); rank-- > 0;)
+    rank_starts[rank] = firsts[rank] == nothing ? rank_starts[rank + 1] : curve_point(firsts[rank]);
+  if (!trees->obstacle.empty() && ranks.size() > 1)
+    add_halo_across_cuts(known, topology, ranks.rank(), [this](CellId cell) { return owner(cell); });
+}
+
+void Forest::adapt(std::vector<LevelChange> changes, const std::function<unsigned(CellId)> &weight) {
+  if (ranks.any(std::ranges::any_of(changes, [](LevelChange change) { return change != LevelChange::keep; })))
+    changes.resize(known.owned.size() + 1, LevelChange::keep); // not empty on a rank without cells either
+  else
+    changes.clear();
+  trees->adapt(changes, weight);
+  read_trees();
+}
+
+void Forest::grow(const std::vector<CellId> &cells) {
+  const unsigned dim = topology.coarse().dim;
+  std::vector<CellId> missing = cells;
+  for (unsigned level = 0;; ++level) {
+    std::erase_if(missing, [level](CellId cell) { return level_of(cell) <= level; });
+    if (!ranks.any(!missing.empty()))
+      return;
+    std::vector<CellId> ancestors;
+    for (const CellId cell : missing)
+      if (const CellId ancestor = ancestor_of(cell, level, dim);
+          ancestors.empty() || ancestors.back() != ancestor)
+        ancestors.push_back(ancestor);
+    const CellTable table(known.owned);
+    const CellRouting routing(
+        ranks, ancestors, [this](CellId cell) { return owner(cell); },
+        [&table](CellId cell) { return table.find(cell); }, known.owned.size());
+    std::vector<LevelChange> changes(known.owned.size(), LevelChange::keep);
+    for (const CellIndex cell : routing.cells())
+      changes[cell] = LevelChange::refine;
+    adapt(std::move(changes), {});
+  }
+}
+
+// p4est cuts the curve where the running sum of weights reaches a rank's share. So the last cell of each rank
+// gets all of that share.
+void Forest::divide(const std::vector<std::uint64_t> &n_cells) {
+  const std::uint64_t first = ranks.sum_before(known.owned.size());
+  if (!ranks.any(known.owned.size() != n_cells[ranks.rank()]))
+    return;
+  std::vector<CellId> last_cells;
+  std::uint64_t end = 0;
+  for (const std::uint64_t count : n_cells)
+    if (end += count; end > first && end <= first + known.owned.size())
+      last_cells.push_back(known.owned[end - 1 - first]);
+  adapt({},
+        [&last_cells](CellId cell) { return static_cast<unsigned>(std::ranges::count(last_cells, cell)); });
 }
 
 std::uint64_t Forest::place(CellId cell) const {
   const CellIndex parent = topology.coarse_cell(cell);
-  return topology.first_child(shared_trees->tree_of_coarse_cell[parent]) + cell -
+  return topology.first_child(tree_of_coarse_cell[parent]) + base_of(cell, topology.coarse().dim) -
          topology.first_child(parent);
 }
 
-int Forest::owner(CellId cell) const {
-  const auto ends_before = [at = place(cell)](const CurvePiece &piece) { return piece.end <= at; };
-  return std::partition_point(pieces.begin(), pieces.end(), ends_before)->owner;
+Forest::CurvePoint Forest::curve_point(CellId cell) const {
+  const unsigned dim = topology.coarse().dim, bits = dim * level_of(cell);
+  return {place(cell), (cell & ((CellId{1} << bits) - 1)) << (dim * highest_level - bits)};
 }
 
-int Forest::owner_in_triangulation(CellId cell) const {
-  const std::vector<std::uint64_t> &ends = shared_trees->rank_ends;
-  return static_cast<int>(std::upper_bound(ends.begin(), ends.end(), place(cell)) - ends.begin());
+int Forest::owner(CellId cell) const {
+  if (ranks.size() == 1)
+    return 0;
+  return static_cast<int>(std::ranges::upper_bound(rank_starts, curve_point(cell)) - rank_starts.begin()) - 1;
 }
 
 template <int dim>
 const dealii::Triangulation<dim, dim> &Forest::triangulation() const {
-  return *std::get<dim - 2>(shared_trees->triangulations);
+  return dynamic_cast<const TreesIn<dim> &>(*trees).triangulation;
 }
 
 template const dealii::Triangulation<2, 2> &Forest::triangulation<2>() const;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <map>
+#include <utility>
 
 namespace khamsin::internal {
 namespace {
@@ -64,16 +65,74 @@ CellGeometry::CellGeometry(unsigned dim, unsigned order, const std::vector<Vecto
   monomials = apply_along_all(tables_of_order(polynomial_order).to_monomial, dim, offsets);
   centre_point = anchor + monomials.front();
   monomials.front() = {};
+  take_linear_part();
   std::vector<Vector3> linear_part(monomials.size(), Vector3{});
-  for (unsigned axis = 0; axis < dim; ++axis) {
-    const unsigned term = power(polynomial_order + 1, axis);
-    linear_part[term] = monomials[term];
-    for (unsigned i = 0; i < dim; ++i)
-      centre_jacobian[i][axis] = monomials[term][i];
-  }
-  inverse_centre_jacobian = inverse(centre_jacobian);
+  for (unsigned axis = 0; axis < dim; ++axis)
+    linear_part[power(polynomial_order + 1, axis)] = centre_jacobian.column(axis);
   if (polynomial_order == 1 && std::equal(monomials.begin(), monomials.end(), linear_part.begin(), is_close))
     monomials = std::vector<Vector3>();
+}
+
+void CellGeometry::take_linear_part() {
+  for (unsigned axis = 0; axis < dim; ++axis)
+    for (unsigned i = 0; i < dim; ++i)
+      centre_jacobian[i][axis] = monomials[power(polynomial_order + 1, axis)][i];
+  inverse_centre_jacobian = inverse(centre_jacobian);
+}
+
+CellGeometry CellGeometry::part(const Vector3 &middle, double half_width) const {
+  CellGeometry result = *this;
+  if (is_affine()) {
+    result.centre_point += centre_jacobian * middle;
+    for (unsigned axis = 0; axis < dim; ++axis)
+      for (unsigned i = 0; i < dim; ++i)
+        result.centre_jacobian[i][axis] *= half_width;
+    result.inverse_centre_jacobian = inverse(result.centre_jacobian);
+    return result;
+  }
+  const unsigned n = polynomial_order + 1;
+  for (unsigned axis = 0; axis < dim; ++axis) {
+    Table substitution(n, n); // column k holds the coefficients of (middle + half_width x)^k
+    substitution(0, 0) = 1;
+    for (unsigned k = 1; k < n; ++k)
+      for (unsigned j = 0; j <= k; ++j)
+        substitution(j, k) =
+            middle[axis] * substitution(j, k - 1) + (j > 0 ? half_width * substitution(j - 1, k - 1) : 0.);
+    result.monomials = apply_along(substitution, power(n, axis), result.monomials);
+  }
+  result.centre_point += std::exchange(result.monomials.front(), {});
+  result.take_linear_part();
+  return result;
+}
+
+void CellGeometry::pack(std::vector<double> &numbers) const {
+  const auto append = [&numbers](const Vector3 &v) { numbers.insert(numbers.end(), {v[0], v[1], v[2]}); };
+  append({1. * dim, 1. * polynomial_order, static_cast<double>(monomials.size())});
+  append(centre_point);
+  for (unsigned i = 0; i < 3; ++i) {
+    append(centre_jacobian[i]);
+    append(inverse_centre_jacobian[i]);
+  }
+  std::ranges::for_each(monomials, append);
+}
+
+CellGeometry CellGeometry::unpack(const double *&numbers) {
+  const auto next = [&numbers] {
+    const double *first = std::exchange(numbers, numbers + 3);
+    return Vector3{first[0], first[1], first[2]};
+  };
+  CellGeometry result;
+  const Vector3 sizes = next();
+  result.dim = static_cast<unsigned>(sizes[0]);
+  result.polynomial_order = static_cast<unsigned>(sizes[1]);
+  result.centre_point = next();
+  for (unsigned i = 0; i < 3; ++i) {
+    result.centre_jacobian[i] = next();
+    result.inverse_centre_jacobian[i] = next();
+  }
+  result.monomials.resize(static_cast<std::size_t>(sizes[2]));
+  std::ranges::generate(result.monomials, next);
+  return result;
 }
 
 std::vector<Vector3> CellGeometry::offsets_on_grid(std::span<const double> points) const {

@@ -111,11 +111,11 @@ bool is_inverted(const CellGeometry &geometry, unsigned dim) {
 void check_not_inverted(const Topology &topology, CellId cell, const CellGeometry &geometry) {
   const CoarseMesh &coarse = topology.coarse();
   if (is_inverted(geometry, coarse.dim))
-    coarse.origin.fail(
-        fmt::format("The mesh is inverted or degenerate in {}. {}", topology.describe(cell),
-                    coarse.element_numbers.empty()
-                        ? "Use more cells, or curve or perturb them less."
-                        : "Refine it there; for curved elements, try Gmsh's Mesh.HighOrderOptimize."));
+    coarse.origin.fail(fmt::format(
+        "The mesh is inverted or degenerate in {}. {}", topology.describe(cell, geometry.centre()),
+        coarse.element_numbers.empty()
+            ? "Use more cells, or curve or perturb them less."
+            : "Refine it there; for curved elements, try Gmsh's Mesh.HighOrderOptimize."));
 }
 
 } // namespace khamsin::internal

@@ -43,7 +43,7 @@ void SteadySolver::take_step() {
     };
     mesh.communicator().collectively([&] {
       if (const CellIndex cell = stepper->failed_cell(); cell != no_cell)
-        give_up(" in " + mesh.topology().describe(mesh.id(cell)));
+        give_up(" in " + mesh.describe(cell));
     });
     give_up("");
   }

@@ -7,10 +7,10 @@
 
 namespace khamsin::internal {
 
-enum class Phase : unsigned { setup, fluid, particles, coupling, collisions, output };
+enum class Phase : unsigned { setup, fluid, particles, coupling, collisions, output, adaptation };
 
-inline constexpr std::array<std::string_view, 6> phase_names{"setup",    "fluid",      "particles",
-                                                             "coupling", "collisions", "output"};
+inline constexpr std::array<std::string_view, 7> phase_names{"setup",      "fluid",  "particles", "coupling",
+                                                             "collisions", "output", "adaptation"};
 
 /// Wall time in seconds.
 struct Timings {

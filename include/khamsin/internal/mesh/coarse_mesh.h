@@ -23,9 +23,9 @@ enum class Beyond : std::uint8_t { same, coarser, finer, unknown };
 struct Face {
   /// Set across periodic faces too, where it may be the cell itself. Of finer cells, the first.
   CellIndex neighbour = no_cell;
-  std::uint16_t boundary = 0;    ///< into boundary_names, if at_boundary()
+  std::uint16_t boundary = 0; ///< into boundary_names, if at_boundary()
   std::uint16_t transform =
-      0; ///< into transforms; takes this cell's points to the neighbour's. 0 unless periodic
+      0;               ///< into transforms; takes this cell's points to the neighbour's. 0 unless periodic
   FacePairing pairing; ///< as if the neighbour were of the same level
   bool is_thin_wall = false; ///< a boundary face with fluid right behind it
   Beyond beyond = Beyond::same;
@@ -41,10 +41,10 @@ struct FileGroups;
 /// The unrefined, conforming mesh, the same on every rank. Cells are right-handed; in 2D they lie in z = 0.
 struct CoarseMesh {
   unsigned dim = 2;
-  unsigned order = 1; ///< of the polynomials that represent `position` in each base cell
+  unsigned order = 1;       ///< of the polynomials that represent `position` in each base cell
   unsigned refinements = 0; ///< which make the base mesh
   bool will_adapt = false;  ///< if not, the forest may spare itself the joining of very many periodic faces
-  double depth = 1; ///< of the slab that a 2D run stands for; 1 in 3D
+  double depth = 1;         ///< of the slab that a 2D run stands for; 1 in 3D
   Origin origin;
 
   std::vector<Vector3> vertices; ///< all in use

@@ -5,6 +5,8 @@
 
 namespace khamsin::internal {
 
+struct ForeignCells;
+
 struct Location {
   CellIndex cell;
   Vector3 reference;
@@ -26,16 +28,18 @@ class Mesh {
 public:
   /// The base mesh, in equal numbers of cells. All constructors are collective.
   Mesh(CoarseMesh coarse, const Communicator &communicator);
-  /// The mesh whose cells are `saved` of all ranks together. See Forest::grow.
-  Mesh(CoarseMesh coarse, const Communicator &communicator, const std::vector<CellId> &saved, bool keeps_ranks);
+  /// The mesh whose cells are `saved` of all ranks together. See Forest for the last, which may be empty.
+  Mesh(CoarseMesh coarse, const Communicator &communicator, const std::vector<CellId> &saved,
+       const std::vector<std::uint64_t> &n_cells_by_rank);
   /// `earlier` with its owned cells changed by one level, and divided by their `work`, each if not empty. A
-  /// family is coarsened if all of it asks to be and no finer cell touches it. Children inherit `work_per_cell`
-  /// and share the rest of `work`. This takes the forest over, but the arrays of `earlier` stay valid.
+  /// family is coarsened if all of it asks to be and no finer cell touches it. Children inherit
+  /// `work_per_cell` and share the rest of `work`. This takes the forest over, but the arrays of `earlier`
+  /// stay valid.
   Mesh(const Mesh &earlier, std::vector<LevelChange> changes, const std::vector<double> &work = {},
        double work_per_cell = 1);
-  /// Of another program's triangulation, with the geometry of the owned cells. It has no forest.
+  /// Of another program's triangulation. It has no forest.
   Mesh(std::shared_ptr<const Topology> topology, const Communicator &communicator, const Leaves &leaves,
-       std::vector<CellGeometry> owned_geometries);
+       const ForeignCells &cells);
   Mesh(const Mesh &) = delete;
   Mesh &operator=(const Mesh &) = delete;
 
@@ -79,21 +83,24 @@ public:
   /// In the halo, a face may lead to Beyond::unknown.
   const Face &face(CellIndex cell, unsigned face) const { return faces[cell * faces_per_cell + face]; }
   const Isometry &transform(const Face &face) const { return coarse().transforms[face.transform]; }
-  /// None at a boundary. Finer cells come in the order of the face's subfaces; beyond the face of a halo cell,
-  /// some of them may be `unknown_cell`.
+  /// None at a boundary. Finer cells come in the order of the face's subfaces; beyond the face of a halo
+  /// cell, some of them may be `unknown_cell`.
   std::span<const CellIndex> neighbours(CellIndex cell, unsigned face) const;
-  /// The same point in the cell beyond a face that is no boundary. The cell may be `unknown_cell` if `cell` is
-  /// in the halo.
+  /// The same point in the cell beyond a face that is no boundary. The cell may be `unknown_cell` if `cell`
+  /// is in the halo.
   Location across(CellIndex cell, unsigned face, const Vector3 &reference) const;
 
-  /// Replaces `star` with the cells around a vertex of an owned cell, `cell` itself first. A cell appears once
-  /// for each of its periodic images that touches the vertex.
+  /// Replaces `star` with the cells around a vertex of an owned cell, `cell` itself first. A cell appears
+  /// once for each of its periodic images that touches the vertex.
   void vertex_star(CellIndex cell, unsigned vertex, std::vector<TouchingCell> &star) const;
 
 private:
   void take_cells(const Leaves &leaves);
   void take_forest(const Mesh *earlier);
   void find_mirrors();
+  /// From the owners of the halo.
+  void receive_geometries();
+  void link_faces();
   void link_face(CellIndex cell, unsigned face);
   void finish();
 

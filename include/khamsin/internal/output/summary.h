@@ -50,6 +50,8 @@ struct RunSummary {
   Timings seconds;
   std::optional<std::pair<double, std::uint64_t>> resumed_at; ///< the time and the steps
   std::uint64_t repartitions = 0;
+  std::uint64_t adaptations = 0;
+  std::uint64_t most_cells = 0;
   std::vector<RankLoad> loads; ///< on the root only
 };
 

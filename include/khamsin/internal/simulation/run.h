@@ -20,7 +20,7 @@ class Run {
 public:
   Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks);
 
-  /// A repartition replaces it.
+  /// A change of mesh replaces it.
   const Solver &solver() const { return *modules; }
   std::string description() const;
   void run();
@@ -28,8 +28,8 @@ public:
 private:
   void read_case(const std::filesystem::path &case_file);
   void set_up_from_start_or_checkpoint();
-  /// From the initial state if `saved` is null. It serves start, restart and repartition.
-  void set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved);
+  /// From the initial state if `saved` is null. It serves start, restart and change of mesh.
+  void set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas = false);
   /// Divided for the parcels that are to come, so that no rank has to take a whole cloud.
   std::unique_ptr<const Mesh> first_mesh(CoarseMesh coarse);
   void open_folder();
@@ -40,6 +40,9 @@ private:
   bool checkpoint_if_due(SteadyStart *search);
 
   void balance_load();
+  /// By owned cell. With `from_initial_state`, the gas is not transferred but sampled anew.
+  void change_mesh(std::vector<LevelChange> changes, bool from_initial_state = false);
+  void rebuild(std::vector<LevelChange> changes, const CellWork &work, bool from_initial_state);
   void take_step(double target);
   void write_output();
   /// If `work` loses the solution, writes the last good state before the error is passed on.
@@ -80,6 +83,7 @@ private:
   std::optional<Clock> resumed_clock;
   Resumption resumption;
   LoadBalancer balancer;
+  std::uint64_t most_cells = 0, n_adaptations = 0;
   std::unique_ptr<Solver> modules;
   std::unique_ptr<ValidityWatch> watch;
   BoundaryWatch boundary_watch;

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/coupling/known_rescaling.h>
-#include <khamsin/internal/mesh/mesh.h>
+#include <khamsin/internal/dg/dg_space.h>
 #include <khamsin/internal/output/saved_state.h>
 #include <khamsin/internal/state/state_list.h>
 
@@ -12,14 +11,23 @@ namespace khamsin::internal {
 
 class ParticleStore;
 
+inline constexpr const char *cells_by_rank_name = "ranks/mesh/cells";
+
 /// The datasets read `list`, `mesh` and `parcels` when they are copied out.
 std::vector<Dataset> state_datasets(const StateList &list, const Mesh &mesh, const ParticleStore &parcels);
 
-void add_rescaling_datasets(KnownRescaling rescaling, const Mesh &mesh, std::vector<Dataset> &datasets);
-
 /// The entries that are the same on all ranks.
 void restore_common_state(const SavedState &saved, const StateList &list);
-void restore_state(const SavedState &saved, const StateList &list, const Mesh &mesh);
+enum class RestoredCells { all, unchanged };
+/// Each cell may have been refined or coarsened once since.
+void restore_state(const SavedState &saved, const StateList &list, const DgSpace &space,
+                   RestoredCells wanted = RestoredCells::all);
+
+/// With the saved cells, and with their division if holds_division().
+std::unique_ptr<const Mesh> restore_mesh(const SavedState &saved, CoarseMesh coarse,
+                                         const Communicator &ranks);
+/// Whether it says how to divide the mesh among so many ranks.
+bool holds_division(const SavedState &saved, const Communicator &ranks);
 
 /// Fills an empty store. The parcels of a cell come back in their order.
 void restore_parcels(const SavedState &saved, const Mesh &mesh, ParticleStore &parcels);
@@ -28,9 +36,5 @@ void restore_parcel_columns(const SavedState &saved, const Mesh &mesh, ParticleS
 
 /// By owned cell.
 std::vector<double> saved_parcels_by_cell(const SavedState &saved, const Mesh &mesh);
-
-/// The result points into `coefficients`.
-KnownRescaling restore_rescaling(const SavedState &saved, const Mesh &mesh,
-                                 std::vector<double> &coefficients);
 
 } // namespace khamsin::internal

@@ -17,17 +17,18 @@ public:
   ~Forest();
 
   /// Why the level of its cells cannot vary, as a clause; empty if it can.
-  const std::string &obstacle_to_adaptation() const { return obstacle; }
+  const std::string &obstacle_to_adaptation() const;
 
   /// Changes cells by one level, refines more until touching cells differ by one level at most, and divides
   /// the mesh anew. `weight` is asked for the cells that result, on the rank that held their predecessors.
-  /// `changes` are by owned cell, and may be empty.
-  void adapt(const std::vector<LevelChange> &changes, const std::function<unsigned(CellId)> &weight);
-  /// Makes the base mesh into that whose leaves are `cells` of all ranks together. With `keeps_ranks`, each
-  /// rank gets the cells that it gave, provided that a forest had divided them so.
-  void grow(const std::vector<CellId> &cells, bool keeps_ranks);
+  /// `changes` are by owned cell, and may be empty, as may `weight`.
+  void adapt(std::vector<LevelChange> changes, const std::function<unsigned(CellId)> &weight);
+  /// Makes the base mesh into that whose leaves are `cells` of all ranks together.
+  void grow(const std::vector<CellId> &cells);
+  /// Gives each rank so many cells, provided that a forest had divided them so.
+  void divide(const std::vector<std::uint64_t> &n_cells);
 
-  Leaves leaves() const;
+  const Leaves &leaves() const { return known; }
   /// Of the leaf at the first corner of `cell`, which need not exist itself.
   int owner(CellId cell) const;
   /// Of the cell's base cell, along p4est's space-filling curve.
@@ -50,7 +51,6 @@ private:
   const Topology &topology;
   Communicator ranks;
   std::unique_ptr<Trees> trees;
-  std::string obstacle;
   std::vector<CellIndex> tree_of_coarse_cell;
   Leaves known;
   std::vector<CurvePoint> rank_starts;

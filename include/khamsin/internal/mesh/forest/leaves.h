@@ -15,8 +15,8 @@ struct Leaves {
   std::vector<std::pair<int, CellId>> halo; ///< with their owners, ascending
 };
 
-/// The owned and ghost cells of a triangulation, the owned ones depth first. Its coarse cells must be those of
-/// `topology`, and `tree_order` lists them in the order wanted.
+/// The owned and ghost cells of a triangulation, the owned ones depth first. Its coarse cells must be those
+/// of `topology`, and `tree_order` lists them in the order wanted.
 template <int dim>
 Leaves read_leaves(const dealii::Triangulation<dim, dim> &triangulation, const Topology &topology,
                    const std::vector<CellIndex> &tree_order);

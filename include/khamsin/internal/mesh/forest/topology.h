@@ -19,8 +19,8 @@ struct VertexNeighbour {
   Isometry transform; ///< takes the other cell's points to this one's; not the identity across periodic faces
 };
 
-/// The arithmetic of the trees that grow from the coarse mesh: where a cell of any level would lie, and next to
-/// which. It does not know what cells exist.
+/// The arithmetic of the trees that grow from the coarse mesh: where a cell of any level would lie, and next
+/// to which. It does not know what cells exist.
 class Topology {
 public:
   explicit Topology(CoarseMesh coarse);

@@ -1,8 +1,9 @@
-#include <khamsin/internal/state/cell_routing.h>
+#include <khamsin/internal/mesh/forest/cell_routing.h>
+
+#include <khamsin/errors.h>
 
 #include <algorithm>
 #include <numeric>
-#include <unordered_map>
 #include <utility>
 
 namespace khamsin::internal {
@@ -38,7 +39,8 @@ std::vector<int> offsets_of_counts(const std::vector<int> &counts) {
 } // namespace
 
 CellRouting::CellRouting(const Communicator &ranks, const std::vector<CellId> &row_cells,
-                         const std::function<int(CellId)> &owner, const std::vector<CellId> &own_cells)
+                         const std::function<int(CellId)> &owner,
+                         const std::function<CellIndex(CellId)> &position, std::size_t n_own_cells)
     : ranks(ranks), send_counts(ranks.size(), 0), receive_counts(ranks.size()), n_held(row_cells.size()) {
   std::vector<std::uint32_t> keys(n_held);
   for (std::size_t row = 0; row < n_held; ++row) {
@@ -59,15 +61,25 @@ CellRouting::CellRouting(const Communicator &ranks, const std::vector<CellId> &r
   arrivals.insert(arrivals.begin(), received_rows.begin(), first_of_higher_ranks);
   arrivals.insert(arrivals.end(), first_of_higher_ranks, received_rows.end());
 
-  std::unordered_map<CellId, CellIndex> positions(own_cells.size());
-  for (CellIndex cell = 0; cell < own_cells.size(); ++cell)
-    positions.emplace(own_cells[cell], cell);
   keys.clear();
-  for (const std::uint32_t row : arrivals)
-    keys.push_back(positions.at(row < n_held ? row_cells[row] : received[row - n_held]));
-  const std::vector<std::uint32_t> order = counting_order(keys, own_cells.size());
-  arriving_cells = rows_in_order(keys, order, 1);
-  sources = rows_in_order(arrivals, order, 1);
+  ranks.collectively([&] {
+    CellId last = 0;
+    for (const std::uint32_t row : arrivals) {
+      const CellId cell = row < n_held ? row_cells[row] : received[row - n_held];
+      keys.push_back(!keys.empty() && cell == last ? keys.back() : position(cell));
+      last = cell;
+      if (keys.back() >= n_own_cells)
+        throw RunError("The saved state names a cell that the mesh does not have.");
+    }
+  });
+  sources = std::move(arrivals);
+  regroup(keys, n_own_cells);
+}
+
+void CellRouting::regroup(const std::vector<CellIndex> &positions, std::size_t n_own_cells) {
+  const std::vector<std::uint32_t> order = counting_order(positions, n_own_cells);
+  arriving_cells = rows_in_order(positions, order, 1);
+  sources = rows_in_order(sources, order, 1);
 }
 
 std::vector<std::uint64_t> CellRouting::deliver(const std::vector<std::uint64_t> &rows,

@@ -9,11 +9,16 @@ namespace khamsin::internal {
 /// all pairs of ranks, so it is for restarts and repartitioning, not for steps. Collective.
 class CellRouting {
 public:
-  /// `row_cells` are those of the rows held here, and `own_cells` those for which `owner` gives this rank.
+  /// `row_cells` are those of the rows held here. `position` numbers those for which `owner` gives this rank,
+  /// below `n_own_cells`; if it does not, all ranks throw RunError.
   CellRouting(const Communicator &ranks, const std::vector<CellId> &row_cells,
-              const std::function<int(CellId)> &owner, const std::vector<CellId> &own_cells);
+              const std::function<int(CellId)> &owner, const std::function<CellIndex(CellId)> &position,
+              std::size_t n_own_cells);
 
-  /// For each row that arrives, the position of its cell in `own_cells`. They ascend, and the rows of one
+  /// Gives the arriving rows other positions, and sorts them again.
+  void regroup(const std::vector<CellIndex> &positions, std::size_t n_own_cells);
+
+  /// For each row that arrives, the position of its cell. They ascend, and the rows of one
   /// cell keep the order that they had along the ranks.
   const std::vector<CellIndex> &cells() const { return arriving_cells; }
 
