@@ -4,6 +4,7 @@
 /// All that a plugin needs. Derive a class from one of the interfaces, name it with KHAMSIN_MODEL, compile
 /// any number of such files into a shared library, and list that under `Plugins` in the case.
 
+#include <khamsin/plugin/adaptation.h>
 #include <khamsin/plugin/boundaries.h>
 #include <khamsin/plugin/fields.h>
 #include <khamsin/plugin/impacts.h>

@@ -132,6 +132,8 @@ struct Formula::Parser {
   struct Component {
     std::unique_ptr<mu::Parser> expression; ///< null for a constant
     double constant = 0;
+    std::string text;
+    std::optional<FormulaBounds> bounds{}; ///< made when first needed
   };
 
   void add_component(const std::string &text, const std::vector<std::string> &variables,
@@ -148,24 +150,19 @@ struct Formula::Parser {
       origin.fail(fmt::format("{} is not a finite number.", in_quotes(text)));
     for (const auto &entry : used)
       used_variables.insert(entry.first);
-    if (components.empty()) {
-      first_text = translated;
-      variable_names = variables;
-    }
-    components.push_back({used.empty() ? nullptr : std::move(expression), value});
+    components.push_back({used.empty() ? nullptr : std::move(expression), value, translated});
   }
 
   std::vector<double> arguments; ///< muParser holds pointers to these
   std::vector<Component> components;
   std::set<std::string> used_variables;
-  std::string first_text;
   std::vector<std::string> variable_names;
-  std::optional<FormulaBounds> bounds; ///< made when first needed
 };
 
 Formula::Formula(const std::string &text, Origin origin, const std::vector<std::string> &variables)
     : parser(std::make_shared<Parser>()), source(std::move(origin)) {
   parser->arguments.resize(variables.size());
+  parser->variable_names = variables;
   for (const std::string &component : split_components(text, source)) {
     try {
       parser->add_component(component, variables, source);
@@ -195,20 +192,21 @@ bool Formula::is_constant() const {
 double Formula::evaluate(std::span<const double> arguments, unsigned component) const {
   if (component >= n_components())
     return 0;
-  const auto &[expression, constant] = parser->components[component];
-  if (!expression)
-    return constant;
+  const Parser::Component &chosen = parser->components[component];
+  if (!chosen.expression)
+    return chosen.constant;
   std::copy_n(arguments.begin(), std::min(arguments.size(), parser->arguments.size()),
               parser->arguments.begin());
-  return expression->Eval();
+  return chosen.expression->Eval();
 }
 
-Interval Formula::bounds(std::span<const Interval> arguments) const {
-  if (!parser)
+Interval Formula::bounds(std::span<const Interval> arguments, unsigned component) const {
+  if (component >= n_components())
     return {};
-  if (!parser->bounds)
-    parser->bounds.emplace(parser->first_text, parser->variable_names);
-  return parser->bounds->evaluate(arguments);
+  Parser::Component &chosen = parser->components[component];
+  if (!chosen.bounds)
+    chosen.bounds.emplace(chosen.text, parser->variable_names);
+  return chosen.bounds->evaluate(arguments);
 }
 
 double Formula::scalar(const Vector3 &point, double time) const {

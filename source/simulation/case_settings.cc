@@ -57,6 +57,14 @@ void read_particle_settings(const Section &root, CaseSettings &settings) {
   settings.heat_sources = read_heat_source_settings(root);
 }
 
+MeshSource for_adaptation(MeshSource source) {
+  return [source = std::move(source)](const Communicator &communicator, unsigned fluid_degree) {
+    CoarseMesh mesh = source(communicator, fluid_degree);
+    mesh.will_adapt = true;
+    return mesh;
+  };
+}
+
 } // namespace
 
 CaseSettings read_case_settings(const Section &root, bool is_hosted) {
@@ -83,6 +91,12 @@ CaseSettings read_case_settings(const Section &root, bool is_hosted) {
   for (const Section &boundary : boundaries)
     settings.boundaries.push_back(read_boundary(boundary, has_particles, settings));
   settings.mesh = with_thin_walls(std::move(settings.mesh), settings.boundaries);
+  settings.adaptation = read_adaptation_settings(root.subsection("Mesh")
+                                                     .subsection("Adaptation")
+                                                     .effective_if(!is_hosted, "let Khamsin solve the fluid"),
+                                                 has_particles);
+  if (settings.adaptation.levels > 0)
+    settings.mesh = for_adaptation(std::move(settings.mesh));
 
   settings.time = read_time_settings(root.subsection("Time"));
   if (!is_hosted)

@@ -7,6 +7,7 @@
 #include <khamsin/internal/input/section_parameters.h>
 #include <khamsin/internal/particles/forces/transfer_models.h>
 #include <khamsin/internal/particles/walls/wall_models.h>
+#include <khamsin/plugin/adaptation.h>
 #include <khamsin/plugin/boundaries.h>
 #include <khamsin/plugin/fields.h>
 #include <khamsin/plugin/impacts.h>
@@ -148,6 +149,7 @@ const std::map<std::string, void (*)(const plugin::Offer &)> &plugin_registrars(
       {plugin::ForceModel::kind, register_offer<plugin::ForceModel>},
       {plugin::BoundaryModel::kind, register_offer<plugin::BoundaryModel>},
       {plugin::InjectorModel::kind, register_offer<plugin::InjectorModel>},
+      {plugin::AdaptationModel::kind, register_offer<plugin::AdaptationModel>},
       {plugin::OutputModel::kind, register_offer<plugin::OutputModel>}};
   return registrars;
 }

@@ -31,9 +31,9 @@ public:
 
   /// `arguments` follow the order of the variables. The result may be NaN or infinite.
   double evaluate(std::span<const double> arguments, unsigned component = 0) const;
-  /// Encloses the first component's values while each argument stays in its interval, however narrow the
+  /// Encloses a component's values while each argument stays in its interval, however narrow the
   /// formula's features. The bounds are not tight where a variable appears twice.
-  Interval bounds(std::span<const Interval> arguments) const;
+  Interval bounds(std::span<const Interval> arguments, unsigned component = 0) const;
 
   /// For formulas in x, y, z, t. Components that the formula lacks are zero.
   double scalar(const Vector3 &point, double time = 0) const;

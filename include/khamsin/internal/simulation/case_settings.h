@@ -11,6 +11,7 @@
 #include <khamsin/internal/particles/seeding/cloud.h>
 #include <khamsin/internal/particles/seeding/injector.h>
 #include <khamsin/internal/particles/walls/particle_boundary.h>
+#include <khamsin/internal/simulation/adaptation/adaptation_settings.h>
 #include <khamsin/internal/time/step_control.h>
 
 namespace khamsin::internal {
@@ -29,6 +30,7 @@ struct CaseSettings {
   std::uint64_t seed = 0;
   Vector3 gravity{};
   MeshSource mesh;
+  AdaptationSettings adaptation;
   FluidSettings fluid;
   std::shared_ptr<const InitialState> initial_state;
   Origin initial_state_origin;
