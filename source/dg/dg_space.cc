@@ -1,67 +1,26 @@
 #include <khamsin/internal/dg/dg_space.h>
 
+#include <khamsin/internal/dg/curved_metric.h>
+
 #include <fmt/core.h>
+
+#include <bit>
 
 namespace khamsin::internal {
 namespace {
 
-using Field = std::vector<Vector3>;
-
-/// areas[axis][node], and the Jacobian determinant by node.
-struct CellMetric {
-  std::array<Field, 3> areas;
-  std::vector<double> jacobians;
-};
-
-// In 3D, the invariant curl form (Kopriva 2006, J. Sci. Comput. 26), whose discrete divergence vanishes, so
-// that a uniform flow stays uniform on any mesh.
-CellMetric curved_metric(const Field &x, unsigned dim, const Table &derivative) {
-  const auto along = [&](unsigned axis, const Field &field) {
-    return apply_along(derivative, power(derivative.rows, axis), field);
-  };
-  const std::array<Field, 3> tangents{along(0, x), along(1, x),
-                                      dim == 3 ? along(2, x) : Field(x.size(), {0, 0, 1})};
-
-  CellMetric metric;
-  for (std::size_t node = 0; node < x.size(); ++node)
-    metric.jacobians.push_back(dot(tangents[0][node], cross(tangents[1][node], tangents[2][node])));
-
-  std::array<Field, 3> potentials;
-  for (unsigned axis = 0; axis < 3 && dim == 3; ++axis)
-    for (std::size_t node = 0; node < x.size(); ++node)
-      potentials[axis].push_back(0.5 * cross(x[node], tangents[axis][node]));
-
-  for (unsigned axis = 0; axis < dim; ++axis) {
-    const unsigned next = (axis + 1) % 3, last = (axis + 2) % 3;
-    Field &area = metric.areas[axis];
-    if (dim == 2) {
-      for (std::size_t node = 0; node < x.size(); ++node)
-        area.push_back(cross(tangents[next][node], tangents[last][node]));
-    } else {
-      area = along(next, potentials[last]);
-      const Field subtracted = along(last, potentials[next]);
-      for (std::size_t node = 0; node < x.size(); ++node)
-        area[node] -= subtracted[node];
-    }
-  }
-  return metric;
-}
-
-CellMetric affine_metric(const CellGeometry &geometry, unsigned n_nodes) {
-  const Matrix3 tangents = transpose(geometry.axes());
-  CellMetric metric{{}, std::vector<double>(n_nodes, determinant(tangents))};
-  for (unsigned axis = 0; axis < 3; ++axis)
-    metric.areas[axis].assign(n_nodes, cross(tangents[(axis + 1) % 3], tangents[(axis + 2) % 3]));
-  return metric;
+std::array<CellIndex, simd_width> cells_of_batch(const DgSpace &space, std::size_t batch) {
+  std::array<CellIndex, simd_width> cells{};
+  for (unsigned lane = 0; lane < simd_width; ++lane)
+    cells[lane] = batch * simd_width + (lane < space.cells_in_batch(batch) ? lane : 0);
+  return cells;
 }
 
 } // namespace
 
 DgSpace::DgSpace(const Mesh &mesh, unsigned degree)
-    : cells(mesh), line_rule(gauss_lobatto(degree + 1)),
-      derivative(lagrange_derivatives(line_rule.points, line_rule.points)),
-      n_face_nodes(power(degree + 1, mesh.dim() - 1)), metric_size(mesh.dim() * mesh.dim() + 1),
-      node_weights(power(degree + 1, mesh.dim()), 1.) {
+    : cells(mesh), line_rule(gauss_lobatto(degree + 1)), n_face_nodes(power(degree + 1, mesh.dim() - 1)),
+      metric_size(mesh.dim() * mesh.dim() + 1), node_weights(power(degree + 1, mesh.dim()), 1.) {
   for (unsigned node = 0; node < nodes_per_cell(); ++node)
     for (unsigned axis = 0, rest = node; axis < dim(); ++axis, rest /= nodes_per_line()) {
       const unsigned index = rest % nodes_per_line();
@@ -80,31 +39,44 @@ DgSpace::DgSpace(const Mesh &mesh, unsigned degree)
   }
   metrics.resize(metric_offsets.back());
   mesh.communicator().collectively([&] {
-    for (std::size_t batch = 0; batch < batches; ++batch)
-      add_metric(batch);
+    CurvedMetric curved(mesh, line_rule.points);
+    for (std::size_t batch = 0; batch < batches; ++batch) {
+      if (metric(batch).is_affine())
+        set_affine_metric(batch);
+      else
+        curved.evaluate(cells_of_batch(*this, batch), &metrics[metric_offsets[batch]]);
+      invert_jacobians(batch);
+    }
   });
 }
 
-void DgSpace::add_metric(std::size_t batch) {
-  const unsigned n_nodes = metric(batch).is_affine() ? 1 : nodes_per_cell();
-  for (unsigned lane = 0; lane < simd_width; ++lane) {
-    const CellIndex cell = batch * simd_width + (lane < cells_in_batch(batch) ? lane : 0);
-    const CellGeometry &geometry = cells.geometry(cell);
-    const CellMetric terms =
-        geometry.is_affine() ? affine_metric(geometry, n_nodes)
-                             : curved_metric(geometry.offsets_on_grid(line_rule.points), dim(), derivative);
-    Simd *entry = &metrics[metric_offsets[batch]];
-    for (unsigned node = 0; node < n_nodes; ++node) {
-      if (!(terms.jacobians[node] > 0))
-        cells.coarse().origin.fail(fmt::format("{} is inverted when represented at degree {}. Curve the mesh "
-                                               "less, refine it or raise Fluid/Degree.",
-                                               cells.describe(cell), degree()));
-      for (unsigned axis = 0; axis < dim(); ++axis)
-        for (unsigned i = 0; i < dim(); ++i)
-          lanes(entry++)[lane] = terms.areas[axis][node][i];
-      lanes(entry++)[lane] = 1 / terms.jacobians[node];
-    }
+void DgSpace::set_affine_metric(std::size_t batch) {
+  Matrix3Of<Simd> tangents{};
+  unsigned lane = 0;
+  for (const CellIndex cell : cells_of_batch(*this, batch)) {
+    for (unsigned axis = 0; axis < 3; ++axis)
+      for (unsigned d = 0; d < 3; ++d)
+        lanes(&tangents[axis][d])[lane] = cells.geometry(cell).axes()[d][axis];
+    ++lane;
   }
+  Simd *entry = &metrics[metric_offsets[batch]];
+  for (unsigned axis = 0; axis < dim(); ++axis)
+    entry = std::copy_n(cross(tangents[(axis + 1) % 3], tangents[(axis + 2) % 3]).entries, dim(), entry);
+  *entry = determinant(tangents);
+}
+
+void DgSpace::invert_jacobians(std::size_t batch) {
+  unsigned inverted = 0;
+  for (std::size_t i = metric_offsets[batch] + metric_size - 1; i < metric_offsets[batch + 1];
+       i += metric_size) {
+    inverted |= lane_bits(!(metrics[i] > Simd(0.)));
+    metrics[i] = 1. / metrics[i];
+  }
+  if (inverted != 0)
+    cells.coarse().origin.fail(fmt::format("{} is inverted when represented at degree {}. Curve the mesh "
+                                           "less, refine it or raise Fluid/Degree.",
+                                           cells.describe(batch * simd_width + std::countr_zero(inverted)),
+                                           degree()));
 }
 
 double DgSpace::node_volume(CellIndex cell, unsigned node) const {

@@ -15,40 +15,96 @@ std::vector<std::size_t> message_lengths(const FaceLinks &links, std::size_t val
 
 } // namespace
 
+// A message holds, for each face, its values and then the cell's.
 FaceTraces::FaceTraces(const FaceLinks &links, unsigned n_components,
-                       std::optional<unsigned> first_vector_component)
+                       std::optional<unsigned> first_vector_component, FaceQuantity quantity)
     : links(links), components(n_components), first_vector_component(first_vector_component),
-      ghost_batch_size(links.space().nodes_per_face() * n_components + 1),
-      exchange(links.space().mesh().communicator(), links.ranks(), message_lengths(links, ghost_batch_size)) {
+      n_nodes(links.space().nodes_per_face()), face_size(n_nodes * components),
+      exchange(links.space().mesh().communicator(), links.ranks(), message_lengths(links, face_size + 1)),
+      sides(links.sides_per_mortar() * face_size, Simd(0.)),
+      seen(links.n_mortar_batches() * sides.size(), Simd(0.)),
+      seen_cell_values(links.n_mortar_batches() * links.sides_per_mortar(), Simd(0.)) {
   for (const std::vector<CellFace> &faces : links.shared_faces())
     n_ghost_faces += faces.size();
-  ghost_faces.assign(n_batches_for(n_ghost_faces) * ghost_batch_size, Simd(0.));
+  ghost_cell_values.assign(n_batches_for(n_ghost_faces), Simd(0.));
+  ghost_faces.assign(ghost_cell_values.size() * face_size, Simd(0.));
+  if (!seen.empty())
+    maps.emplace(links.space(), n_components, quantity);
 }
 
-void FaceTraces::start_exchange(const NodalField &new_field, const Simd *new_cell_values) {
-  KHAMSIN_ASSERT(new_field.values_per_batch() == links.space().nodes_per_cell() * components,
+void FaceTraces::read_from(const Simd *values, CellLayout layout, const Simd *own_cell_values) {
+  const DgSpace &space = links.space();
+  cells = values;
+  batch_size =
+      components * (layout == CellLayout::nodes ? space.nodes_per_cell() : n_faces(space.dim()) * n_nodes);
+  node_orders = links.node_orders(layout);
+  cell_values = {own_cell_values, ghost_cell_values.data(), seen_cell_values.data()};
+}
+
+void FaceTraces::start_exchange(const NodalField &field, const Simd *own_cell_values) {
+  KHAMSIN_ASSERT(field.values_per_batch() == links.space().nodes_per_cell() * components,
                  "a field has as many components as the traces that carry it");
-  field = &new_field;
-  cell_values = new_cell_values;
+  read_from(field.batch(0), CellLayout::nodes, own_cell_values);
+  start_exchange();
+}
+
+void FaceTraces::start_exchange() {
   double *message = exchange.outgoing();
   for (const std::vector<CellFace> &faces : links.shared_faces())
     for (const auto &[cell, face] : faces) {
-      const double *values = field->cell(cell);
-      for (const std::size_t node : links.space().face_nodes(face))
-        for (unsigned c = 0; c < components; ++c)
+      const double *values = lanes(cells + cell / simd_width * batch_size) + cell % simd_width;
+      for (const std::size_t node :
+           std::span(node_orders + FaceLinks::node_order(face, {}) * n_nodes, n_nodes))
+        for (std::size_t c = 0; c < components; ++c)
           *message++ = values[(node * components + c) * simd_width];
-      *message++ = cell_values == nullptr ? 0. : lanes(cell_values)[cell];
+      *message++ = cell_values.front() == nullptr ? 0. : lanes(cell_values.front())[cell];
     }
   exchange.start();
+  update_mortars(0, links.n_inner_mortar_batches());
 }
 
 void FaceTraces::finish_exchange() {
   const double *message = exchange.finish();
   for (std::size_t ghost = 0; ghost < n_ghost_faces; ++ghost) {
-    double *values = lanes(&ghost_faces[ghost / simd_width * ghost_batch_size]) + ghost % simd_width;
-    for (std::size_t i = 0; i < ghost_batch_size; ++i)
+    double *values = lanes(&ghost_faces[ghost / simd_width * face_size]) + ghost % simd_width;
+    for (std::size_t i = 0; i < face_size; ++i)
       values[i * simd_width] = *message++;
+    lanes(ghost_cell_values.data())[ghost] = *message++;
   }
+  update_mortars(links.n_inner_mortar_batches(), links.n_mortar_batches());
+}
+
+void FaceTraces::update_mortars(std::size_t first_batch, std::size_t end_batch) {
+  const unsigned n_sides = links.sides_per_mortar();
+  for (std::size_t batch = first_batch; batch < end_batch; ++batch) {
+    for (unsigned side = 0; side < n_sides; ++side)
+      gather_side(batch, side);
+    Simd *result = &seen[batch * sides.size()];
+    if (mortar_rule) {
+      mortar_rule(batch, sides.data(), result);
+    } else if (maps) {
+      maps->to_fine(sides.data(), result + face_size);
+      maps->to_coarse(&sides[face_size], result);
+    }
+    if (cell_values.front() == nullptr)
+      continue;
+    Simd *by_side = &seen_cell_values[batch * n_sides];
+    std::fill_n(by_side + 1, n_sides - 1, gather_cell_values(links.mortar_groups(batch, 0)));
+    by_side[0] = gather_cell_values(links.mortar_groups(batch, 1));
+    for (unsigned side = 2; side < n_sides; ++side)
+      by_side[0] = max(by_side[0], gather_cell_values(links.mortar_groups(batch, side)));
+  }
+}
+
+void FaceTraces::gather_side(std::size_t mortar_batch, unsigned side) {
+  const std::span<const LaneGroup> groups = links.mortar_groups(mortar_batch, side);
+  Simd *trace = &sides[side * face_size];
+  if (components == 4) // the conserved variables in 2D and 3D
+    gather_groups<4>(groups, seen.data(), trace);
+  else if (components == 5)
+    gather_groups<5>(groups, seen.data(), trace);
+  else
+    gather_groups<0>(groups, seen.data(), trace);
 }
 
 void FaceTraces::turn_back(const LaneGroup &group, Simd *vectors) const {

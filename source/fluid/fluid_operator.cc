@@ -20,11 +20,14 @@ public:
   DgOperator(const FaceLinks &links, const FluidSettings &settings,
              const std::vector<FluidBoundary> &conditions, const Vector3 &gravity)
       : links(links), space(links.space()), settings(settings), gravity(gravity),
-        traces(links, n_components, 1), boundaries(space, conditions, settings.gas, gravity),
+        traces(links, n_components, 1), mortars(links, settings),
+        boundaries(space, conditions, settings.gas, gravity),
         boundary_fluxes(space, settings, conditions, boundaries), outlet_damping(settings, conditions),
         completion(space, settings),
-        inviscid_terms(space, settings, traces, boundaries, completion.indicator()),
+        inviscid_terms(links, settings, traces, mortars, boundaries, completion.indicator()),
         rates(space.nodes_per_cell() * n_components) {
+    traces.set_mortar_rule(
+        [this](std::size_t batch, const Simd *sides, Simd *seen) { mortars.evaluate(batch, sides, seen); });
     for (const FluidBoundary &condition : conditions)
       is_solid.push_back(condition.is_solid());
     if (settings.is_viscous)
@@ -221,6 +224,7 @@ private:
   std::vector<bool> is_solid; ///< by boundary
   Vector3 gravity;
   FaceTraces traces;
+  MortarFluxes<dim> mortars;
   BoundaryStates<dim> boundaries;
   BoundaryFluxes<dim> boundary_fluxes;
   OutletDamping outlet_damping;

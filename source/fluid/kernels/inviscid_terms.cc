@@ -7,14 +7,14 @@
 namespace khamsin::internal {
 
 template <unsigned dim>
-InviscidTerms<dim>::InviscidTerms(const DgSpace &space, const FluidSettings &settings,
-                                  const FaceTraces &traces, const BoundaryStates<dim> &boundaries,
-                                  const ShockIndicator &indicator)
-    : space(space), gas(settings.gas), face_flux(settings.face_flux),
-      captures_shocks(settings.shock_capturing == ShockCapturing::subcell), traces(traces),
+InviscidTerms<dim>::InviscidTerms(const FaceLinks &links, const FluidSettings &settings,
+                                  const FaceTraces &traces, const MortarFluxes<dim> &mortars,
+                                  const BoundaryStates<dim> &boundaries, const ShockIndicator &indicator)
+    : links(links), space(links.space()), gas(settings.gas), face_flux(settings.face_flux),
+      captures_shocks(settings.shock_capturing == ShockCapturing::subcell), traces(traces), mortars(mortars),
       boundaries(boundaries), indicator(indicator), volume_terms(space, gas),
       primitives(space.nodes_per_cell()), outer_states(space.nodes_per_face() * n_conserved(dim), Simd(0.)),
-      upcoming(8 * space.nodes_per_cell()) {}
+      mortar_rates(outer_states), upcoming(8 * space.nodes_per_cell()) {}
 
 template <unsigned dim>
 void InviscidTerms<dim>::evaluate(std::size_t batch, const Simd *conserved, const Simd &own_blending,
@@ -100,7 +100,8 @@ Simd InviscidTerms<dim>::blending(std::size_t batch, const Simd *conserved, cons
     return max(own_blending, 0.5 * largest);
   }
   for (unsigned face = 0; face < n_faces(dim); ++face) {
-    gather_outer_states(batch, face, conserved);
+    traces.gather<n_conserved(dim)>(batch, face, outer_states.data());
+    boundaries.apply(batch, face, conserved, outer_states.data(), Terms::inviscid);
     const Simd *outer = outer_states.data();
     for (const std::size_t node : space.face_nodes(face)) {
       const Simd inside = density_times_internal_energy<dim>(conserved + node * n_conserved(dim));
@@ -113,25 +114,52 @@ Simd InviscidTerms<dim>::blending(std::size_t batch, const Simd *conserved, cons
 }
 
 template <unsigned dim>
-void InviscidTerms<dim>::gather_outer_states(std::size_t batch, unsigned face, const Simd *conserved) {
-  traces.gather<n_conserved(dim)>(batch, face, outer_states.data());
-  boundaries.apply(batch, face, conserved, outer_states.data(), Terms::inviscid);
-}
-
-template <unsigned dim>
 template <typename Flux, typename Fluid>
 void InviscidTerms<dim>::add_face_fluxes(const Fluid &fluid, std::size_t batch, const Simd *conserved,
                                          Simd *rate) {
   const BatchMetric metric = space.metric(batch);
   for (unsigned face = 0; face < n_faces(dim); ++face) {
-    gather_outer_states(batch, face, conserved);
+    traces.gather<n_conserved(dim)>(batch, face, outer_states.data(), mortars.outward_fluxes());
+    const unsigned hanging = links.hanging_lanes(batch, face);
+    SimdMask is_hanging(false);
+    if (hanging != 0) [[unlikely]] {
+      is_hanging = lane_mask(hanging);
+      set_mortar_rates_aside(face, is_hanging, conserved, rate);
+    }
+    boundaries.apply(batch, face, conserved, outer_states.data(), Terms::inviscid);
     if (const SimdMask *is_held = boundaries.held_lanes(batch, face)) [[unlikely]]
       add_held_face_flux(metric, face, *is_held, conserved, rate);
     else if (metric.is_affine())
       add_face_flux<Flux, true>(fluid, metric, face, conserved, rate);
     else
       add_face_flux<Flux, false>(fluid, metric, face, conserved, rate);
+    if (hanging != 0) [[unlikely]]
+      put_mortar_rates_back(face, is_hanging, rate);
   }
+}
+
+// The hanging lanes have gathered fluxes. They go through the conforming lanes' loop idly, with the cell's
+// own state outside, so that this loop needs no mask.
+template <unsigned dim>
+void InviscidTerms<dim>::set_mortar_rates_aside(unsigned face, const SimdMask &is_hanging,
+                                                const Simd *conserved, const Simd *rate) {
+  const double lift = 1 / space.rule().weights.front();
+  const SimdMask mask = is_hanging;
+  Simd *outer = outer_states.data(), *aside = mortar_rates.data();
+  for (const std::size_t node : space.face_nodes(face))
+    for (unsigned c = 0; c < n_conserved(dim); ++c, ++outer) {
+      *aside++ = rate[node * n_conserved(dim) + c] - lift * *outer;
+      *outer = select(mask, conserved[node * n_conserved(dim) + c], *outer);
+    }
+}
+
+template <unsigned dim>
+void InviscidTerms<dim>::put_mortar_rates_back(unsigned face, const SimdMask &is_hanging, Simd *rate) const {
+  const SimdMask mask = is_hanging;
+  const Simd *aside = mortar_rates.data();
+  for (const std::size_t node : space.face_nodes(face))
+    for (unsigned c = 0; c < n_conserved(dim); ++c)
+      rate[node * n_conserved(dim) + c] = select(mask, *aside++, rate[node * n_conserved(dim) + c]);
 }
 
 template <unsigned dim>

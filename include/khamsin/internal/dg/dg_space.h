@@ -26,6 +26,9 @@ struct BatchMetric {
 
 /// Polynomials on the Gauss-Lobatto nodes of the owned cells. Cell c is lane c % simd_width of batch
 /// c / simd_width; spare lanes of the last batch take the geometry of its first cell.
+///
+/// An adapted cell restricts the polynomials of its base cell's metric terms. Children then share out their
+/// parent's volume exactly, and the areas on the two sides of a hanging face agree.
 class DgSpace {
 public:
   /// Collective. Throws InputError for a cell that is inverted at a node.
@@ -58,11 +61,11 @@ public:
   std::vector<Vector3> node_positions(CellIndex cell) const;
 
 private:
-  void add_metric(std::size_t batch);
+  void set_affine_metric(std::size_t batch);
+  void invert_jacobians(std::size_t batch);
 
   const Mesh &cells;
   Quadrature line_rule;
-  Table derivative;
   unsigned n_face_nodes;
   unsigned metric_size;
   std::vector<double> node_weights;

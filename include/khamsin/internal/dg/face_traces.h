@@ -3,22 +3,36 @@
 #include <khamsin/internal/base/fixed_exchange.h>
 #include <khamsin/internal/base/prefetch_list.h>
 #include <khamsin/internal/dg/face_links.h>
+#include <khamsin/internal/dg/mortar_maps.h>
 #include <khamsin/internal/dg/nodal_field.h>
 
+#include <functional>
 #include <optional>
 
 namespace khamsin::internal {
 
-/// Gives each batch its neighbours' values of a NodalField on the common faces, from other ranks too.
+/// Gives each batch its neighbours' values on the common faces, from other ranks too. Across a hanging face
+/// it gets what the mortar's rule leaves for its side: by default the other side's values, by MortarMaps.
 class FaceTraces {
 public:
+  /// For a batch of mortars, sets what each side will gather from what the sides hold. Both are laid out as
+  /// [side][face node][component], in the mortar's node order and frame.
+  using MortarRule = std::function<void(std::size_t mortar_batch, const Simd *sides, Simd *seen)>;
+
   /// The dim components from `first_vector_component` on form a vector, which turns at rotated periodic
   /// faces.
-  FaceTraces(const FaceLinks &links, unsigned n_components, std::optional<unsigned> first_vector_component);
+  FaceTraces(const FaceLinks &links, unsigned n_components, std::optional<unsigned> first_vector_component,
+             FaceQuantity quantity = FaceQuantity::value);
+
+  void set_mortar_rule(MortarRule rule) { mortar_rule = std::move(rule); }
 
   /// Collective among neighbours. Between start and finish, the inner batches can be gathered.
   /// `cell_values`, if any, are one more number for each cell, by batch. Both must outlive the gathers.
   void start_exchange(const NodalField &field, const Simd *cell_values = nullptr);
+  /// The same in two steps, for values by batch in either layout. In between, conforming faces of inner
+  /// batches can be gathered from the cells that are ready.
+  void read_from(const Simd *values, CellLayout layout, const Simd *cell_values = nullptr);
+  void start_exchange();
   void finish_exchange();
 
   /// Calls `work` for every batch of an exchange that has been started. Border batches are put off only while
@@ -44,56 +58,79 @@ public:
   }
 
   /// Fills trace[face node * n_components + component]. At a boundary these are the cell's own values.
+  /// `mortar_sides`, laid out as [mortar batch][side][face node][component], replace what the rule has left.
   template <unsigned n_components>
-  void gather(std::size_t batch, unsigned face, Simd *trace) const {
-    const unsigned n_nodes = links.space().nodes_per_face();
-    for (const LaneGroup &group : links.groups(batch, face)) {
-      const LaneShuffle shuffle(group.lanes);
-      const Simd *source =
-          group.is_ghost ? &ghost_faces[group.batch * ghost_batch_size] : field->batch(group.batch);
-      const std::uint16_t *nodes = links.neighbour_nodes(group);
-      for (std::size_t node = 0; node < n_nodes; ++node) {
-        const Simd *values = source + std::size_t{nodes[node]} * n_components;
-        for (unsigned c = 0; c < n_components; ++c)
-          shuffle(values[c], trace[node * n_components + c]);
-      }
-      if (group.transform != 0 && first_vector_component)
-        turn_back(group, trace + *first_vector_component);
-    }
+  void gather(std::size_t batch, unsigned face, Simd *trace, const Simd *mortar_sides = nullptr) const {
+    gather_groups<n_components>(links.groups(batch, face),
+                                mortar_sides != nullptr ? mortar_sides : seen.data(), trace);
   }
 
   /// Adds the nodes that gather() will read, unless a sweep through the batches has them in cache already.
   void list_distant_sources(std::size_t batch, unsigned face, PrefetchList &list) const {
     constexpr std::size_t recent_batches = 8;
     for (const LaneGroup &group : links.groups(batch, face))
-      if (!group.is_ghost && (group.batch > batch + 1 || group.batch + recent_batches < batch))
-        list.add(
-            links.space().nodes_per_face(),
-            [source = field->batch(group.batch), nodes = links.neighbour_nodes(group),
-             stride = std::size_t{components}](std::size_t node) { return source + nodes[node] * stride; });
+      if (group.source == FaceSource::cell &&
+          (group.batch > batch + 1 || group.batch + recent_batches < batch))
+        list.add(n_nodes,
+                 [source = cells + group.batch * batch_size, nodes = node_orders + group.node_order * n_nodes,
+                  stride = components](std::size_t node) { return source + nodes[node] * stride; });
   }
 
+  /// Of several finer cells, the largest.
   Simd gather_cell_value(std::size_t batch, unsigned face) const {
-    Simd result(0.);
-    for (const LaneGroup &group : links.groups(batch, face))
-      LaneShuffle(group.lanes)(group.is_ghost ? ghost_faces[(group.batch + 1) * ghost_batch_size - 1]
-                                              : cell_values[group.batch],
-                               result);
-    return result;
+    return gather_cell_values(links.groups(batch, face));
   }
 
 private:
+  /// With n_components = 0 their number is taken at run time.
+  template <unsigned n_components>
+  void gather_groups(std::span<const LaneGroup> groups, const Simd *mortar_sides, Simd *trace) const {
+    const std::size_t n = n_components == 0 ? components : n_components, count = n_nodes;
+    for (const LaneGroup &group : groups) {
+      const LaneShuffle shuffle(group.lanes);
+      const Simd *source = cells + group.batch * batch_size;
+      if (group.source != FaceSource::cell)
+        source =
+            (group.source == FaceSource::ghost ? ghost_faces.data() : mortar_sides) + group.batch * count * n;
+      const std::uint16_t *nodes = node_orders + group.node_order * count;
+      for (std::size_t node = 0; node < count; ++node) {
+        const Simd *values = source + nodes[node] * n;
+#pragma GCC unroll 5
+        for (std::size_t c = 0; c < n; ++c)
+          shuffle(values[c], trace[node * n + c]);
+      }
+      if (group.transform != 0 && first_vector_component)
+        turn_back(group, trace + *first_vector_component);
+    }
+  }
+  Simd gather_cell_values(std::span<const LaneGroup> groups) const {
+    Simd result(0.);
+    for (const LaneGroup &group : groups)
+      LaneShuffle(group.lanes)(cell_values[static_cast<std::size_t>(group.source)][group.batch], result);
+    return result;
+  }
   void turn_back(const LaneGroup &group, Simd *vectors) const;
+  void update_mortars(std::size_t first_batch, std::size_t end_batch);
+  void gather_side(std::size_t mortar_batch, unsigned side);
 
   const FaceLinks &links;
-  unsigned components;
+  std::size_t components;
   std::optional<unsigned> first_vector_component;
-  std::size_t ghost_batch_size; ///< the face's values, then the cell's
+  std::size_t n_nodes; ///< of a face
+  std::size_t face_size;
   std::size_t n_ghost_faces = 0;
-  std::vector<Simd> ghost_faces;
+  std::vector<Simd> ghost_faces, ghost_cell_values;
   FixedExchange exchange;
-  const NodalField *field = nullptr;
-  const Simd *cell_values = nullptr;
+
+  std::optional<MortarMaps> maps;
+  MortarRule mortar_rule;
+  std::vector<Simd> sides;                  ///< of the mortar batch in hand
+  std::vector<Simd> seen, seen_cell_values; ///< by mortar batch and side
+
+  const Simd *cells = nullptr;
+  std::size_t batch_size = 0; ///< of `cells`
+  const std::uint16_t *node_orders = nullptr;
+  std::array<const Simd *, 3> cell_values{}; ///< by FaceSource
 };
 
 } // namespace khamsin::internal

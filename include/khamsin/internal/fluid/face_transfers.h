@@ -1,7 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/base/neighbour_exchange.h>
-#include <khamsin/internal/dg/face_links.h>
+#include <khamsin/internal/dg/face_traces.h>
 
 namespace khamsin::internal {
 
@@ -16,23 +15,20 @@ public:
   /// To be filled as [face][face node][component], with zeros at boundaries.
   Simd *taken_by(std::size_t batch) { return &own_faces[batch * n_faces(dim) * face_size]; }
 
-  /// Collective among neighbours. Between start and finish, the inner batches can be charged.
-  void start_exchange();
-  void finish_exchange();
+  /// Collective among neighbours. Inner batches can be charged before it finishes, and those without hanging
+  /// faces before it starts.
+  void start_exchange() { traces.start_exchange(); }
+  void finish_exchange() { traces.finish_exchange(); }
 
   /// Subtracts what the neighbours took. `rate` is laid out like a batch of conserved variables.
   void charge(std::size_t batch, Simd *rate);
 
 private:
-  void gather(std::size_t batch, unsigned face);
-  void turn_back(const LaneGroup &group);
-
-  const FaceLinks &links;
+  const DgSpace &space;
   std::size_t face_size;
   std::vector<Simd> own_faces;
-  std::vector<Simd> ghost_faces;
   std::vector<Simd> gathered; ///< of one face
-  NeighbourExchange exchange;
+  FaceTraces traces;
 };
 
 } // namespace khamsin::internal

@@ -12,12 +12,15 @@ public:
 
   /// The inner batches that are ready for the second pass once the first has done this inner batch, in the
   /// order of FaceLinks::inner_batches.
-  const std::vector<std::uint32_t> &ready_after(std::size_t batch) const { return followers[batch]; }
-  /// The other inner batches, which wait for the first pass over the border.
-  const std::vector<std::uint32_t> &ready_after_border() const { return followers.back(); }
+  std::span<const std::uint32_t> ready_after(std::size_t batch) const {
+    return {followers.data() + begins[batch], followers.data() + begins[batch + 1]};
+  }
+  /// The other inner batches, which wait for the first pass over the border, or for mortars.
+  std::span<const std::uint32_t> ready_after_border() const { return ready_after(begins.size() - 2); }
 
 private:
-  std::vector<std::vector<std::uint32_t>> followers;
+  std::vector<std::uint32_t> followers;
+  std::vector<std::uint32_t> begins; ///< in `followers`, by turn
 };
 
 } // namespace khamsin::internal
