@@ -1,34 +1,37 @@
 #include <khamsin/internal/collisions/cell_neighbours.h>
 
-#include <khamsin/internal/collisions/sphere_hierarchy.h>
+#include <khamsin/internal/mesh/geometry/cell_bounds.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-/// A cell lies within `bulge` of the parallelepiped that is its linearisation.
+/// How far a cell may be from the parallelepiped that is its linearisation.
+double bulge_of(const CellGeometry &geometry) {
+  const unsigned n = geometry.order() + 1;
+  double bulge = 0;
+  for (unsigned term = 0; term < geometry.coefficients().size(); ++term)
+    if (term % n + term / n % n + term / n / n != 1)
+      bulge += norm(geometry.coefficients()[term]);
+  return bulge;
+}
+
 struct CellHull {
-  CellHull(const CellGeometry &geometry, unsigned dim) : centre(geometry.centre()) {
+  CellHull(const CellGeometry &geometry, unsigned dim, double bulge)
+      : centre(geometry.centre()), bulge(bulge) {
     for (unsigned axis = 0; axis < dim; ++axis)
       half_edges[axis] = geometry.axes().column(axis);
-    const unsigned n = geometry.order() + 1;
-    for (unsigned term = 0; term < geometry.coefficients().size(); ++term)
-      if (term % n + term / n % n + term / n / n != 1)
-        bulge += norm(geometry.coefficients()[term]);
   }
 
   double half_width(const Vector3 &direction) const {
     const Vector3 parts = half_edges * direction;
     return std::abs(parts[0]) + std::abs(parts[1]) + std::abs(parts[2]) + bulge;
   }
-  double radius() const {
-    return norm(Vector3{half_width({1, 0, 0}), half_width({0, 1, 0}), half_width({0, 0, 1})});
-  }
 
   Vector3 centre;
   Matrix3 half_edges{};
-  double bulge = 0;
+  double bulge;
 };
 
 /// No two of their points are closer than this.
@@ -42,15 +45,10 @@ double gap_between_hulls(const CellHull &a, const CellHull &b, const Matrix3 &di
 
 } // namespace
 
-CellNeighbours::CellNeighbours(const Mesh &mesh) {
-  constexpr std::size_t most_neighbours = 80;
-  std::vector<CellHull> hulls;
-  hulls.reserve(mesh.n_owned_cells());
-  SphereHierarchy forest;
+CellNeighbours::CellNeighbours(const Mesh &mesh) : mesh(mesh) {
+  cells.reserve(mesh.n_owned_cells());
+  frames.reserve(mesh.n_owned_cells());
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
-    const CellHull &hull = hulls.emplace_back(mesh.geometry(cell), mesh.dim());
-    forest.add({hull.centre, {}, hull.radius()}, cell);
-
     Matrix3 frame = mesh.geometry(cell).inverse_axes();
     double thickness = std::numeric_limits<double>::infinity(), slant = 0;
     for (unsigned axis = 0; axis < mesh.dim(); ++axis) {
@@ -59,26 +57,43 @@ CellNeighbours::CellNeighbours(const Mesh &mesh) {
       slant += std::abs(frame[axis][0]) + std::abs(frame[axis][1]) + std::abs(frame[axis][2]) - 1;
     }
     frames.push_back(frame);
-    is_aligned.push_back(slant < 0.1);
-    clearances.push_back(0.6 * thickness);
+    cells.push_back({.clearance = 0.6 * thickness, .is_aligned = slant < 0.1});
   }
+}
 
-  const SphereHierarchy::Tree all = forest.plant();
-  PairSink around([&](std::span<const SpherePair> pairs) {
-    for (const auto &[cell, other] : pairs)
-      if (other != cell && gap_between_hulls(hulls[cell], hulls[other], frames[cell]) <= clearances[cell])
-        neighbours.push_back(other);
-  });
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
-    forest.add({hulls[cell].centre, {}, hulls[cell].radius() + clearances[cell]}, cell);
-    forest.find_between(forest.plant(), all, around);
-    around.flush();
-    if (neighbours.size() - starts.back() > most_neighbours) {
-      neighbours.resize(starts.back());
-      clearances[cell] = 0;
-    }
-    starts.push_back(neighbours.size());
+void CellNeighbours::index_cells() {
+  std::vector<BoundingBox> boxes;
+  boxes.reserve(cells.size());
+  bulges.reserve(cells.size());
+  for (CellIndex cell = 0; cell < cells.size(); ++cell) {
+    boxes.push_back(cell_bounds(mesh.geometry(cell), mesh.dim(), 0));
+    bulges.push_back(bulge_of(mesh.geometry(cell)));
   }
+  tree.emplace(boxes);
+}
+
+void CellNeighbours::list(CellIndex cell) {
+  constexpr std::size_t most_neighbours = 80;
+  if (!tree)
+    index_cells();
+  const auto hull_of = [this](CellIndex any) {
+    return CellHull(mesh.geometry(any), mesh.dim(), bulges[any]);
+  };
+  const CellHull hull = hull_of(cell);
+  Cell &own = cells[cell];
+  own.is_listed = true;
+  own.first = neighbours.size();
+  tree.value().visit_boxes_meeting(
+      cell_bounds(mesh.geometry(cell), mesh.dim(), own.clearance), [&](CellIndex other) {
+        if (other != cell && gap_between_hulls(hull, hull_of(other), frames[cell]) <= own.clearance)
+          neighbours.push_back(other);
+        return neighbours.size() - own.first > most_neighbours;
+      });
+  if (neighbours.size() - own.first > most_neighbours) {
+    neighbours.resize(own.first);
+    own.clearance = 0;
+  }
+  own.count = static_cast<std::uint32_t>(neighbours.size() - own.first);
 }
 
 } // namespace khamsin::internal

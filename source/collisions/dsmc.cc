@@ -36,11 +36,7 @@ double Dsmc::Majorant::swept_volume_rate() const {
 }
 
 Dsmc::Dsmc(const Mesh &mesh, ParticleStore &parcels, const ContactModel &model, std::uint64_t seed)
-    : mesh(mesh), parcels(parcels), model(model), seed(seed) {
-  cell_volumes.reserve(mesh.n_owned_cells());
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    cell_volumes.push_back(mesh.geometry(cell).volume() * mesh.depth());
-}
+    : mesh(mesh), parcels(parcels), model(model), seed(seed), cell_volumes(mesh.n_owned_cells()) {}
 
 void Dsmc::collide(double step, std::uint64_t step_number, CollisionTally &tally) {
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
@@ -74,6 +70,8 @@ void Dsmc::divide(CellIndex cell) {
           std::min(static_cast<unsigned>(0.5 * n * (parcels[columns::reference[axis]][parcel] + 1)), n - 1);
     members.push_back({part, static_cast<std::uint32_t>(parcel)});
   }
+  if (cell_volumes[cell] == 0)
+    cell_volumes[cell] = mesh.geometry(cell).volume() * mesh.depth();
   part_volumes.assign(power(n, dim), cell_volumes[cell]);
   if (n == 1)
     return;

@@ -1,5 +1,6 @@
 #include <khamsin/internal/collisions/ghost_exchange.h>
 
+#include <khamsin/internal/mesh/geometry/cell_bounds.h>
 #include <khamsin/internal/mesh/geometry/mapping_inverse.h>
 
 #include <algorithm>
@@ -8,10 +9,9 @@
 namespace khamsin::internal {
 namespace {
 
-/// In 2D, of the slab over that part of the cell.
-AlignedBox spatial_bounds(const Mesh &mesh, CellIndex cell, const AlignedBox &part) {
-  AlignedBox box = image_bounds(mesh.geometry(cell), part);
-  box.dim = 3;
+/// In 2D, the part of the slab over it.
+AlignedBox spatial_box(const Mesh &mesh, const Vector3 &lower, const Vector3 &upper) {
+  AlignedBox box{3, lower, upper};
   if (mesh.dim() == 2) {
     box.lower[2] = 0;
     box.upper[2] = mesh.depth();
@@ -23,8 +23,10 @@ std::vector<AlignedBox> owned_cell_boxes(const Mesh &mesh) {
   const double margin = 100 * coordinate_round_off(mesh.coarse());
   std::vector<AlignedBox> boxes;
   boxes.reserve(mesh.n_owned_cells());
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    boxes.push_back(spatial_bounds(mesh, cell, AlignedBox::reference_cell(mesh.dim())).grown(margin));
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
+    const BoundingBox box = cell_bounds(mesh.geometry(cell), mesh.dim(), 0);
+    boxes.push_back(spatial_box(mesh, box.lower, box.upper).grown(margin));
+  }
   return boxes;
 }
 
@@ -32,8 +34,11 @@ std::vector<AlignedBox> owned_boundary_boxes(const Mesh &mesh) {
   std::vector<AlignedBox> boxes;
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
     for (unsigned face = 0; face < n_faces(mesh.dim()); ++face)
-      if (mesh.face(cell, face).at_boundary())
-        boxes.push_back(spatial_bounds(mesh, cell, AlignedBox::reference_face(mesh.dim(), face)));
+      if (mesh.face(cell, face).at_boundary()) {
+        const AlignedBox box =
+            image_bounds(mesh.geometry(cell), AlignedBox::reference_face(mesh.dim(), face));
+        boxes.push_back(spatial_box(mesh, box.lower, box.upper));
+      }
   return boxes;
 }
 
@@ -56,7 +61,18 @@ bool GhostExchange::set_reach(double new_reach) {
     return false;
   find_partners();
   find_cells_near_boundary();
+  ++plan_count;
   return true;
+}
+
+std::vector<CellIndex> GhostExchange::cells_near(std::size_t partner) const {
+  std::vector<CellIndex> cells;
+  cells.reserve(sources[partner].size());
+  for (const Source &source : sources[partner])
+    cells.push_back(source.cell);
+  std::sort(cells.begin(), cells.end());
+  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+  return cells;
 }
 
 std::vector<GhostExchange::Source> GhostExchange::find_sources(int rank) const {

@@ -17,8 +17,9 @@ constexpr std::uint64_t parcel_follows = SegmentWalker::no_face;
 
 HardSpheres::HardSpheres(const Mesh &mesh, ParticleStore &parcels, const Mover &mover,
                          const ContactModel &model, Origin origin)
-    : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), flight(mesh, parcels, mover),
-      network(mesh, model, parcels, ghosts, flight), rounds(mesh, parcels, ghosts, flight, network) {}
+    : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), cells(mesh),
+      flight(mesh, cells, parcels, mover), network(mesh, model, parcels, ghosts, flight),
+      rounds(mesh, parcels, ghosts, flight, network) {}
 
 HardSpheres::Survey HardSpheres::survey(bool has_paths) const {
   const Simd zero(0.), far(std::numeric_limits<double>::infinity());
@@ -69,6 +70,7 @@ void HardSpheres::find_contacts(double new_step) {
                                  "{} periodic copies of the mesh, counting those of a 2D run's depth. Set a "
                                  "shorter Time/Time step.",
                                  step, reach, most_periodic_images));
+    cells.follow(ghosts);
     const double needed = rounds.find(step, reach);
     likely_reach = std::max(1.15 * needed, 0.98 * likely_reach);
     if (needed <= reach)
@@ -84,12 +86,6 @@ void HardSpheres::find_contacts(double new_step) {
   // The order of the nodes depends on `likely_reach`, which a restart does not keep.
   std::sort(deflected.begin(), deflected.end(),
             [](const Deflected &a, const Deflected &b) { return a.parcel < b.parcel; });
-}
-
-double HardSpheres::pairs_tested_per_parcel() const {
-  const Communicator &ranks = mesh.communicator();
-  return static_cast<double>(ranks.sum(rounds.n_pairs_tested())) /
-         std::max(static_cast<double>(ranks.sum(n_parcel_steps)), 1.);
 }
 
 void HardSpheres::land(WallStatistics &walls, CollisionTally &tally) {
@@ -130,7 +126,7 @@ void HardSpheres::land_one(const Deflected &sphere, WallStatistics &walls, Colli
 }
 
 std::vector<double> &HardSpheres::message_to(CellId cell) {
-  return ghosts.messages().outgoing(ghosts.messages().neighbour_of_rank(mesh.forest().owner(cell)));
+  return ghosts.messages().outgoing(ghosts.messages().neighbour_of_rank(cells.owner(cells.find(cell))));
 }
 
 void HardSpheres::receive_landings(WallStatistics &walls) {

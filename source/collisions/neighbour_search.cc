@@ -16,7 +16,7 @@ void NeighbourSearch::close_cell(CellIndex cell, double reach) {
   const Tree tree = forest.plant(neighbours.frame(cell));
   if (tree == SphereHierarchy::no_tree)
     return;
-  if (2 * reach < neighbours.clearance(cell)) {
+  if (neighbours.lists_all_within(cell, 2 * reach)) {
     cells[cell] = {tree, reach};
     narrow_cells.push_back(cell);
     narrow_trees.push_back(tree);

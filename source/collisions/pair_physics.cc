@@ -116,10 +116,20 @@ void PairPhysics::update_near_field() {
   field->update(parcels);
 }
 
+SearchWork PairPhysics::search_work() const {
+  const SearchWork own = hard_spheres ? hard_spheres->search_work() : SearchWork{};
+  return {earlier_search_work.pairs_tested + own.pairs_tested,
+          earlier_search_work.parcel_steps + own.parcel_steps};
+}
+
 std::string PairPhysics::describe_search() const {
-  return hard_spheres ? fmt::format("The neighbour search tested {:.1f} pairs per parcel and step.\n",
-                                    hard_spheres->pairs_tested_per_parcel())
-                      : "";
+  if (!hard_spheres)
+    return "";
+  const SearchWork work = search_work();
+  const auto pairs = static_cast<double>(mesh.communicator().sum(work.pairs_tested));
+  const auto parcel_steps = static_cast<double>(mesh.communicator().sum(work.parcel_steps));
+  return fmt::format("The neighbour search tested {:.1f} pairs per parcel and step.\n",
+                     pairs / std::max(parcel_steps, 1.));
 }
 
 void PairPhysics::commit() {

@@ -11,7 +11,6 @@ namespace {
 struct FlightBookmark {
   Flight flight;
   Matrix3 to_start_frame;
-  CellId cell;
   std::uint64_t was_cut_short;
 };
 
@@ -30,8 +29,9 @@ Vector3 lead_by_fluid(const Vector3 &lead, const Vector3 &from_fluid, const Vect
 
 } // namespace
 
-SphereTracker::SphereTracker(const Mesh &mesh, ParticleStore &parcels, const Mover &mover)
-    : mesh(mesh), parcels(parcels), mover(mover) {}
+SphereTracker::SphereTracker(const Mesh &mesh, const ReachHalo &cells, ParticleStore &parcels,
+                             const Mover &mover)
+    : mesh(mesh), cells(cells), parcels(parcels), mover(mover) {}
 
 bool SphereTracker::meets_boundary(std::size_t parcel) {
   if (const CellGeometry &host = mesh.geometry(parcels.cell(parcel)); host.is_affine()) {
@@ -68,37 +68,40 @@ std::optional<CellId> SphereTracker::finish(const SpherePath &path, double step)
       break;
     meet_boundary(face);
   }
-  return mover.land(flight, parcels, parcel) ? std::optional(cell) : std::nullopt;
+  return mover.land(flight, parcels, parcel) ? std::optional(cells.id(flight.segment.cell)) : std::nullopt;
 }
 
 void SphereTracker::begin(std::size_t new_parcel) {
   parcel = new_parcel;
   flight = mover.take_off(parcels, parcel);
-  const CellIndex host = parcels.cell(parcel);
-  cell = mesh.id(host);
-  cell_geometry = &mesh.geometry(host);
-  cell_newton_step = mover.walker().final_newton_step(host);
+  enter(flight.segment.cell);
   to_start_frame = Matrix3::identity();
   was_cut_short = false;
   impacts.clear();
   kept_columns.clear();
 }
 
-void SphereTracker::enter(CellId new_cell) {
-  cell = new_cell;
-  const CellIndex index = mesh.find(cell);
-  if (index == no_cell && !distant_cells.contains(cell))
-    distant_cells.emplace(cell, mesh.topology().geometry(cell));
-  cell_geometry = index == no_cell ? &distant_cells.at(cell) : &mesh.geometry(index);
+void SphereTracker::enter(CellIndex cell) {
+  flight.segment.cell = cell;
+  cell_geometry = &cells.geometry(cell);
   const SegmentWalker &walker = mover.walker();
   cell_newton_step =
-      mesh.is_owned(index) ? walker.final_newton_step(index) : walker.final_newton_step(geometry());
+      mesh.is_owned(cell) ? walker.final_newton_step(cell) : walker.final_newton_step(geometry());
 }
 
 Face SphereTracker::face(unsigned number) {
-  const GlobalFace beyond = mesh.topology().face(cell, number);
-  cell_beyond = beyond.neighbour;
-  return beyond.face;
+  last_face = mesh.topology().face(cells.id(flight.segment.cell), number);
+  return last_face.face;
+}
+
+bool SphereTracker::cross(unsigned number) {
+  const Location beyond =
+      cells.find(last_face.neighbour, last_face.face.pairing.point_across(number, flight.segment.reference));
+  if (beyond.cell == no_cell)
+    return false;
+  flight.segment.reference = beyond.reference;
+  enter(beyond.cell);
+  return true;
 }
 
 void SphereTracker::before_turn(const Matrix3 &rotation) {
@@ -115,10 +118,10 @@ unsigned SphereTracker::walk() {
 
 void SphereTracker::meet_boundary(unsigned face) {
   keep_columns();
-  const unsigned boundary = mesh.topology().face(cell, face).face.boundary;
+  const CellIndex cell = flight.segment.cell;
   if (const std::optional<ImpactSums> sums =
-          mover.meet_boundary(flight, geometry(), face, boundary, parcels, parcel))
-    impacts.push_back({cell, face, *sums});
+          mover.meet_boundary(flight, geometry(), face, cells.boundary(cell, face), parcels, parcel))
+    impacts.push_back({cells.id(cell), face, *sums});
   flight.elapse(flight.chord_share()); // mirrors leave the clock behind
 }
 
@@ -133,7 +136,7 @@ void SphereTracker::fly_through_kick(const SpherePath &path, std::size_t kick, d
 
 void SphereTracker::write_bookmark(std::vector<double> &bookmark) const {
   bookmark.clear();
-  write_record(FlightBookmark{flight, to_start_frame, cell, was_cut_short ? 1U : 0U}, bookmark);
+  write_record(FlightBookmark{flight, to_start_frame, was_cut_short ? 1U : 0U}, bookmark);
   for (unsigned column = 0; column < parcels.n_columns(); ++column)
     bookmark.push_back(parcels[ScalarColumn{column}][parcel]);
 }
@@ -145,8 +148,7 @@ void SphereTracker::return_to(const std::vector<double> &bookmark) {
   flight = mark.flight;
   to_start_frame = mark.to_start_frame;
   was_cut_short = mark.was_cut_short != 0;
-  if (mark.cell != cell)
-    enter(mark.cell);
+  enter(flight.segment.cell);
   for (unsigned column = 0; column < parcels.n_columns(); ++column)
     parcels[ScalarColumn{column}][parcel] = bookmark[at++];
 }

@@ -41,9 +41,11 @@ void WallAverages::list_state(const std::string &name, StateList &list) {
   list.add(name + "/last_time", last_time);
   constexpr unsigned n_loads = std::tuple_size_v<FluidLoad>, n_sums = impact_sum_members.size();
   list.add_face_values(
-      name + "/loads", wall_faces, 2 * n_loads, [this](std::size_t face, unsigned i) -> double & {
+      name + "/loads", wall_faces, 2 * n_loads,
+      [this](std::size_t face, unsigned i) -> double & {
         return (i < n_loads ? records[face].last_load : records[face].load_integral)[i % n_loads];
-      });
+      },
+      FaceRule::mean_by_area);
   list.add_face_values(
       name + "/impacts", wall_faces, 2 * n_sums, [this](std::size_t face, unsigned i) -> double & {
         ImpactSums &sums = i < n_sums ? records[face].first_impacts : records[face].last_impacts;

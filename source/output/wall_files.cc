@@ -1,5 +1,6 @@
 #include <khamsin/internal/output/wall_files.h>
 
+#include <khamsin/internal/mesh/forest/face_order.h>
 #include <khamsin/internal/output/csv_row.h>
 #include <khamsin/internal/output/face_points.h>
 #include <khamsin/internal/output/file_names.h>
@@ -61,8 +62,8 @@ void WallFiles::write_table(const WallAverages &averages) const {
     std::copy(quantities.begin(), quantities.end(), rows.back().values.begin() + n_geometry_columns);
   }
   rows = folder.communicator().gather(rows);
-  std::sort(rows.begin(), rows.end(),
-            [](const Row &a, const Row &b) { return std::pair(a.cell, a.face) < std::pair(b.cell, b.face); });
+  std::ranges::sort(rows, {},
+                    [this](const Row &row) { return boundary_face_order(row.cell, row.face, mesh.dim()); });
 
   std::string text = "x,y,z,area,normal_x,normal_y,normal_z";
   for (const std::string_view quantity : wall_quantity_names)

@@ -1,7 +1,11 @@
 #include <khamsin/internal/simulation/inlet_gas.h>
 
-#include <khamsin/internal/base/reproducible_sum.h>
+#include <khamsin/internal/mesh/geometry/face_area.h>
 #include <khamsin/internal/mesh/geometry/mapping_inverse.h>
+#include <khamsin/internal/particles/seeding/aligned_box.h>
+
+#include <algorithm>
+#include <stdexcept>
 
 namespace khamsin::internal {
 namespace {
@@ -21,38 +25,37 @@ double lagrange_polynomial(const std::vector<double> &nodes, std::size_t own, do
 InletGas::InletGas(const DgSpace &space, FluidBoundary condition, unsigned boundary, FluidOperator &fluid,
                    const FluidState &state)
     : space(space), condition(std::move(condition)), boundary(boundary), fluid(fluid), state(state),
-      boxes(gather_faces()) {}
+      faces(gather_base_faces(space.mesh(), boundary)), boxes(measure_base_faces()) {
+  gather_active_faces();
+}
 
-std::vector<BoundingBox> InletGas::gather_faces() {
+std::vector<BoundingBox> InletGas::measure_base_faces() {
+  std::vector<BoundingBox> bounds;
+  long double sum = 0;
+  for (const auto &[cell, face, geometry] : faces) {
+    sum += face_area(geometry, space.dim(), face, space.rule());
+    const AlignedBox tight = image_bounds(geometry, AlignedBox::reference_face(space.dim(), face));
+    const AlignedBox box = tight.grown(0.25 * norm(tight.upper - tight.lower));
+    bounds.push_back({box.lower, box.upper});
+    face_sizes.push_back(norm(box.upper - box.lower));
+  }
+  area = space.mesh().depth() * static_cast<double>(sum);
+  return bounds;
+}
+
+void InletGas::gather_active_faces() {
   const Mesh &mesh = space.mesh();
   const std::span<const BoundaryNode> nodes = fluid.boundary_nodes(state.conserved, 0, boundary);
-  area =
-      reproducible_sum(mesh.communicator(), nodes.size(), [&](std::size_t i) { return norm(nodes[i].area); });
-  std::vector<std::array<CellId, 2>> own;
-  std::vector<BoundingBox> own_boxes;
-  for (std::size_t first = 0; first < nodes.size(); first += space.nodes_per_face()) {
-    own.push_back({mesh.id(nodes[first].cell), nodes[first].face});
-    BoundingBox box{nodes[first].position, nodes[first].position};
-    for (const BoundaryNode &node : nodes.subspan(first, space.nodes_per_face()))
-      for (unsigned axis = 0; axis < 3; ++axis) {
-        box.lower[axis] = std::min(box.lower[axis], node.position[axis]);
-        box.upper[axis] = std::max(box.upper[axis], node.position[axis]);
-      }
-    const Vector3 bulge = 0.25 * norm(box.upper - box.lower) * Vector3{1, 1, 1};
-    own_boxes.push_back({box.lower - bulge, box.upper + bulge});
-  }
-  first_own_face = mesh.communicator().sum_before(own.size());
-  std::vector<BoundingBox> all_boxes = mesh.communicator().all_gather(own_boxes);
-  for (const auto &[cell, face] : mesh.communicator().all_gather(own)) {
-    const BoundingBox &box = all_boxes[faces.size()];
-    faces.push_back(
-        {mesh.topology().geometry(cell), static_cast<unsigned>(face), norm(box.upper - box.lower)});
-  }
-  return all_boxes;
+  first_own_face = mesh.communicator().sum_before(nodes.size() / space.nodes_per_face());
+  std::vector<ActiveFace> own;
+  for (std::size_t first = 0; first < nodes.size(); first += space.nodes_per_face())
+    own.push_back({mesh.id(nodes[first].cell), nodes[first].face, first_own_face + own.size()});
+  active_faces = mesh.communicator().all_gather(own);
+  std::ranges::sort(active_faces, {}, [](const ActiveFace &f) { return std::pair(f.cell, f.face); });
 }
 
 void InletGas::update(double time) {
-  values.assign(faces.size() * space.nodes_per_face() * n_values, 0.);
+  values.assign(active_faces.size() * space.nodes_per_face() * n_values, 0.);
   double *own = values.data() + first_own_face * space.nodes_per_face() * n_values;
   for (const BoundaryNode &node : fluid.boundary_nodes(state.conserved, time, boundary)) {
     const FluidPoint &gas = node.outer;
@@ -71,8 +74,8 @@ InletGas::Place InletGas::locate(const Vector3 &point) const {
   for (const Search search : {Search::quick, Search::thorough})
     if (least_miss > 1e-6)
       boxes.visit_boxes_around(target, [&](std::size_t index) {
-        const auto &[geometry, face, size] = faces[index];
-        const auto found = invert_mapping(geometry, space.dim(), target, 1e-7 * size, search);
+        const auto &[cell, face, geometry] = faces[index];
+        const auto found = invert_mapping(geometry, space.dim(), target, 1e-7 * face_sizes[index], search);
         if (const double miss = found ? 1 - face_sign(face) * found->reference[face_axis(face)] : least_miss;
             found && miss < least_miss) {
           best = {index, found->reference};
@@ -83,9 +86,27 @@ InletGas::Place InletGas::locate(const Vector3 &point) const {
   return best;
 }
 
-FluidPoint InletGas::interpolate(const Place &place) const {
+InletGas::Place InletGas::descend(const Place &place) const {
+  const std::uint64_t face = faces[place.face].face;
+  Vector3 reference = place.reference;
+  reference[face_axis(face)] = face_sign(face);
+  for (CellId cell = faces[place.face].cell; level_of(cell) <= highest_level;) {
+    const auto found =
+        std::ranges::lower_bound(active_faces, std::pair(cell, face), {},
+                                 [](const ActiveFace &f) { return std::pair(f.cell, f.face); });
+    if (found != active_faces.end() && found->cell == cell && found->face == face)
+      return {found->row, reference};
+    const unsigned child = child_holding(reference, space.dim());
+    cell = child_of(cell, child, space.dim());
+    reference = point_in_child(reference, child, space.dim());
+  }
+  throw std::logic_error("The active faces do not cover the inlet.");
+}
+
+FluidPoint InletGas::interpolate(const Place &on_base) const {
+  const Place place = descend(on_base);
   const std::vector<double> &points = space.rule().points;
-  const std::array<unsigned, 2> axes = face_tangent_axes(faces[place.face].face);
+  const std::array<unsigned, 2> axes = face_tangent_axes(faces[on_base.face].face);
   double basis[2][highest_degree + 1]{{}, {1}};
   for (unsigned a = 0; a + 1 < space.dim(); ++a)
     for (std::size_t i = 0; i < points.size(); ++i)
@@ -110,7 +131,7 @@ FluidPoint InletGas::at(const Vector3 &point, double time) const {
   if (condition.type == BoundaryType::velocity_inlet) {
     gas.velocity = condition.formulas.velocity.vector(point, time);
   } else if (condition.mass_flow || values.empty()) {
-    const auto &[geometry, face, size] = faces[place.face];
+    const auto &[cell, face, geometry] = faces[place.face];
     const Matrix3 jacobian = geometry.map(place.reference).jacobian;
     const Vector3 inward = -face_sign(face) * cross(jacobian.column((face_axis(face) + 1) % 3),
                                                     jacobian.column((face_axis(face) + 2) % 3));

@@ -85,7 +85,8 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
 
 ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
                              BoundaryGas *boundary_gas, const Carrier &carrier, ParticleStore &parcels,
-                             const std::uint64_t &step_number, Timers &timers, const SavedState *saved)
+                             const std::uint64_t &step_number, Timers &timers, const SavedState *saved,
+                             KeptParticleParts kept)
     : walls(carrier.links.space().mesh()),
       tracker(carrier.links.space().mesh(), particle_boundaries(boundaries, settings.seed), settings.gravity),
       pairs(settings.collisions, carrier.links.space().mesh(), parcels, tracker, settings.seed,
@@ -116,15 +117,20 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
   if (parcels.rebound_count() && !has_rigid_rebounds(settings))
     warnings.emplace_back("'Shape' has no effect, since no wall has 'Rebound model = tsirkunov'.");
 
+  pairs.earlier_search_work = kept.search_work;
+  injectors = std::move(kept.injectors);
   const auto n_injectors = static_cast<unsigned>(settings.injectors.size());
   for (unsigned i = 0; i < n_injectors; ++i) {
     const InjectorSettings &injector = settings.injectors[i];
     const unsigned boundary = find_injector_boundary(injector, mesh);
-    injectors.emplace_back(injector, mesh, settings.clouds.size() + i,
-                           boundary_gas != nullptr ? boundary_gas->for_injector(boundary)
-                                                   : prescribed_gas(boundaries[boundary].fluid),
-                           settings.seed, InjectorIds{first_injected_id, i, n_injectors});
-    warnings.insert(warnings.end(), injectors.back().warnings().begin(), injectors.back().warnings().end());
+    const BoundaryFluid gas = boundary_gas != nullptr ? boundary_gas->for_injector(boundary)
+                                                      : prescribed_gas(boundaries[boundary].fluid);
+    if (i < injectors.size())
+      injectors[i].move_to(mesh, gas);
+    else
+      injectors.emplace_back(injector, mesh, settings.clouds.size() + i, gas, settings.seed,
+                             InjectorIds{first_injected_id, i, n_injectors});
+    warnings.insert(warnings.end(), injectors[i].warnings().begin(), injectors[i].warnings().end());
   }
   if (boundary_gas != nullptr)
     step.before_injection = [boundary_gas](double time) { boundary_gas->update(time); };

@@ -44,8 +44,8 @@ PointLocator::~PointLocator() = default;
 std::optional<Location> PointLocator::locate(const Vector3 &point) const {
   const Vector3 target{point[0], point[1], mesh.dim() == 3 ? point[2] : 0.};
   if (const auto place = index->thin_walls.locate(target)) {
-    const CellIndex cell = mesh.find(place->cell);
-    return mesh.is_owned(cell) ? std::optional(Location{cell, place->reference}) : std::nullopt;
+    const Location location = mesh.find(place->cell, place->reference);
+    return mesh.is_owned(location.cell) ? std::optional(location) : std::nullopt;
   }
   std::optional<Location> found;
   bool is_clear_of_faces = false;

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/mesh/geometry/cell_bounds.h>
 #include <khamsin/internal/mesh/geometry/mapping_inverse.h>
+#include <khamsin/internal/mesh/mesh.h>
 
 #include <tuple>
 
@@ -121,6 +122,31 @@ std::vector<CellId> ThinWallIndex::hidden_around(CellId cell, unsigned vertex) c
   };
   const Vector3 eye = point_in(star.front());
   for (const VertexNeighbour &member : star)
+    if (member.cell != cell && separates(eye, point_in(member)))
+      hidden.push_back(member.cell);
+  return hidden;
+}
+
+std::vector<CellIndex> ThinWallIndex::hidden_around(const Mesh &mesh, CellIndex cell, unsigned vertex) const {
+  std::vector<CellIndex> hidden;
+  if (empty())
+    return hidden;
+  std::vector<TouchingCell> star;
+  mesh.vertex_star(cell, vertex, star);
+  const auto touches_wall = [&](const TouchingCell &member) {
+    for (unsigned f = 0; f < n_faces(dim); ++f)
+      if (member.reference[face_axis(f)] == face_sign(f) && mesh.face(member.cell, f).is_thin_wall)
+        return true;
+    return false;
+  };
+  if (std::none_of(star.begin(), star.end(), touches_wall))
+    return hidden;
+  // So near the vertex, the cells' curvature plays no part.
+  const auto point_in = [&mesh](const TouchingCell &member) {
+    return inverse(member.transform)(mesh.geometry(member.cell).position(0.99 * member.reference));
+  };
+  const Vector3 eye = point_in(star.front());
+  for (const TouchingCell &member : star)
     if (member.cell != cell && separates(eye, point_in(member)))
       hidden.push_back(member.cell);
   return hidden;

@@ -30,6 +30,12 @@ public:
     warnings.insert(warnings.end(), schedule.warnings.begin(), schedule.warnings.end());
   }
 
+  void move_to(const Mesh &mesh, const BoundaryFluid &boundary_fluid) {
+    fluid = boundary_fluid.state;
+    flux.move_to(mesh, boundary_fluid);
+    has_owned_faces = patches.has_owned_faces();
+  }
+
   void inject(ParticleStore &store, double time, double step) {
     const double n_before = schedule.n_born_by(time), n_after = schedule.n_born_by(time + step);
     if (n_after == n_before)
@@ -84,11 +90,14 @@ private:
     const double birth = schedule.birth_time(number);
     if (flux.at(choice->point, birth) == 0) // the edge of the inflow runs through this patch
       choice = patches.strongest_beside(*choice);
+    const std::optional<Location> location = patches.locate(*choice);
+    if (!location)
+      return;
 
-    const std::size_t parcel = store.append(ids.of_parcel(number), material, choice->location.cell);
+    const std::size_t parcel = store.append(ids.of_parcel(number), material, location->cell);
     ++store.counts.injected;
     store.set(columns::position, parcel, choice->point.position);
-    store.set(columns::reference, parcel, choice->location.reference);
+    store.set(columns::reference, parcel, location->reference);
     store[columns::diameter][parcel] = schedule.size(number).diameter;
     store[columns::weight][parcel] = schedule.size(number).weight_per_mass * mass_rate * schedule.period();
     store[columns::duration][parcel] = std::clamp(time + step - birth, 0., step);
@@ -129,6 +138,10 @@ Injector::Injector(const InjectorSettings &settings, const Mesh &mesh, unsigned 
 
 Injector::Injector(Injector &&other) noexcept = default;
 Injector::~Injector() = default;
+
+void Injector::move_to(const Mesh &mesh, const BoundaryFluid &fluid) {
+  implementation->move_to(mesh, fluid);
+}
 
 const std::vector<std::string> &Injector::warnings() const {
   return implementation->warnings;

@@ -12,8 +12,8 @@ bool is_swept(Interval flux) {
 } // namespace
 
 AlignedBox BoundaryPatches::bounds_of(const Patch &patch, const FaceCoordinates &reach) const {
-  return image_bounds(geometries[patch.geometry], {mesh.dim(), reference_point(patch, {-reach[0], -reach[1]}),
-                                                   reference_point(patch, reach)});
+  return image_bounds(faces[patch.base_face].geometry,
+                      {dim, reference_point(patch, {-reach[0], -reach[1]}), reference_point(patch, reach)});
 }
 
 void BoundaryPatches::assess(Patch &patch, std::span<const Point> at, const Probe &probe) const {
@@ -26,8 +26,7 @@ void BoundaryPatches::assess(Patch &patch, std::span<const Point> at, const Prob
     patch.area += point.area;
   patch.estimate = {patch.area, middle, corners, probe.within(patch.box).value_or(middle)};
   if (is_swept(middle)) // a line needs fewer patches than a surface
-    patch.estimate.doubt =
-        std::max(patch.estimate.doubt, (mesh.dim() == 3 ? 0.1 : 0.02) * patch.estimate.amount);
+    patch.estimate.doubt = std::max(patch.estimate.doubt, (dim == 3 ? 0.1 : 0.02) * patch.estimate.amount);
 }
 
 void BoundaryPatches::split(const Patch &patch, const Probe &probe, std::vector<Patch> &parts) const {
@@ -35,7 +34,7 @@ void BoundaryPatches::split(const Patch &patch, const Probe &probe, std::vector<
   const std::span<Point> own(at.data(), rule_points.size());
   // A slot is not cut along its length.
   std::array<bool, 2> varies{true, false};
-  if (mesh.dim() == 3) {
+  if (dim == 3) {
     place_points(patch, own);
     const Interval middle = probe.at(at[4]);
     const auto differs = [&middle](Interval other) {
@@ -100,7 +99,7 @@ void BoundaryPatches::list_regions(const Probe &probe, std::vector<Region> &regi
   // A box around a nozzle always holds a flux of zero, and so would hide a short pause.
   if (!regions.empty()) {
     const Vector3 &middle = points[heaviest * rule_points.size() + rule_points.size() / 2].position;
-    regions.push_back({{mesh.dim(), middle, middle}, regions.front().area});
+    regions.push_back({{dim, middle, middle}, regions.front().area});
   }
 }
 

@@ -1,8 +1,6 @@
 #include <khamsin/internal/particles/seeding/placement.h>
 
 #include <algorithm>
-#include <limits>
-#include <utility>
 
 // The cells' shares are laid end to end along the partition's space-filling curve, in integers. Sorted random
 // points on that line choose each parcel's cell. The gaps between sorted uniform points are normalised
@@ -69,60 +67,33 @@ private:
   std::vector<std::uint64_t> block_begins;
 };
 
-/// Some of a rank's shares, with none of another rank's between them on the curve.
-struct ShareRun {
-  std::uint64_t place; ///< of its first cell
-  std::uint64_t length;
-  std::size_t first_share;
-};
-
 std::uint64_t length_of_share(const CloudRegion &region, std::size_t share) {
   return static_cast<std::uint64_t>(region.shares()[share].volume / region.volume() * 0x1p50);
-}
-
-std::vector<ShareRun> own_share_runs(const CloudRegion &region) {
-  std::vector<ShareRun> runs;
-  std::uint64_t others_before = 0;
-  for (std::size_t share = 0; share < region.shares().size(); ++share) {
-    const CellIndex cell = region.shares()[share].cell;
-    const std::uint64_t place = region.mesh.forest().place(region.mesh.id(cell));
-    if (std::exchange(others_before, place - cell) != place - cell || runs.empty())
-      runs.push_back({place, 0, share});
-    runs.back().length += length_of_share(region, share);
-  }
-  return runs;
-}
-
-void place_in_run(const PlacementTask &task, const SortedRandomPoints &points, const ShareRun &run,
-                  std::uint64_t begin) {
-  std::size_t share = run.first_share;
-  std::uint64_t share_end = begin + length_of_share(task.region, share);
-  std::optional<CloudRegion::Sampler> sampler;
-  points.for_each_within(begin, begin + run.length, [&](std::uint64_t number, std::uint64_t point) {
-    for (; point >= share_end; share_end += length_of_share(task.region, ++share))
-      sampler.reset();
-    if (!sampler)
-      sampler.emplace(task.region, task.region.shares()[share]);
-    RandomStream random(task.seed, "placement in cell", task.cloud, number);
-    task.add(number, sampler->draw(random));
-  });
 }
 
 } // namespace
 
 std::uint64_t place_at_random(const PlacementTask &task) {
-  const Communicator &communicator = task.region.mesh.communicator();
-  const std::vector<ShareRun> own = own_share_runs(task.region), all = communicator.all_gather(own);
-  const auto length_before = [&all](std::uint64_t place) {
-    std::uint64_t length = 0;
-    for (const ShareRun &run : all)
-      length += run.place < place ? run.length : 0;
-    return length;
-  };
-  const SortedRandomPoints points(task, length_before(std::numeric_limits<std::uint64_t>::max()));
+  const CloudRegion &region = task.region;
+  const Communicator &communicator = region.mesh.communicator();
+  std::uint64_t length = 0;
+  for (std::size_t share = 0; share < region.shares().size(); ++share)
+    length += length_of_share(region, share);
+  // The ranks follow each other along the curve, and so do the cells of each.
+  const std::uint64_t begin = communicator.sum_before(length);
+  const SortedRandomPoints points(task, communicator.sum(length));
   communicator.collectively([&] {
-    for (const ShareRun &run : own)
-      place_in_run(task, points, run, length_before(run.place));
+    std::size_t n_begun = 0;
+    std::uint64_t share_end = begin;
+    std::optional<CloudRegion::Sampler> sampler;
+    points.for_each_within(begin, begin + length, [&](std::uint64_t number, std::uint64_t point) {
+      for (; point >= share_end; share_end += length_of_share(region, n_begun++))
+        sampler.reset();
+      if (!sampler)
+        sampler.emplace(region, region.shares()[n_begun - 1]);
+      RandomStream random(task.seed, "placement in cell", task.cloud, number);
+      task.add(number, sampler->draw(random));
+    });
   });
   return task.n_parcels;
 }

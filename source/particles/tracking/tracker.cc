@@ -20,13 +20,18 @@ struct OwnedCells {
   static constexpr unsigned most_passes = 10'000'000;
   const Mesh &mesh;
   const SegmentWalker &walker;
-  CellIndex &cell;
+  Segment &segment;
 
-  const CellGeometry &geometry() const { return mesh.geometry(cell); }
-  double final_newton_step() const { return walker.final_newton_step(cell); }
-  const Face &face(unsigned number) const { return mesh.face(cell, number); }
-  void cross(unsigned number) const { cell = face(number).neighbour; }
-  bool is_followed() const { return mesh.is_owned(cell); }
+  const CellGeometry &geometry() const { return mesh.geometry(segment.cell); }
+  double final_newton_step() const { return walker.final_newton_step(segment.cell); }
+  const Face &face(unsigned number) const { return mesh.face(segment.cell, number); }
+  bool cross(unsigned number) const {
+    const Location beyond = mesh.across(segment.cell, number, segment.reference);
+    segment.cell = beyond.cell;
+    segment.reference = beyond.reference;
+    return true;
+  }
+  bool is_followed() const { return mesh.is_owned(segment.cell); }
   static void before_turn(const Matrix3 & /*rotation*/) {}
 };
 
@@ -128,7 +133,7 @@ private:
 
   void fly(Flight &flight, ParticleStore &parcels, std::size_t parcel, WallStatistics &walls) {
     using Reason = Mover::Stop::Reason;
-    OwnedCells cells{mesh, mover.walker(), flight.segment.cell};
+    OwnedCells cells{mesh, mover.walker(), flight.segment};
     while (flight.fate == Flight::Fate::stays) {
       const Mover::Stop stop = mover.walk(flight, cells, parcels, parcel);
       if (stop.reason == Reason::other_rank)
@@ -138,10 +143,10 @@ private:
         break;
       if (const std::optional<ImpactSums> sums = mover.meet_boundary(
               flight, cells.geometry(), stop.face, cells.face(stop.face).boundary, parcels, parcel))
-        walls.add(cells.cell, stop.face, *sums);
+        walls.add(flight.segment.cell, stop.face, *sums);
     }
     if (mover.land(flight, parcels, parcel))
-      parcels.move_to_cell(parcel, cells.cell);
+      parcels.move_to_cell(parcel, flight.segment.cell);
   }
 
   NeighbourExchange exchange;

@@ -21,4 +21,10 @@ struct CollisionTally {
   }
 };
 
+/// One rank's share of the work of the hard spheres' search. Checkpoints do not keep it.
+struct SearchWork {
+  std::uint64_t pairs_tested = 0;
+  std::uint64_t parcel_steps = 0;
+};
+
 } // namespace khamsin::internal

@@ -48,7 +48,7 @@ private:
   ParticleStore &parcels;
   const ContactModel &model;
   std::uint64_t seed;
-  std::vector<double> cell_volumes;
+  std::vector<double> cell_volumes; ///< zero until a cell has held a pair
   std::vector<Member> members;
   std::vector<double> part_volumes;
 };

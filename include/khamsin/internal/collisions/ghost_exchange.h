@@ -24,6 +24,10 @@ public:
   /// With the same reach on all ranks. It does not communicate. The images and partners are renumbered only
   /// when the reach has outgrown the last plan or fallen far below it. False if it spans too many periods.
   [[nodiscard]] bool set_reach(double new_reach);
+  /// So far. The same on all ranks.
+  std::uint64_t n_plans() const { return plan_count; }
+  /// The owned cells that have an image within the planned reach of a partner's cells, ascending.
+  std::vector<CellIndex> cells_near(std::size_t partner) const;
   /// Fills the exports from the grouped store.
   void select(const ParticleStore &parcels);
 
@@ -57,6 +61,7 @@ private:
   RankRegions boundary_regions;
   double reach = 0;
   double planned_reach = 0;
+  std::uint64_t plan_count = 0;
   std::vector<PeriodicImage> images;
   std::vector<bool> near_boundary;
   std::optional<NeighbourExchange> exchange;

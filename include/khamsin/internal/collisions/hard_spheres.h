@@ -22,8 +22,8 @@ public:
   /// After Tracker::fly(). The store is left to be regrouped.
   void land(WallStatistics &walls, CollisionTally &tally);
 
-  /// The pairs whose distance the search has computed, per parcel and step, since construction.
-  double pairs_tested_per_parcel() const;
+  /// Since construction.
+  SearchWork search_work() const { return {rounds.n_pairs_tested(), n_parcel_steps}; }
 
 private:
   struct Deflected {
@@ -47,6 +47,7 @@ private:
   ParticleStore &parcels;
   Origin origin;
   GhostExchange ghosts;
+  ReachHalo cells;
   SphereTracker flight;
   ContactNetwork network;
   ContactRounds rounds;

@@ -46,6 +46,9 @@ public:
 
   /// A line on the work of the hard spheres' search, or nothing. Collective.
   std::string describe_search() const;
+  /// With `earlier_search_work`.
+  SearchWork search_work() const;
+  SearchWork earlier_search_work; ///< on the meshes before this one
 
   /// Null if there is none.
   const std::shared_ptr<NearField> &near_field() const { return field; }

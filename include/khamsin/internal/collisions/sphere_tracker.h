@@ -1,12 +1,14 @@
 #pragma once
 
+#include <khamsin/internal/collisions/reach_halo.h>
 #include <khamsin/internal/collisions/sphere_paths.h>
 #include <khamsin/internal/particles/tracking/mover.h>
 
 namespace khamsin::internal {
 
 /// Flies one parcel through its kicks and off the boundaries, by the tracker's rules. Unlike the tracker it
-/// follows the parcel through other ranks' cells without communicating, and it can do so on trial.
+/// follows the parcel through other ranks' cells without communicating, and it can do so on trial. A trial
+/// that leaves the ReachHalo stops short; its legs then ask for a longer reach, with which it is repeated.
 class SphereTracker {
 public:
   struct WallImpact {
@@ -15,7 +17,7 @@ public:
     ImpactSums sums;
   };
 
-  SphereTracker(const Mesh &mesh, ParticleStore &parcels, const Mover &mover);
+  SphereTracker(const Mesh &mesh, const ReachHalo &cells, ParticleStore &parcels, const Mover &mover);
 
   /// Whether the parcel's straight path in columns::displacement meets a boundary.
   bool meets_boundary(std::size_t parcel);
@@ -37,12 +39,12 @@ private:
   const CellGeometry &geometry() const { return *cell_geometry; }
   double final_newton_step() const { return cell_newton_step; }
   Face face(unsigned number);
-  void cross(unsigned /*number*/) { enter(cell_beyond); }
+  bool cross(unsigned number);
   static bool is_followed() { return true; }
   void before_turn(const Matrix3 &rotation);
 
   void begin(std::size_t new_parcel);
-  void enter(CellId new_cell);
+  void enter(CellIndex cell);
   /// Returns the boundary face on which the flight then rests, or SegmentWalker::no_face at its end.
   unsigned walk();
   void meet_boundary(unsigned face);
@@ -60,14 +62,13 @@ private:
   bool has_left() const { return flight.fate != Flight::Fate::stays; }
 
   const Mesh &mesh;
+  const ReachHalo &cells;
   ParticleStore &parcels;
   const Mover &mover;
-  std::unordered_map<CellId, CellGeometry> distant_cells;
 
   std::size_t parcel = 0;
-  Flight flight{};
-  CellId cell = 0;
-  CellId cell_beyond = 0; ///< the face last asked for
+  Flight flight{};      ///< its cell is one of `cells`
+  GlobalFace last_face; ///< that was asked for
   const CellGeometry *cell_geometry = nullptr;
   double cell_newton_step = 0;
   Matrix3 to_start_frame{};

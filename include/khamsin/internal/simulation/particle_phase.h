@@ -25,15 +25,25 @@ struct Carrier {
   bool responds;        ///< to the exchange within a step; a host program's fluid does not
 };
 
+/// What a ParticlePhase hands to its successor on an adapted or repartitioned mesh, besides the listed state.
+/// No result depends on it.
+struct KeptParticleParts {
+  std::vector<Injector> injectors; ///< whose surveys of their fluxes take as long as many steps
+  SearchWork search_work;
+};
+
 /// Everything that acts on the parcels of a case, wired together.
 struct ParticlePhase {
   /// Fills `parcels` from `saved`, or else seeds the clouds. `boundaries` follow the mesh's boundary names.
   /// `boundary_gas` is null if the gas is a host program's. Collective.
   ParticlePhase(const CaseSettings &settings, const std::vector<BoundarySettings> &boundaries,
                 BoundaryGas *boundary_gas, const Carrier &carrier, ParticleStore &parcels,
-                const std::uint64_t &step_number, Timers &timers, const SavedState *saved);
+                const std::uint64_t &step_number, Timers &timers, const SavedState *saved,
+                KeptParticleParts kept = {});
 
   void list_state(StateList &list);
+  /// For the successor. This phase takes no further step.
+  KeptParticleParts release() { return {std::move(injectors), pairs.search_work()}; }
 
   WallStatistics walls;
   Tracker tracker;

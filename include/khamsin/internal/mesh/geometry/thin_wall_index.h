@@ -7,8 +7,10 @@
 
 namespace khamsin::internal {
 
-/// The cells along the thin walls of the whole mesh, for what works by distance and so would reach through
-/// them. No halo leads across a wall, so every rank has its own copy, and all give the same answers.
+class Mesh;
+
+/// The base cells along the thin walls of the whole mesh, for what works by distance and so would reach
+/// through them. No halo leads across a wall, so every rank has its own copy, and all give the same answers.
 class ThinWallIndex {
 public:
   explicit ThinWallIndex(const Topology &topology);
@@ -19,14 +21,15 @@ public:
   /// 2D, z is ignored. It allocates nothing.
   bool separates(const Vector3 &from, const Vector3 &to) const;
 
-  /// The cells around a vertex of `cell` that a thin wall hides from it, as at the wall's free edge.
+  /// The cells around a vertex of an owned cell that a thin wall hides from it, as at the wall's free edge.
+  std::vector<CellIndex> hidden_around(const Mesh &mesh, CellIndex cell, unsigned vertex) const;
   std::vector<CellId> hidden_around(CellId cell, unsigned vertex) const;
 
   struct Place {
     CellId cell;
     Vector3 reference;
   };
-  /// Of the cells along thin walls that hold a point, to round-off, that of lowest id.
+  /// Of the base cells along thin walls that hold a point, to round-off, that of lowest id.
   std::optional<Place> locate(const Vector3 &point) const;
 
 private:

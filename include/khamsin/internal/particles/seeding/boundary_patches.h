@@ -1,13 +1,16 @@
 #pragma once
 
-#include <khamsin/internal/mesh/geometry/point_location.h>
 #include <khamsin/internal/particles/seeding/aligned_box.h>
+#include <khamsin/internal/particles/seeding/base_faces.h>
 #include <khamsin/internal/particles/seeding/flux_refinement.h>
+
+#include <optional>
 
 namespace khamsin::internal {
 
 /// A whole boundary, on every rank, cut into small patches: for integrating a flux over it, and for choosing
-/// points in proportion to that flux, without communication.
+/// points in proportion to that flux, without communication. The patches lie on the base faces, so
+/// adaptation moves none of them.
 class BoundaryPatches {
 public:
   struct Point {
@@ -24,6 +27,9 @@ public:
 
   /// Faces are divided until there are at least `least_patches`. Collective.
   BoundaryPatches(const Mesh &mesh, unsigned boundary, unsigned least_patches);
+
+  /// To another mesh of the same forest. The earlier one need not exist any more.
+  void move_to(const Mesh &new_mesh);
 
   bool has_owned_faces() const;
   /// A box around the whole boundary.
@@ -53,22 +59,22 @@ public:
   double distribute(const std::vector<double> &flux);
 
   struct Choice {
-    Location location;
+    Vector3 reference; ///< in the base face's cell
     Point point;
     std::size_t patch;
   };
   /// Takes two shares between 0 and 1 to a point, so that evenly spread shares give points distributed as
-  /// the flux, which is taken to be linear on a patch. Nothing if another rank owns the point.
+  /// the flux, which is taken to be linear on a patch. Nothing if this rank owns no part of its base face.
   std::optional<Choice> choose(double first_share, double second_share) const;
   /// The quadrature point with the largest flux on the patch of an earlier choice.
   Choice strongest_beside(const Choice &choice) const;
+  /// Nothing if another rank owns the point.
+  std::optional<Location> locate(const Choice &choice) const;
 
 private:
   using FaceCoordinates = std::array<double, 2>;
   struct Patch {
-    CellIndex cell; ///< no_cell if not owned
-    std::size_t geometry;
-    unsigned face;
+    std::size_t base_face;
     FaceCoordinates centre;
     FaceCoordinates divisions; ///< the face's width over the patch's
     AlignedBox box{};
@@ -79,7 +85,7 @@ private:
   };
   Vector3 reference_point(const Patch &patch, const FaceCoordinates &on_patch) const;
   Choice choice_at(std::size_t patch, const FaceCoordinates &on_patch) const;
-  void add_face(CellId cell, unsigned face, unsigned divisions);
+  void add_face(std::size_t base_face, unsigned divisions);
   void place_points(const Patch &patch, std::span<Point> own) const;
   void place_all_points();
   /// Of the part that reaches so far from the patch's centre, 1 being its edge.
@@ -87,10 +93,13 @@ private:
   void assess(Patch &patch, std::span<const Point> at, const Probe &probe) const;
   void split(const Patch &patch, const Probe &probe, std::vector<Patch> &parts) const;
 
-  const Mesh &mesh;
+  const Mesh *mesh;
+  unsigned dim;
+  unsigned boundary;
+  std::vector<BaseFace> faces;
+  std::vector<bool> is_held;                ///< by face: whether this rank owns a part of it
   std::vector<FaceCoordinates> rule_points; ///< on a patch
   std::vector<double> rule_weights;
-  std::vector<CellGeometry> geometries; ///< of the faces' cells
   std::vector<Patch> even_patches, patches, spare_patches;
   std::vector<Point> points;
   std::vector<double> flux_up_to_patch;

@@ -12,6 +12,12 @@ public:
   /// Collective. `settings` must outlive it.
   InjectedFlux(const InjectorSettings &settings, const Mesh &mesh, const BoundaryFluid &fluid, double period);
 
+  /// See Injector::move_to().
+  void move_to(const Mesh &mesh, const BoundaryFluid &new_fluid) {
+    patches.move_to(mesh);
+    fluid = new_fluid.state;
+  }
+
   /// In kg/(m^2 s). Throws InputError for a value that is not physical, as do the functions below.
   double at(const BoundaryPatches::Point &point, double time) const;
 

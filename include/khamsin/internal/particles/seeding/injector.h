@@ -51,7 +51,7 @@ struct BoundaryFluid {
 
 /// Feeds parcels through a boundary. Parcel k is born at start + (k + 1/2) / rate and carries the mass due
 /// between k / rate and (k + 1) / rate. An injector remembers nothing: a step may be repeated, and after a
-/// restart or a repartition a new injector carries on.
+/// restart a new injector carries on. Its points do not depend on how the mesh is adapted or divided.
 class Injector {
 public:
   /// Collective; throws InputError on all ranks alike.
@@ -59,6 +59,10 @@ public:
            std::uint64_t seed, InjectorIds ids);
   Injector(Injector &&other) noexcept;
   ~Injector();
+
+  /// To another mesh of the same forest, and the gas on it; the earlier ones need not exist any more. It
+  /// injects the same as a new injector would, and spares the survey of the flux.
+  void move_to(const Mesh &mesh, const BoundaryFluid &fluid);
 
   /// The same on all ranks.
   const std::vector<std::string> &warnings() const;

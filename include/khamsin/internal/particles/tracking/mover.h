@@ -43,8 +43,9 @@ public:
   }
 
   /// Follows the flight's straight path. `cells` holds the cell that it is in, which may be any rank's:
-  /// geometry(), final_newton_step(), face(number), is_followed(), and cross(number), which enters the
-  /// neighbour. before_turn(rotation) comes before the parcel's columns are turned.
+  /// geometry(), final_newton_step(), face(number), is_followed(), and cross(number), which takes the segment
+  /// into the cell beyond, or returns false if it knows none. before_turn(rotation) comes before the parcel's
+  /// columns are turned.
   template <typename Cells>
   Stop walk(Flight &flight, Cells &cells, ParticleStore &parcels, std::size_t parcel) const {
     constexpr unsigned most_stalled_passes = 10'000;
@@ -66,8 +67,8 @@ public:
       const Face link = cells.face(*face);
       if (link.at_boundary())
         return {Stop::Reason::boundary, *face};
-      segment.reference = link.pairing.point_across(*face, segment.reference);
-      cells.cross(*face);
+      if (!cells.cross(*face))
+        break;
       if (link.transform != 0) {
         // The new place comes from the reference coordinates, so the two faces need not match to round-off.
         flight.restart_from(cells.geometry().position(segment.reference), mesh.dim());
