@@ -41,8 +41,12 @@ public:
 
   TrackingCase(unsigned dim, const std::string &mesh_settings,
                const ParticleBoundary &boundary = parse_particle_boundary(""), const Vector3 &gravity = {})
-      : mesh(testing::make_mesh(dim, mesh_settings)), locator(*mesh), gravity(gravity),
-        parcels(mesh->n_owned_cells(), {{"dust", 3 / std::numbers::pi, 1}}), walls(*mesh),
+      : TrackingCase(dim, mesh_settings, 0, boundary, gravity) {}
+  /// Refined at random, by up to so many levels.
+  TrackingCase(unsigned dim, const std::string &mesh_settings, unsigned levels,
+               const ParticleBoundary &boundary = parse_particle_boundary(""), const Vector3 &gravity = {})
+      : mesh(testing::refine_at_random(testing::make_mesh(dim, mesh_settings), levels)), locator(*mesh),
+        gravity(gravity), parcels(mesh->n_owned_cells(), {{"dust", 3 / std::numbers::pi, 1}}), walls(*mesh),
         tracker(*mesh, std::vector(mesh->coarse().boundary_names.size(), boundary), gravity) {
     parcels.flight_columns.ledger = ledger;
   }
