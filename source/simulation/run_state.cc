@@ -67,10 +67,12 @@ std::unique_ptr<const Mesh> Run::first_mesh(CoarseMesh coarse) {
               : std::move(mesh);
 }
 
-void Run::set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas) {
+void Run::set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas,
+                 KeptParticleParts particle_parts) {
   most_cells = std::max(most_cells, mesh->n_global_cells());
-  modules =
-      std::make_unique<Solver>(settings, ranks, timers, SolverStart{std::move(mesh), saved, has_initial_gas});
+  modules = std::make_unique<Solver>(
+      settings, ranks, timers,
+      SolverStart{std::move(mesh), saved, has_initial_gas, std::move(particle_parts)});
   watch = std::make_unique<ValidityWatch>(settings, recorded, *modules, warnings);
   output = std::make_unique<Output>(settings.output, *schedule, folder, modules->space, settings.fluid.gas,
                                     output_sources(settings.output, *modules, blending));
@@ -135,11 +137,12 @@ void Run::change_mesh(std::vector<LevelChange> changes, bool from_initial_state)
 void Run::rebuild(std::vector<LevelChange> changes, const CellWork &work, bool from_initial_state) {
   const StateInMemory saved(modules->datasets(list_state()), ranks);
   std::unique_ptr<const Mesh> mesh = std::move(modules->mesh_storage);
+  KeptParticleParts particle_parts = modules->particles ? modules->particles->release() : KeptParticleParts{};
   output.reset();
   watch.reset();
   modules.reset();
   mesh = std::make_unique<const Mesh>(*mesh, std::move(changes), work.by_cell, work.per_cell);
-  set_up(std::move(mesh), &saved, from_initial_state);
+  set_up(std::move(mesh), &saved, from_initial_state, std::move(particle_parts));
 }
 
 std::vector<Dataset> Run::checkpoint_datasets(const StateList &list) const {

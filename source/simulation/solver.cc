@@ -129,7 +129,7 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
                     ? std::make_unique<ParticlePhase>(
                           settings, boundaries, &boundary_gas,
                           Carrier{links, has_feedback(settings) ? projector.get() : nullptr, true}, parcels,
-                          clock.steps, timers, start.saved)
+                          clock.steps, timers, start.saved, std::move(start.particle_parts))
                     : nullptr),
       integrator(make_integrator(
           settings, {space, state, *fluid, settings.fluid.is_frozen, particles ? &particles->step : nullptr},

@@ -111,8 +111,8 @@ TEST(CloudsParallel, MassIsExactWhereTheVolumeIsKnown) {
 }
 
 TEST(CloudsParallel, BoxOverABodyFillsTheRestUniformly) {
-  for (const unsigned dim : {2, 3}) {
-    const auto mesh = make_quarter_ring(dim);
+  for (const auto &[dim, levels] : {std::pair{2U, 0U}, {3U, 0U}, {2U, 3U}, {3U, 1U}}) {
+    const auto mesh = testing::refine_at_random(make_quarter_ring(dim), levels);
     constexpr unsigned n = 40000;
     const auto [store, result] = seed(
         *mesh, {thin_dust + corners("-1, -1, -1", "1.3, 1.3, 2") + "set Parcels = " + std::to_string(n)});
@@ -145,13 +145,14 @@ TEST(CloudsParallel, RandomCountsInCellsScatterLikePoissons) {
 }
 
 TEST(CloudsParallel, DoNotDependOnThePartition) {
-  for (const unsigned dim : {2, 3}) {
+  for (const auto &[dim, levels] : {std::pair{2U, 0U}, {3U, 0U}, {2U, 3U}}) {
+    const auto shared = testing::refine_at_random(make_quarter_ring(dim), levels),
+               alone = testing::refine_at_random(make_quarter_ring(dim, Communicator(MPI_COMM_SELF)), levels);
     const std::string common = lognormal_sizes + "set Mass loading = 0.3\nset Velocity spread = 1\n";
     const std::vector<std::string> clouds{
         common + corners("0.2, 0.3, 0.1", "1.7, 1.2, 0.8") + "set Parcels = 9000",
         common + "set Parcels = 900\nset Placement = lattice\nset Parcel weighting = equal mass"};
-    expect_same_parcels(seed(*make_quarter_ring(dim), clouds).store,
-                        seed(*make_quarter_ring(dim, Communicator(MPI_COMM_SELF)), clouds).store);
+    expect_same_parcels(seed(*shared, clouds).store, seed(*alone, clouds).store);
   }
 }
 

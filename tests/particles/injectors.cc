@@ -162,6 +162,42 @@ TEST(InjectorsParallel, DoNotDependOnThePartition) {
   }
 }
 
+/// All but the cells and the coordinates in them, by id, of all ranks.
+std::vector<std::array<double, 8>> injected_parcels(const std::vector<const ParticleStore *> &stores) {
+  std::vector<std::array<double, 8>> rows;
+  for (const ParticleStore *store : stores)
+    for (std::size_t i = 0; i < store->size(); ++i) {
+      const Vector3 x = store->get(columns::position, i), v = store->get(columns::velocity, i);
+      rows.push_back({static_cast<double>(store->id(i)), x[0], x[1], x[2], v[0], v[1], v[2], store->mass(i)});
+    }
+  rows = Communicator().all_gather(rows);
+  std::sort(rows.begin(), rows.end());
+  return rows;
+}
+
+TEST(InjectorsParallel, AreTheSameOnRefinedMeshesAndThroughAChangeOfMesh) {
+  for (const unsigned dim : {2, 3})
+    for (const char *flux : {"y > 0.3 ? 1 + t : 0", "1 + x"}) {
+      const std::string keys =
+          lognormal_sizes + "set Boundary = left\nset Mass flux = " + flux +
+          "\nset Velocity spread = 1\nset Velocity = x, y, 0\nset Parcels per second = 3000";
+      const auto base = make_quarter_ring(dim);
+      auto refined = testing::refine_at_random(make_quarter_ring(dim), 2);
+      Injection on_base(*base, keys), on_refined(*refined, keys);
+      on_base.run_to(0.5, 0.1);
+      const ParticleStore early = on_refined.run_to(0.5, 0.1);
+      expect_parcels_in_their_cells(early, *refined);
+
+      refined = testing::refine_at_random(std::move(refined), 1, 0.3, 2);
+      on_refined.injector.move_to(*refined, steady_wind);
+      on_refined.store = ParticleStore(refined->n_owned_cells(), {on_refined.settings.material});
+      expect_parcels_in_their_cells(on_refined.run_to(1, 0.1), *refined);
+      const auto expected = injected_parcels({&on_base.run_to(1, 0.1)});
+      EXPECT_EQ(expected.size(), 3000U);
+      EXPECT_EQ(injected_parcels({&early, &on_refined.store}), expected);
+    }
+}
+
 /// Enters at x = 0, through a square of 1 m.
 std::string with_flux(const std::string &formula, const std::string &sizes = one_size) {
   return "set Boundary = left\nset Velocity = 1e6, 0, 0\nset Parcels per second = 200\n" + sizes +

@@ -38,6 +38,9 @@ void add_billiard_balls(TrackingCase &flights, unsigned n_parcels) {
     Vector3 reference{};
     for (unsigned axis = 0; axis < dim; ++axis)
       reference[axis] = n % 3 == 0 ? random.uniform(-1, 1) : std::clamp(random.uniform(-3, 3), -1., 1.);
+    if (n % 3 == 1 && flights.mesh->finest_level() > 0) // where faces may hang
+      reference = 0.5 * Vector3{std::round(2 * reference[0]), std::round(2 * reference[1]),
+                                std::round(2 * reference[2])};
     const Vector3 position = topology.geometry(random.bits() % topology.n_base_cells()).position(reference);
     Vector3 velocity = random_direction(random, dim);
     while (norm(cross(position, velocity)) > 0.98)
@@ -46,9 +49,9 @@ void add_billiard_balls(TrackingCase &flights, unsigned n_parcels) {
   }
 }
 
-void check_billiards(unsigned n_parcels, unsigned n_bounces) {
+void check_billiards(unsigned n_parcels, unsigned n_bounces, unsigned levels = 0) {
   for (const unsigned dim : {2, 3}) {
-    TrackingCase flights(dim, billiard_table(dim, 4, "2, 1"));
+    TrackingCase flights(dim, billiard_table(dim, 4, "2, 1"), levels);
     ParticleStore &parcels = flights.parcels;
     const ScalarColumn bounces = parcels.add_scalar("bounces", ParticleStore::Lifetime::run);
     add_billiard_balls(flights, n_parcels);
@@ -82,13 +85,17 @@ TEST(BilliardsParallel, NoneIsLostAndSpeedIsKept) {
   check_billiards(300, 50);
 }
 
+TEST(BilliardsParallel, NoneIsLostOnRandomlyRefinedMeshes) {
+  check_billiards(200, 25, 3);
+}
+
 TEST(BilliardsLongParallel, DISABLED_TenThousandParcelsBounceAThousandTimes) {
   check_billiards(10'000, 1'000);
 }
 
 /// The median distance from the exact path, shortly after its tenth bounce.
-double billiard_error(unsigned dim, unsigned order) {
-  TrackingCase flights(dim, billiard_table(dim, order, "4, 2"));
+double billiard_error(unsigned dim, unsigned order, unsigned levels = 0) {
+  TrackingCase flights(dim, billiard_table(dim, order, "4, 2"), levels);
   RandomStream random(5, "exact billiards");
   std::vector<Vector3> expected;
   for (unsigned n = 0; n < 101; ++n) {
@@ -121,6 +128,15 @@ TEST(BilliardsParallel, ErrorFallsWithGeometricOrder) {
     EXPECT_TRUE(std::is_sorted(errors.rbegin(), errors.rend()));
     EXPECT_LT(errors[2], 0.1 * errors[0]);
     EXPECT_LT(errors[4], 0.1 * errors[2]);
+  }
+}
+
+// Children tile their base cell, so the wall is the same.
+TEST(BilliardsParallel, RandomRefinementChangesNoPath) {
+  for (const unsigned dim : {2, 3}) {
+    const double error = billiard_error(dim, 4, 2);
+    EXPECT_LT(error, 1e-3);
+    EXPECT_NEAR(error, billiard_error(dim, 4), 1e-10);
   }
 }
 

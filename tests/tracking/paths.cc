@@ -48,9 +48,9 @@ std::string box_with_interior(unsigned dim, const std::string &interior) {
 TEST(PathsParallel, ElasticBoxFoldsTheFreePath) {
   for (const unsigned dim : {2, 3})
     for (const std::string &interior : box_interiors)
-      for (const bool is_symmetry : {false, true}) {
-        SCOPED_TRACE(fmt::format("{}D {}", dim, interior));
-        TrackingCase flights(dim, box_with_interior(dim, interior),
+      for (const auto &[is_symmetry, levels] : {std::pair{false, 0U}, {true, 0U}, {false, 2U}}) {
+        SCOPED_TRACE(fmt::format("{}D, {} levels, {}", dim, levels, interior));
+        TrackingCase flights(dim, box_with_interior(dim, interior), levels,
                              parse_particle_boundary("", true, is_symmetry));
         const std::vector<ParcelState> starts = add_awkward_starts(flights);
         flights.advance(0.0125, 20);
@@ -68,10 +68,12 @@ TEST(PathsParallel, ElasticBoxFoldsTheFreePath) {
 
 TEST(PathsParallel, PeriodicBoxWrapsTheFreePath) {
   for (const unsigned dim : {2, 3})
-    for (const std::string &cells :
-         {std::string(), unit_box(dim, "set Perturbation = 0.2\n")}) { // one cell, or many
-      TrackingCase flights(dim, cells + "set Periodic = left : right, bottom : top" +
-                                    (dim == 3 ? ", back : front" : ""));
+    for (const auto &[cells, levels] : {std::pair{std::string(), 0U}, // one cell
+                                        {unit_box(dim, "set Perturbation = 0.2\n"), 0U},
+                                        {unit_box(dim, "set Perturbation = 0.2\n"), 2U}}) {
+      TrackingCase flights(
+          dim, cells + "set Periodic = left : right, bottom : top" + (dim == 3 ? ", back : front" : ""),
+          levels);
       const std::vector<ParcelState> starts = add_awkward_starts(flights);
       flights.advance(0.05, 20);
       flights.advance(9);
@@ -99,8 +101,8 @@ TEST(PathsParallel, SlabWrapsInZ) {
 
 TEST(PathsParallel, RotatedPeriodicFacesTurnTheVelocity) {
   const double sector = std::numbers::pi / 9;
-  for (const unsigned dim : {2, 3}) {
-    TrackingCase flights(dim, testing::gmsh_sector(dim, 2, 20, 0.3) + "set Periodic = start : end\n");
+  for (const auto &[dim, levels] : {std::pair{2U, 0U}, {3U, 0U}, {2U, 3U}, {3U, 2U}}) {
+    TrackingCase flights(dim, testing::gmsh_sector(dim, 2, 20, 0.3) + "set Periodic = start : end\n", levels);
     RandomStream random(2, "sector");
     std::vector<ParcelState> starts(100);
     for (ParcelState &start : starts) {
@@ -233,7 +235,7 @@ TEST(PathsParallel, RandomSegmentsInRandomCurvedMeshesMatchBruteForce) {
     RandomStream random(seed, "wavy channel");
     const unsigned dim = 2 + seed % 2;
     const WavyChannel channel(dim, seed % 4 < 2 ? 1 : 1e-3, random); // the thin cells exceed 1000 : 1
-    TrackingCase flights(dim, channel.settings());
+    TrackingCase flights(dim, channel.settings(), seed < 12 ? 0U : 2U);
     std::vector<std::optional<Vector3>> expected;
     for (unsigned n = 0; n < 200; ++n) {
       const Vector3 start = channel.at({random.uniform(), random.uniform(), random.uniform()});
@@ -275,9 +277,9 @@ TEST(Paths, GrazingDecidesAtAHairsBreadth) {
           walker.pass(segment, mesh->geometry(segment.cell), walker.final_newton_step(segment.cell)).value();
       if (face == SegmentWalker::no_face || mesh->face(segment.cell, face).at_boundary())
         break;
-      const Face &link = mesh->face(segment.cell, face);
-      segment.reference = link.pairing.point_across(face, segment.reference);
-      segment.cell = link.neighbour;
+      const Location beyond = mesh->across(segment.cell, face, segment.reference);
+      segment.reference = beyond.reference;
+      segment.cell = beyond.cell;
     }
     ASSERT_EQ(face != SegmentWalker::no_face, depth > 0) << n;
     const double expected = depth > 0 ? touch - std::sqrt(depth) : touch + 0.3;
@@ -289,7 +291,8 @@ TEST(LocationParallel, ExactlyOneRankClaimsEachPoint) {
   for (unsigned seed = 0; seed < 8; ++seed) {
     RandomStream random(seed, "located points");
     const WavyChannel channel(2 + seed % 2, seed % 4 < 2 ? 1 : 1e-3, random);
-    const auto mesh = testing::make_mesh(channel.dim, channel.settings() + "set Refinements = 1\n");
+    const auto mesh = testing::refine_at_random(
+        testing::make_mesh(channel.dim, channel.settings() + "set Refinements = 1\n"), seed / 4 * 2);
     const PointLocator locator(*mesh);
     std::vector<double> claims, expected_claims;
     for (unsigned n = 0; n < 1500; ++n) {
@@ -300,7 +303,11 @@ TEST(LocationParallel, ExactlyOneRankClaimsEachPoint) {
       } else { // mostly on faces, edges and vertices
         for (unsigned axis = 0; axis < channel.dim; ++axis)
           reference[axis] = std::clamp(random.uniform(-2, 2), -1., 1.);
-        point = mesh->topology().geometry(random.bits() % mesh->n_global_cells()).position(reference);
+        if (n % 2 == 0) // where faces may hang
+          reference = 0.5 * Vector3{std::round(2 * reference[0]), std::round(2 * reference[1]),
+                                    std::round(2 * reference[2])};
+        point =
+            mesh->topology().geometry(random.bits() % mesh->topology().n_base_cells()).position(reference);
       }
       const auto location = locator.locate(point);
       claims.push_back(location ? 1 : 0);

@@ -29,7 +29,8 @@ private:
   void read_case(const std::filesystem::path &case_file);
   void set_up_from_start_or_checkpoint();
   /// From the initial state if `saved` is null. It serves start, restart and change of mesh.
-  void set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas = false);
+  void set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas = false,
+              KeptParticleParts particle_parts = {});
   /// Divided for the parcels that are to come, so that no rank has to take a whole cloud.
   std::unique_ptr<const Mesh> first_mesh(CoarseMesh coarse);
   void open_folder();

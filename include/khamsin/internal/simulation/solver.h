@@ -12,6 +12,7 @@ struct SolverStart {
   std::unique_ptr<const Mesh> mesh{}; ///< if it has been made already
   const SavedState *saved = nullptr;  ///< in place of the initial state and the clouds
   bool has_initial_gas = false;       ///< so that only the parcels come from `saved`
+  KeptParticleParts particle_parts{}; ///< of the Solver that this one replaces
 };
 
 /// Owns the modules of a case and wires them together, each to just those it needs. It writes no file.
