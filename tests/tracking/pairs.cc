@@ -229,8 +229,8 @@ TEST(PairsParallel, DsmcHasTheKineticRateOnEveryLevel) {
   constexpr unsigned n_balls = 2000, n_steps = 50;
   constexpr double diameter = 0.012, step = 0.15;
   for (const BallBox &box :
-       {BallBox{2, "set Cells = 4, 4\nset Periodic = left : right, bottom : top\n" + bent_interior, {}, 3},
-        BallBox{3, "set Cells = 4, 4, 4\nset Periodic = left : right, bottom : top, back : front", {}, 2}}) {
+       {BallBox{2, "set Cells = 6, 6\nset Periodic = left : right, bottom : top\n" + bent_interior, {}, 3},
+        BallBox{3, "set Cells = 6, 6, 6\nset Periodic = left : right, bottom : top, back : front", {}, 2}}) {
     RandomStream random(3, "dsmc on levels");
     std::vector<Ball> balls(n_balls);
     double temperature = 0;

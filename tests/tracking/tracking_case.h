@@ -45,10 +45,11 @@ public:
   /// Refined at random, by up to so many levels.
   TrackingCase(unsigned dim, const std::string &mesh_settings, unsigned levels,
                const ParticleBoundary &boundary = parse_particle_boundary(""), const Vector3 &gravity = {})
-      : mesh(testing::refine_at_random(testing::make_mesh(dim, mesh_settings), levels)), locator(*mesh),
-        gravity(gravity), parcels(mesh->n_owned_cells(), {{"dust", 3 / std::numbers::pi, 1}}), walls(*mesh),
-        tracker(*mesh, std::vector(mesh->coarse().boundary_names.size(), boundary), gravity) {
+      : mesh(testing::refine_at_random(testing::make_mesh(dim, mesh_settings), levels, dim == 2 ? 0.2 : 0.1)),
+        locator(*mesh), gravity(gravity), parcels(mesh->n_owned_cells(), {{"dust", 3 / std::numbers::pi, 1}}),
+        walls(*mesh), tracker(*mesh, std::vector(mesh->coarse().boundary_names.size(), boundary), gravity) {
     parcels.flight_columns.ledger = ledger;
+    EXPECT_EQ(mesh->finest_level() > 0, levels > 0);
   }
 
   /// Ids count up from 0.
