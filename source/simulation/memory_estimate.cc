@@ -144,6 +144,15 @@ void require_room_for_parcels(double n_parcels, const CaseSettings &settings, co
       origin);
 }
 
+void require_room_for_adapted_mesh(double n_cells, double n_parcels, const CaseSettings &settings,
+                                   const CoarseMesh &mesh, const Communicator &ranks) {
+  const double bytes = MemoryEstimate(settings, mesh, ranks.size()).with_parcels(n_parcels) +
+                       bytes_per_cell(settings, mesh) * (n_cells - count_cells(mesh)) / ranks.size();
+  MemoryRoom(ranks).require(bytes, fmt::format("The adapted mesh, with {:.0f} cells, needs", n_cells),
+                            "Set Mesh/Adaptation/Most cells, lower its Levels, or use more machines.",
+                            mesh.origin);
+}
+
 CoarseMesh if_case_fits(CoarseMesh mesh, const CaseSettings &settings, const Communicator &ranks) {
   require_room_for_parcels(0, settings, mesh, ranks, mesh.origin);
   double n_parcels = 0;

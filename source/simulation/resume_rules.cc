@@ -25,8 +25,8 @@ bool shapes_the_gas(const SettingChange &change) {
   if (starts_with_any(change.section, {"boundary "}))
     return !starts_with_any(change.name, {"particles", "rebound", "normal restitution", "erosion",
                                           "flow stress", "tangential restitution", "vickers"});
-  return starts_with_any(change.key, {"fluid/", "gravity", "initial state/", "mesh/interfaces",
-                                      "mesh/periodic", "time/steady state/"});
+  return starts_with_any(change.key, {"fluid/", "gravity", "initial state/", "mesh/adaptation/",
+                                      "mesh/interfaces", "mesh/periodic", "time/steady state/"});
 }
 
 struct Situation {
@@ -94,6 +94,8 @@ struct Situation {
           "take their state from it. To apply it, start anew."};
     if (change.key.starts_with("Time/Steady state/") && time > 0)
       return {"It has no effect, since the steady gas is sought only at t = 0. To apply it, start anew."};
+    if (change.key.starts_with("Mesh/Adaptation/") && !is_steady())
+      return {};
     if (change.key == "Fluid/Frozen" || (is_steady() && time == 0))
       return {};
     if (settings.fluid.is_frozen)

@@ -24,6 +24,12 @@ std::vector<double> parcels_to_seed(const CaseSettings &settings, const Mesh &me
   }
 }
 
+std::uint64_t count_cells_after(const std::vector<LevelChange> &changes, const Mesh &mesh) {
+  const std::uint64_t n_children = n_vertices(mesh.dim());
+  return mesh.n_owned_cells() + (n_children - 1) * std::ranges::count(changes, LevelChange::refine) -
+         (n_children - 1) * (std::ranges::count(changes, LevelChange::coarsen) / n_children);
+}
+
 } // namespace
 
 void Run::set_up_from_start_or_checkpoint() {
@@ -130,6 +136,19 @@ void Run::balance_load() {
 
 void Run::change_mesh(std::vector<LevelChange> changes, bool from_initial_state) {
   const auto scope = timers.measure(Phase::adaptation);
+  const std::uint64_t n_cells = ranks.sum(count_cells_after(changes, modules->mesh));
+  try {
+    if (n_cells > most_cells)
+      require_room_for_adapted_mesh(static_cast<double>(n_cells),
+                                    ranks.sum(static_cast<double>(modules->parcels.size())), settings,
+                                    modules->mesh.coarse(), ranks);
+  } catch (const InputError &error) {
+    if (!has_started)
+      throw;
+    write_checkpoint_now(nullptr);
+    throw RunError(
+        fmt::format("{} Then add --resume to go on from t = {:.6g} s.", error.what(), modules->clock.time));
+  }
   ++n_adaptations;
   rebuild(std::move(changes), balancer.division_for_adaptation(settings, *modules), from_initial_state);
 }

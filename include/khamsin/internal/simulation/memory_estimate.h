@@ -22,6 +22,10 @@ double n_parcels_to_inject(const CaseSettings &settings, double time);
 void require_room_for_parcels(double n_parcels, const CaseSettings &settings, const CoarseMesh &mesh,
                               const Communicator &ranks, const Origin &origin);
 
+/// The same for a mesh that is to grow to `n_cells`.
+void require_room_for_adapted_mesh(double n_cells, double n_parcels, const CaseSettings &settings,
+                                   const CoarseMesh &mesh, const Communicator &ranks);
+
 /// Returns `mesh`, after the same check without parcels and with those that the clouds ask for.
 CoarseMesh if_case_fits(CoarseMesh mesh, const CaseSettings &settings, const Communicator &ranks);
 
