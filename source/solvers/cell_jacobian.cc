@@ -1,6 +1,8 @@
 #include <khamsin/internal/solvers/cell_jacobian.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace khamsin::internal {
 
@@ -12,13 +14,14 @@ CellJacobian::CellJacobian(const DgSpace &space)
       batch_changes(std::size_t{n_variables} * size), largest_changes(space.nodes_per_cell()) {
   const Mesh &mesh = space.mesh();
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    for (unsigned face = 0; face < n_faces(space.dim()); ++face) {
-      const CellIndex neighbour = mesh.face(cell, face).neighbour;
-      std::vector<CellCoupling> &known = cell_couplings[cell];
-      const auto is_same = [neighbour](const CellCoupling &other) { return other.neighbour == neighbour; };
-      if (mesh.is_owned(neighbour) && neighbour != cell && std::none_of(known.begin(), known.end(), is_same))
-        known.push_back({neighbour, face, {}, {}});
-    }
+    for (unsigned face = 0; face < n_faces(space.dim()); ++face)
+      for (const CellIndex neighbour : mesh.neighbours(cell, face)) {
+        std::vector<CellCoupling> &known = cell_couplings[cell];
+        const auto is_same = [neighbour](const CellCoupling &other) { return other.neighbour == neighbour; };
+        if (mesh.is_owned(neighbour) && neighbour != cell &&
+            std::none_of(known.begin(), known.end(), is_same))
+          known.push_back({neighbour, face, 0, {}, {}});
+      }
 }
 
 const CellCoupling &CellJacobian::coupling(CellIndex cell, CellIndex neighbour) const {
@@ -51,6 +54,12 @@ void CellJacobian::assemble(FluidOperator &fluid, const FluidState &state, doubl
         for (unsigned lane = 0; lane < dg_space.cells_in_batch(b); ++lane)
           record_node(b * simd_width + lane, colour, first);
       }
+    }
+  for (std::vector<CellCoupling> &row : cell_couplings)
+    for (CellCoupling &block : row) {
+      const float sum =
+          std::transform_reduce(block.values.begin(), block.values.end(), block.values.begin(), 0.F);
+      block.strength = std::isfinite(sum) ? std::sqrt(sum) : 0;
     }
 }
 

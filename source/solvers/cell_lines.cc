@@ -1,53 +1,42 @@
 #include <khamsin/internal/solvers/block_preconditioner.h>
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 #include <set>
 
 namespace khamsin::internal {
 namespace {
 
-/// By cell and face: the size of the neighbour's effect on the cell. Zero where there is no coupling.
-using FaceStrengths = std::vector<std::array<double, 6>>;
-
-FaceStrengths measure_couplings(const CellJacobian &jacobian) {
-  const Mesh &mesh = jacobian.space().mesh();
-  FaceStrengths strengths(mesh.n_owned_cells(), std::array<double, 6>{});
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    for (const CellCoupling &block : jacobian.couplings(cell)) {
-      const float sum =
-          std::transform_reduce(block.values.begin(), block.values.end(), block.values.begin(), 0.F);
-      strengths[cell][block.face] = std::isfinite(sum) ? std::sqrt(sum) : 0;
-    }
-  return strengths;
+double outward_strength(const CellJacobian &jacobian, CellIndex cell, const CellCoupling &block) {
+  return jacobian.coupling(block.neighbour, cell).strength;
 }
 
-double outward_strength(const CellJacobian &jacobian, const FaceStrengths &strengths, CellIndex cell,
-                        const CellCoupling &block) {
-  return strengths[block.neighbour][jacobian.coupling(block.neighbour, cell).face];
+/// That along which the cell is most coupled both ways; 3 for none.
+unsigned strongest_axis(const CellJacobian &jacobian, CellIndex cell) {
+  std::array<double, 7> mutual{}; // by face
+  mutual.back() = std::numeric_limits<double>::min();
+  for (const CellCoupling &block : jacobian.couplings(cell))
+    mutual[block.face] += block.strength * outward_strength(jacobian, cell, block);
+  return face_axis(static_cast<unsigned>(std::max_element(mutual.begin(), mutual.end()) - mutual.begin()));
 }
 
-/// Each cell chooses the axis along which it is most coupled both ways. Neighbours that agree are joined.
-CellLines join_cells(const CellJacobian &jacobian, const FaceStrengths &strengths) {
-  const auto n_cells = static_cast<CellIndex>(strengths.size());
+/// Neighbours that agree on their strongest axis are joined.
+CellLines join_cells(const CellJacobian &jacobian) {
+  const CellIndex n_cells = jacobian.space().mesh().n_owned_cells();
   std::vector<unsigned> axes(n_cells);
-  for (CellIndex cell = 0; cell < n_cells; ++cell) {
-    std::array<double, 4> mutual{0, 0, 0, std::numeric_limits<double>::min()}; // the last for none
-    for (const CellCoupling &block : jacobian.couplings(cell)) {
-      double &largest = mutual[face_axis(block.face)];
-      largest =
-          std::max(largest, strengths[cell][block.face] * outward_strength(jacobian, strengths, cell, block));
-    }
-    axes[cell] = static_cast<unsigned>(std::max_element(mutual.begin(), mutual.end()) - mutual.begin());
-  }
+  for (CellIndex cell = 0; cell < n_cells; ++cell)
+    axes[cell] = strongest_axis(jacobian, cell);
 
   std::vector<bool> is_taken(n_cells);
   const auto extend = [&](std::vector<CellIndex> &line) {
     for (bool has_grown = true; std::exchange(has_grown, false);) {
       const CellIndex end = line.back();
+      // Turning back through a hanging face would put cells side by side, and the line is not tridiagonal
+      // then.
+      const unsigned entrance =
+          line.size() > 1 ? jacobian.coupling(end, line[line.size() - 2]).face : n_faces(3);
       for (const CellCoupling &block : jacobian.couplings(end))
-        if (!has_grown && !is_taken[block.neighbour] && face_axis(block.face) == axes[end] &&
+        if (!has_grown && !is_taken[block.neighbour] && block.face != entrance &&
+            face_axis(block.face) == axes[end] &&
             face_axis(jacobian.coupling(block.neighbour, end).face) == axes[block.neighbour]) {
           line.push_back(block.neighbour);
           is_taken[block.neighbour] = has_grown = true;
@@ -68,9 +57,8 @@ CellLines join_cells(const CellJacobian &jacobian, const FaceStrengths &strength
 } // namespace
 
 CellLines find_cell_lines(const CellJacobian &jacobian) {
-  const FaceStrengths strengths = measure_couplings(jacobian);
-  CellLines lines = join_cells(jacobian, strengths);
-  std::vector<std::size_t> line_of(strengths.size());
+  CellLines lines = join_cells(jacobian);
+  std::vector<std::size_t> line_of(jacobian.space().mesh().n_owned_cells());
   for (std::size_t line = 0; line < lines.size(); ++line)
     for (const CellIndex cell : lines[line])
       line_of[cell] = line;
@@ -78,8 +66,7 @@ CellLines find_cell_lines(const CellJacobian &jacobian) {
     for (const CellIndex cell : lines[line])
       for (const CellCoupling &block : jacobian.couplings(cell))
         if (line_of[block.neighbour] != line)
-          work(line_of[block.neighbour], strengths[cell][block.face],
-               outward_strength(jacobian, strengths, cell, block));
+          work(line_of[block.neighbour], block.strength, outward_strength(jacobian, cell, block));
   };
 
   // Next comes the line with the least share of its inflow still unknown.

@@ -16,7 +16,6 @@ constexpr double explicit_safety = 0.85; // the CFL of Runge-Kutta steps
 BdfIntegrator::MovingGas::MovingGas(const CoupledSystem &system, const TimeSettings &settings)
     : history(system.space, settings.bdf_order,
               system.parcels != nullptr && system.parcels->feedback() != nullptr),
-      newton(system.space, system.fluid, settings.newton),
       runge_kutta(RungeKuttaScheme::fourth_order, system.space), end(system.space),
       anchor(system.space, n_conserved(system.space.dim())) {}
 
@@ -38,8 +37,8 @@ void BdfIntegrator::list_state(StateList &list) {
 }
 
 void BdfIntegrator::refresh() {
-  if (gas)
-    gas->newton.forget();
+  if (gas && gas->newton)
+    gas->newton->forget();
   survey();
 }
 
@@ -113,8 +112,10 @@ FluidState *BdfIntegrator::take_implicit_step(double step, Clock &clock) {
   const double shift =
       gas->history.backward_difference(present, step, parcels ? parcels->exchange() : nullptr, gas->anchor);
   gas->history.evaluate(present, step, gas->end.conserved);
-  outcome = gas->newton.solve(clock.time + step, shift, gas->anchor, gas->end);
-  clock.stages += gas->newton.take_evaluation_count();
+  if (!gas->newton)
+    gas->newton.emplace(system.space, system.fluid, settings.newton);
+  outcome = gas->newton->solve(clock.time + step, shift, gas->anchor, gas->end);
+  clock.stages += gas->newton->take_evaluation_count();
   if (outcome == NewtonSolver::Outcome::solved)
     return &gas->end;
   control.note_failure(step);
@@ -135,7 +136,7 @@ void BdfIntegrator::give_up(double time, double step) const {
                                "{:.2g} of the first, above the tolerance {:g}. In Time/Implicit solver, "
                                "raise 'Newton tolerance' or the "
                                "iteration limits; or choose an explicit Time/Scheme.",
-                               time, step, gas->newton.reduction(), settings.newton.tolerance));
+                               time, step, gas->newton.value().reduction(), settings.newton.tolerance));
   RetryingIntegrator::give_up(time, step);
 }
 

@@ -27,9 +27,9 @@ void GasHistory::record(const NodalField &start, double step, const NodalField *
 void GasHistory::list_state(StateList &list) {
   list.add("bdf/steps", steps);
   for (std::size_t level = 0; level < earlier.size(); ++level)
-    list.add_field("bdf/gas_" + std::to_string(level + 1), earlier[level]);
+    list.add_field("bdf/gas_" + std::to_string(level + 1), earlier[level], FieldRule::project_gas);
   for (std::size_t level = 0; level < exchanges.size(); ++level)
-    list.add_field("bdf/gain_" + std::to_string(level + 1), exchanges[level]);
+    list.add_field("bdf/gain_" + std::to_string(level + 1), exchanges[level], FieldRule::project);
 }
 
 std::array<double, 3> GasHistory::ages() const {

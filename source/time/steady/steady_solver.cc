@@ -7,12 +7,12 @@
 namespace khamsin::internal {
 
 SteadySolver::SteadySolver(const DgSpace &space, FluidOperator &fluid, FluidState &state,
-                           const SteadySettings &settings)
+                           const SteadySettings &settings, const SteadyResidual &earlier)
     : space(space), fluid(fluid), state(state), tolerance(settings.tolerance),
       iteration_limit(settings.iteration_limit), stepper(settings.method == SteadyMethod::implicit_steps
                                                              ? make_implicit_stepper(space, fluid, settings)
                                                              : make_explicit_stepper(space, fluid, settings)),
-      scales(space), rate(space, n_conserved(space.dim())) {
+      scales(space), rate(space, n_conserved(space.dim())), latest(earlier) {
   measure_residual();
 }
 
@@ -25,7 +25,7 @@ void SteadySolver::iterate() {
 
 void SteadySolver::list_state(StateList &list) {
   list.add("steady/iterations", latest.iterations);
-  list.add("steady/peak_residual", peak);
+  list.add("steady/peak_residual", latest.peak);
   stepper->list_state(list);
 }
 
@@ -57,7 +57,7 @@ void SteadySolver::measure_residual() {
   latest.norms = scales.norms(rate, crossing_times.data());
   latest.cfl = stepper->cfl();
   const double total = latest.norms.total();
-  peak = std::max(peak, total);
+  const double peak = latest.peak = std::max(latest.peak, total);
   // Starting a flow makes sound of the order of its Mach number, but the forces that shape it are of the
   // order of the square. A millionth of the first can be much of the second.
   const double mach = scales.norms(state.conserved, nullptr).momentum;

@@ -12,7 +12,8 @@ struct CellCoupling {
     std::uint16_t row, column; ///< the first unknown of the cell's node, and of the neighbour's
   };
   CellIndex neighbour;
-  unsigned face; ///< the first of the cell's that leads there
+  unsigned face;   ///< the first of the cell's that leads there
+  double strength; ///< the Frobenius norm of the values; 0 if that is not finite
   std::vector<NodePair> pairs;
   std::vector<float> values; ///< for each pair a square of the conserved variables, by columns
 };
@@ -36,7 +37,7 @@ public:
 
   /// By columns.
   const float *diagonal(CellIndex cell) const { return &diagonals[std::size_t{cell} * size * size]; }
-  /// One for each owned face neighbour other than the cell itself.
+  /// One for each owned face neighbour, of any level, other than the cell itself.
   const std::vector<CellCoupling> &couplings(CellIndex cell) const { return cell_couplings[cell]; }
   const CellCoupling &coupling(CellIndex cell, CellIndex neighbour) const;
 

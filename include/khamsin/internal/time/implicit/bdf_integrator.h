@@ -17,7 +17,7 @@ public:
   double nominal_step() const override { return control.nominal_step(explicit_step, false); }
   void list_state(StateList &list) override;
   void refresh() override;
-  bool can_pause() const override { return !gas || gas->newton.is_fresh(); }
+  bool can_pause() const override { return !gas || !gas->newton || gas->newton->is_fresh(); }
 
 private:
   /// What a gas needs that is not frozen.
@@ -25,7 +25,7 @@ private:
     MovingGas(const CoupledSystem &system, const TimeSettings &settings);
 
     GasHistory history;
-    NewtonSolver newton;
+    std::optional<NewtonSolver> newton; ///< large, so made only once this mesh sees an implicit step
     RungeKutta runge_kutta;
     FluidState end;
     NodalField anchor;

@@ -7,7 +7,8 @@
 namespace khamsin::internal {
 
 /// The gas before the present, and what it gained from the parcels, for formulas of up to third order with
-/// variable steps. An exchange is laid out like Stage::source, as an amount per volume.
+/// variable steps. An exchange is laid out like Stage::source, as an amount per volume. So a change of mesh
+/// projects all levels alike and keeps their integrals, and the formula goes on at its order.
 class GasHistory {
 public:
   GasHistory(const DgSpace &space, unsigned order, bool has_exchanges);

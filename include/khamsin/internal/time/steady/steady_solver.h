@@ -11,13 +11,17 @@ struct SteadyResidual {
   double cfl = 0;
   GasNorms norms;      ///< of du/dt over each cell's wave rate
   double relative = 1; ///< the total over its peak so far
+  double peak = 0;
   bool is_converged = false;
 };
 
 /// Brings the gas, without particles, to its steady state. All is collective.
 class SteadySolver {
 public:
-  SteadySolver(const DgSpace &space, FluidOperator &fluid, FluidState &state, const SteadySettings &settings);
+  /// A search on another mesh that ended with `earlier` hands on its count and its peak. The steps start
+  /// short again, since new cells see the gas far from steady.
+  SteadySolver(const DgSpace &space, FluidOperator &fluid, FluidState &state, const SteadySettings &settings,
+               const SteadyResidual &earlier = {});
 
   const SteadyResidual &residual() const { return latest; }
   bool is_finished() const { return latest.is_converged || latest.iterations >= iteration_limit; }
@@ -42,7 +46,6 @@ private:
   GasScales scales;
   NodalField rate;
   std::vector<Simd> crossing_times;
-  double peak = 0;
   SteadyResidual latest;
 };
 
