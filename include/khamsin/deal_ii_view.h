@@ -14,8 +14,7 @@ namespace khamsin {
 /// A simulation's mesh and present fluid state as deal.II objects, for analysis with deal.II's own tools.
 ///
 /// The state is a copy: make a new view after the simulation has run on, and let no view outlive that or the
-/// simulation. Boundary ids follow boundary_names(); periodic faces, which the triangulation does not join,
-/// have the next id.
+/// simulation. Boundary ids follow boundary_names(); periodic faces have the next id.
 template <int dim>
 class DealIIView {
 public:
@@ -23,11 +22,12 @@ public:
   explicit DealIIView(const Simulation &simulation);
   ~DealIIView();
 
-  /// Distributed evenly over the ranks, however the solver has balanced its load.
+  /// The solver's own, refined and divided as it is now. It has the periodic pairs, except in a mesh that
+  /// cannot adapt.
   const dealii::Triangulation<dim> &triangulation() const;
   /// By boundary id.
   const std::vector<std::string> &boundary_names() const;
-  /// Holds the curvature; the triangulation's own cells are straight.
+  /// The solver's own geometry, with the curvature; the triangulation's own cells are straight.
   const dealii::Mapping<dim> &mapping() const;
   /// Of FE_DGQ^(dim + 2): density, momentum and total energy, per unit volume.
   const dealii::DoFHandler<dim> &dof_handler() const;

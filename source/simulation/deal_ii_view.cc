@@ -15,19 +15,28 @@ namespace {
 template <int dim>
 using TreeCell = typename dealii::Triangulation<dim>::cell_iterator;
 
+/// The images of `unit_points`. Above the base mesh, where the solver has no cells, the coarse mesh gives
+/// them.
 template <int dim>
-dealii::Point<dim> curved_position(TreeCell<dim> cell, dealii::Point<dim> unit,
-                                   const internal::CoarseMesh &coarse) {
-  for (; cell->level() > 0; cell = cell->parent())
-    unit = dealii::GeometryInfo<dim>::child_to_cell_coordinates(
-        unit, cell->parent()->child_iterator_to_index(cell));
-  internal::Vector3 reference{};
-  for (unsigned axis = 0; axis < dim; ++axis)
-    reference[axis] = 2 * unit[axis] - 1;
-  const internal::Vector3 position = coarse.position(cell->index(), reference);
-  for (unsigned axis = 0; axis < dim; ++axis)
-    unit[axis] = position[axis];
-  return unit;
+std::vector<dealii::Point<dim>> curved_points(const TreeCell<dim> &cell,
+                                              std::vector<dealii::Point<dim>> unit_points,
+                                              const internal::Topology &topology) {
+  std::optional<internal::CellGeometry> geometry;
+  if (cell->level() >= static_cast<int>(topology.coarse().refinements))
+    geometry = topology.geometry(internal::id_of_cell(cell, topology));
+  for (dealii::Point<dim> &point : unit_points) {
+    internal::Vector3 reference{};
+    for (unsigned axis = 0; axis < dim; ++axis)
+      reference[axis] = 2 * point[axis] - 1;
+    TreeCell<dim> root = cell;
+    for (; !geometry && root->level() > 0; root = root->parent())
+      reference = internal::point_in_parent(reference, root->parent()->child_iterator_to_index(root), dim);
+    const internal::Vector3 position =
+        geometry ? geometry->position(reference) : topology.coarse().position(root->index(), reference);
+    for (unsigned axis = 0; axis < dim; ++axis)
+      point[axis] = position[axis];
+  }
+  return unit_points;
 }
 
 } // namespace
@@ -38,13 +47,11 @@ struct DealIIView<dim>::Objects {
       : coarse(solver.mesh.coarse()), triangulation(solver.mesh.forest().triangulation<dim>()),
         mapping(coarse.order), dof_handler(triangulation) {
     const dealii::QGaussLobatto<dim> nodes(coarse.order + 1);
-    const std::vector<unsigned> order =
-        dealii::FETools::hierarchic_to_lexicographic_numbering<dim>(coarse.order);
+    std::vector<dealii::Point<dim>> unit_points;
+    for (const unsigned node : dealii::FETools::hierarchic_to_lexicographic_numbering<dim>(coarse.order))
+      unit_points.push_back(nodes.point(node));
     mapping.initialize(triangulation, [&](const TreeCell<dim> &cell) {
-      std::vector<dealii::Point<dim>> points(order.size());
-      for (unsigned i = 0; i < points.size(); ++i)
-        points[i] = curved_position<dim>(cell, nodes.point(order[i]), coarse);
-      return points;
+      return curved_points<dim>(cell, unit_points, solver.mesh.topology());
     });
     dof_handler.distribute_dofs(
         dealii::FESystem<dim>(dealii::FE_DGQ<dim>(solver.space.degree()), internal::n_conserved(dim)));
@@ -56,15 +63,16 @@ struct DealIIView<dim>::Objects {
     const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
     std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
     solution.reinit(dof_handler.locally_owned_dofs(), mesh.communicator().handle());
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (cell->is_locally_owned()) {
-        const internal::CellIndex own = mesh.find(internal::id_of_cell(TreeCell<dim>(cell), mesh.topology()));
-        cell->get_dof_indices(indices);
-        for (unsigned i = 0; i < indices.size(); ++i) {
-          const auto [component, node] = element.system_to_component_index(i);
-          solution[indices[i]] = solver.state.conserved(own, node, component);
-        }
+    for (const auto &cell : dof_handler.active_cell_iterators()) {
+      if (!cell->is_locally_owned())
+        continue;
+      const internal::CellIndex own = mesh.find(internal::id_of_cell(TreeCell<dim>(cell), mesh.topology()));
+      cell->get_dof_indices(indices);
+      for (unsigned i = 0; i < indices.size(); ++i) {
+        const auto [component, node] = element.system_to_component_index(i);
+        solution[indices[i]] = solver.state.conserved(own, node, component);
       }
+    }
   }
 
   const internal::CoarseMesh &coarse;
