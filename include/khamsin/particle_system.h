@@ -50,8 +50,11 @@ struct ParticleCounts {
 /// Khamsin's particles in a fluid that another deal.II program computes: drag, tracking, walls, collisions,
 /// and the smoothed force on the fluid.
 ///
-/// The mesh is of quadrilaterals or hexahedra without hanging nodes, serial or distributed, and must not
-/// change while the system lives. Parcels stay on the rank that owns their cell. All functions are collective
+/// The mesh is of quadrilaterals or hexahedra, serial or distributed, and must not change while the system
+/// lives. It may have hanging nodes, if cells that touch differ by one level at most. Its periodic pairs hold
+/// for the parcels too.
+///
+/// Parcels stay on the rank that owns their cell. All functions are collective
 /// but time() and add_force_to(), and throw the same InputError or RunError on every rank. MPI must have been
 /// started.
 template <int dim>

@@ -12,7 +12,7 @@
 namespace khamsin::internal {
 
 HostedParticles::HostedParticles(HostedSettings given, const ForeignCells &cells, const Communicator &ranks)
-    : settings(std::move(given)), mesh(gather_foreign_mesh(cells, settings.mesh, ranks), ranks),
+    : settings(std::move(given)), foreign(make_foreign_mesh(cells, settings.mesh, ranks)),
       boundaries(match_boundaries(settings.common.boundaries, mesh.coarse())),
       dg_space(mesh, settings.common.fluid.degree), links(dg_space), fluid(dg_space, n_conserved(mesh.dim())),
       at_rest(dg_space, 2), store(make_particle_store(settings.common, mesh, settings.further_materials)),
@@ -124,7 +124,7 @@ void HostedParticles::check_and_locate(std::vector<HostedParcel> &parcels) const
     for (unsigned axis = 0; axis < mesh.dim(); ++axis)
       parcel.reference[axis] = std::clamp(parcel.reference[axis], -1., 1.);
     std::copy_n(geometry.position(parcel.reference).entries, mesh.dim(), position.entries);
-    require(norm(geometry.inverse_axes() * (position - parcel.position)) < 1e-3,
+    require(norm(geometry.inverse_axes() * (position - parcel.position)) < 1e-3 + 2 * foreign.largest_gap,
             "is not in its cell. Call sort_particles_into_subdomains_and_cells() first");
     parcel.position = position;
   }

@@ -1,41 +1,14 @@
 #include <khamsin/particle_system.h>
 
+#include <khamsin/internal/simulation/host_triangulation.h>
 #include <khamsin/internal/simulation/hosted_particles.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping_q.h>
 
 namespace khamsin {
 namespace {
-
-template <int dim>
-using HostCell = typename dealii::DoFHandler<dim>::active_cell_iterator;
-
-template <int dim>
-std::array<std::uint64_t, 2> key_of_host_cell(const HostCell<dim> &cell) {
-  const dealii::CellId id = cell->id();
-  std::uint64_t path = 0;
-  for (const std::uint8_t child : id.get_child_indices())
-    path = (path << unsigned{dim}) | child;
-  return {id.get_coarse_cell_id(), path};
-}
-
-/// In the order of our own cells.
-template <int dim>
-std::vector<HostCell<dim>> owned_host_cells(const dealii::DoFHandler<dim> &dof_handler) {
-  std::map<std::array<std::uint64_t, 2>, HostCell<dim>> by_key;
-  for (const auto &cell : dof_handler.active_cell_iterators())
-    if (cell->is_locally_owned())
-      by_key.emplace(key_of_host_cell<dim>(cell), cell);
-  std::vector<HostCell<dim>> cells;
-  cells.reserve(by_key.size());
-  for (const auto &entry : by_key)
-    cells.push_back(entry.second);
-  return cells;
-}
 
 template <int dim>
 void check_host(const dealii::DoFHandler<dim> &dof_handler, unsigned first_component) {
@@ -51,39 +24,6 @@ void check_host(const dealii::DoFHandler<dim> &dof_handler, unsigned first_compo
       dof_handler.get_fe().is_primitive() && first_component + dim <= dof_handler.get_fe().n_components(),
       "a primitive finite element, such as an FESystem of FE_Q or FE_DGQ, with a component for each of the "
       "velocity's");
-  for (const auto &cell : dof_handler.active_cell_iterators())
-    for (const unsigned f : cell->face_indices())
-      require(!cell->is_locally_owned() || !cell->face(f)->has_children(), "a mesh without hanging nodes");
-}
-
-template <int dim>
-internal::Vector3 padded_to_three(const dealii::Point<dim> &point) {
-  internal::Vector3 vector{};
-  for (unsigned axis = 0; axis < dim; ++axis)
-    vector[axis] = point[axis];
-  return vector;
-}
-
-template <int dim>
-internal::ForeignCells describe_host_cells(const dealii::Mapping<dim> &mapping,
-                                           const dealii::Triangulation<dim> &triangulation, unsigned order) {
-  dealii::DoFHandler<dim> vertex_numbers(triangulation); // a triangulation's own differ from rank to rank
-  vertex_numbers.distribute_dofs(dealii::FE_Q<dim>(1));
-  dealii::FEValues<dim> nodes(mapping, vertex_numbers.get_fe(), dealii::QGaussLobatto<dim>(order + 1),
-                              dealii::update_quadrature_points);
-  internal::ForeignCells result{order, {}, {}};
-  for (const HostCell<dim> &cell : owned_host_cells(vertex_numbers)) {
-    internal::ForeignCell &described = result.cells.emplace_back();
-    described.key = key_of_host_cell<dim>(cell);
-    for (const unsigned v : cell->vertex_indices())
-      described.vertices[v] = static_cast<std::uint32_t>(cell->vertex_dof_index(v, 0));
-    for (const unsigned f : cell->face_indices())
-      described.boundary_ids[f] = cell->face(f)->boundary_id();
-    nodes.reinit(cell);
-    for (const dealii::Point<dim> &node : nodes.get_quadrature_points())
-      result.nodes.push_back(padded_to_three(node));
-  }
-  return result;
 }
 
 } // namespace
@@ -109,10 +49,10 @@ struct ParticleSystem<dim>::Implementation {
     const unsigned order = settings.mesh.order.value_or(
         std::min(polynomial != nullptr ? polynomial->get_degree() : settings.common.fluid.degree,
                  internal::highest_degree));
-    particles = std::make_unique<internal::HostedParticles>(
-        std::move(settings), describe_host_cells(mapping, triangulation, order), ranks);
+    internal::HostCells<dim> host(triangulation, mapping, order);
+    particles = std::make_unique<internal::HostedParticles>(std::move(settings), host.described, ranks);
+    cells = std::move(host.iterators);
 
-    cells = owned_host_cells(dof_handler);
     const dealii::QGaussLobatto<dim> nodes(particles->space().nodes_per_line());
     entries_per_cell = std::size_t{nodes.size()} * dim;
     for (unsigned i = 0; i < element.n_dofs_per_cell(); ++i) {
@@ -152,7 +92,7 @@ struct ParticleSystem<dim>::Implementation {
   const dealii::Triangulation<dim> &triangulation;
   internal::Communicator ranks;
   std::unique_ptr<internal::HostedParticles> particles;
-  std::vector<HostCell<dim>> cells;
+  std::vector<typename dealii::Triangulation<dim>::active_cell_iterator> cells;
   std::vector<unsigned> shapes; ///< those of the element that belong to the velocity
   std::vector<Term> terms;
   std::size_t entries_per_cell = 0;
@@ -166,8 +106,10 @@ ParticleSystem<dim>::ParticleSystem(const dealii::Mapping<dim> &mapping,
                                     const ParticleSystemOptions &options)
     : implementation(std::make_unique<Implementation>(mapping, dof_handler, parameters, options)) {
   std::vector<dealii::types::global_dof_index> of_cell(dof_handler.get_fe().n_dofs_per_cell());
-  for (const HostCell<dim> &cell : implementation->cells) {
-    cell->get_dof_indices(of_cell);
+  for (const auto &cell : implementation->cells) {
+    typename dealii::DoFHandler<dim>::active_cell_iterator(&implementation->triangulation, cell->level(),
+                                                           cell->index(), &dof_handler)
+        ->get_dof_indices(of_cell);
     for (const unsigned shape : implementation->shapes)
       indices.push_back(of_cell[shape]);
   }

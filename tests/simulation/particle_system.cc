@@ -1,80 +1,20 @@
-#include <khamsin/particle_system.h>
+#include <simulation/hosted_case.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
-#include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/affine_constraints.h>
 
 #include <gtest/gtest.h>
-#include <unistd.h>
 
-#include <fstream>
 #include <map>
 #include <numbers>
 
 namespace khamsin {
 namespace {
-
-/// A file that is gone after the test.
-struct ParticleCase {
-  explicit ParticleCase(const std::string &text) {
-    std::ofstream(path)
-        << "subsection Fluid\nset Viscosity model = constant\nset Viscosity = 1e-5\nend\n"
-           "subsection Initial state\nset Density = 1\nset Pressure = 1e5\nend\n"
-           "subsection Particles\nset Drag model = stokes\nend\n"
-           "subsection Material sand\nset Material density = 1800\nset Specific heat = 800\nend\n"
-        << text;
-  }
-  ParticleCase(const ParticleCase &) = delete;
-  ~ParticleCase() { unlink(path.c_str()); }
-
-  std::filesystem::path path =
-      std::filesystem::temp_directory_path() / ("khamsin_hosted_" + std::to_string(getpid()) + ".prm");
-};
-
-constexpr double grain_diameter = 1e-4, relaxation_time = 0.1;
-
-/// One grain at rest in each owned cell.
-template <int dim>
-void add_grains(const dealii::Mapping<dim> &mapping, const dealii::Triangulation<dim> &triangulation,
-                dealii::Particles::ParticleHandler<dim> &handler) {
-  handler.initialize(triangulation, mapping, particle_properties::count);
-  std::vector<double> properties(particle_properties::count);
-  properties[particle_properties::diameter] = grain_diameter;
-  properties[particle_properties::temperature] = 300;
-  properties[particle_properties::weight] = 7;
-  dealii::Point<dim> unit;
-  for (unsigned axis = 0; axis < dim; ++axis)
-    unit[axis] = 0.4 + 0.07 * axis;
-  unsigned id = 1000 * dealii::Utilities::MPI::this_mpi_process(triangulation.get_communicator());
-  for (const auto &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned())
-      handler.insert_particle(mapping.transform_unit_to_real_cell(cell, unit), unit, id++, cell, properties);
-  handler.update_cached_numbers();
-}
-
-/// `field(point, component)` at the support points of the owned cells.
-template <int dim, typename Field>
-dealii::Vector<double> nodal_values(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dofs,
-                                    const Field &field) {
-  const dealii::FiniteElement<dim> &element = dofs.get_fe();
-  dealii::FEValues<dim> points(mapping, element, dealii::Quadrature<dim>(element.get_unit_support_points()),
-                               dealii::update_quadrature_points);
-  dealii::Vector<double> values(dofs.n_dofs());
-  std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-  for (const auto &cell : dofs.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      points.reinit(cell);
-      cell->get_dof_indices(indices);
-      for (unsigned i = 0; i < indices.size(); ++i)
-        values[indices[i]] = field(points.quadrature_point(i), element.system_to_component_index(i).first);
-    }
-  return values;
-}
 
 TEST(ParticleSystemParallel, FollowsAnAcceleratingFluidThroughACurvedShell) {
   dealii::parallel::distributed::Triangulation<3> triangulation(MPI_COMM_WORLD);
@@ -157,10 +97,18 @@ TEST(ParticleSystem, ShearsGrainsAroundASerialPeriodicMeshAndRefusesWhatItCannot
 
   EXPECT_THROW(ParticleSystem<2>(mapping, dofs, file.path, {1, {}}), InputError);
   handler.clear();
-  triangulation.begin_active()->set_refine_flag();
-  triangulation.execute_coarsening_and_refinement();
+  // deal.II does not know of the periodic pair, and lets the levels jump by two across it.
+  for (int level = 0; level < 2; ++level) {
+    triangulation.begin_active(level)->set_refine_flag();
+    triangulation.execute_coarsening_and_refinement();
+  }
   dofs.distribute_dofs(dealii::FESystem<2>(dealii::FE_DGQ<2>(2), 2));
-  EXPECT_THROW(ParticleSystem<2>(mapping, dofs, file.path), InputError);
+  try {
+    const ParticleSystem<2> unbalanced(mapping, dofs, file.path);
+    ADD_FAILURE();
+  } catch (const InputError &error) {
+    EXPECT_NE(std::string(error.what()).find("by one level at most"), std::string::npos) << error.what();
+  }
 }
 
 } // namespace

@@ -49,7 +49,8 @@ private:
   void check_and_locate(std::vector<HostedParcel> &parcels) const;
 
   HostedSettings settings;
-  Mesh mesh;
+  ForeignMesh foreign;
+  const Mesh &mesh = *foreign.mesh;
   std::vector<BoundarySettings> boundaries;
   DgSpace dg_space;
   FaceLinks links;
