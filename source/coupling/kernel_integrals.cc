@@ -28,20 +28,38 @@ void label_kernels(KernelBatch &kernels, const Simd &normalisation, std::size_t 
 
 } // namespace
 
-std::vector<double> KernelIntegrals::at_points(CellIndex cell, std::span<const Vector3> references) {
-  std::vector<double> integrals(references.size(), 0.);
-  IntegralClient client([&](CellIndex host) {
-    for (std::size_t first = 0; first < references.size(); first += simd_width) {
-      const Vector3Of<Simd> reference = batch_of_points(references, first);
-      KernelBatch &kernels = sweep.append(host);
-      const Simd normalisation =
-          metric.place(host, mesh.geometry(host).map(reference).position, reference, kernels);
-      label_kernels(kernels, normalisation, first, references.size());
-    }
+// `place` fills a batch of kernels and returns their normalisation.
+template <typename Place>
+void KernelIntegrals::place_samples(std::span<const Vector3> references, const Place &place) {
+  samples.resize(n_batches_for(references.size()));
+  for (std::size_t first = 0; first < references.size(); first += simd_width) {
+    KernelBatch &kernels = samples[first / simd_width];
+    label_kernels(kernels, place(batch_of_points(references, first), kernels), first, references.size());
+  }
+}
+
+std::vector<double> KernelIntegrals::at_points(CellIndex host, std::span<const Vector3> references) {
+  const Mesh &mesh = links.mesh();
+  place_samples(references, [&](const Vector3Of<Simd> &reference, KernelBatch &kernels) {
+    return metric.place(host, mesh.geometry(host).map(reference).position, reference, kernels);
   });
+  std::vector<double> integrals(references.size(), 0.);
   sweep.start(KernelTask::integrate(integrals.data()));
-  sweep.add_host(cell);
-  client.run(sweep);
+  for (const KernelLinks::Outgoing &link : links.from(host))
+    sweep.visit_alone(mesh.geometry(link.target), links.box(host, link), link.transform, samples);
+  return integrals;
+}
+
+std::vector<double> KernelIntegrals::at_points(const StraightNeighbourhood &host,
+                                               std::span<const Vector3> references) {
+  place_samples(references, [&](const Vector3Of<Simd> &reference, KernelBatch &kernels) {
+    host.place(reference, kernels);
+    return metric.normalisation(kernels.axes.full());
+  });
+  std::vector<double> integrals(references.size(), 0.);
+  sweep.start(KernelTask::integrate(integrals.data()));
+  for (const CellGeometry &target : host.targets())
+    sweep.visit_alone(target, links.box(target, Matrix3::identity(), target.centre()), 0, samples);
   return integrals;
 }
 
@@ -59,11 +77,10 @@ const double *KernelIntegrals::of_parcels(const ParticleStore &parcels, const st
     }
   });
   sweep.start(KernelTask::integrate(parcel_integrals.data()));
-  for (const CellIndex host : hosts)
-    if (parcels.begin(host) != parcels.end(host)) {
-      std::fill_n(&parcel_integrals[parcels.begin(host)], parcels.end(host) - parcels.begin(host), 0.);
-      sweep.add_host(host);
-    }
+  for (const CellIndex host : hosts) {
+    std::fill_n(&parcel_integrals[parcels.begin(host)], parcels.end(host) - parcels.begin(host), 0.);
+    sweep.add_host(host);
+  }
   client.run(sweep);
   return parcel_integrals.data();
 }

@@ -3,124 +3,141 @@
 #include <khamsin/internal/coupling/kernel_shape.h>
 
 #include <numbers>
-#include <utility>
 
 namespace khamsin::internal {
 namespace {
 
-double integral_over_unit_ball(const KernelShape &shape, unsigned dim) {
-  const Quadrature rule = gauss(40);
-  double sum = 0;
+// The integrals of s^k times the shape from 0 to 1.
+std::array<double, 5> radial_moments(const KernelShape &shape) {
+  static const Quadrature rule = gauss(40);
+  std::array<double, 5> moments{};
   for (std::size_t q = 0; q < rule.points.size(); ++q) {
     const double s = 0.5 * (1 + rule.points[q]);
     const Simd closeness(1 - s * s);
     Simd value;
     shape.evaluate(1, &closeness, &value);
-    sum += rule.weights[q] * lanes(&value)[0] * std::numbers::pi * (dim == 2 ? s : 2 * s * s);
+    double term = 0.5 * rule.weights[q] * lanes(&value)[0];
+    for (double &moment : moments)
+      moment += std::exchange(term, term * s);
   }
-  return sum;
+  return moments;
 }
 
-// The semi-axes of the image of the unit ball, as rows, the longest first; equal ones keep the order of the
-// cell's axes. One-sided Jacobi rotations find the shortest to full precision even in very thin cells.
-Matrix3 principal_axes(const Matrix3 &jacobian, unsigned dim) {
-  Matrix3 axes = transpose(jacobian);
-  constexpr unsigned most_sweeps = 20;
-  bool has_turned = true;
-  for (unsigned sweep = 0; sweep < most_sweeps && std::exchange(has_turned, false); ++sweep)
-    for (unsigned i = 0; i < dim; ++i)
-      for (unsigned j = 0; j < i; ++j) {
-        const Vector3 a = axes[j], b = axes[i];
-        if (std::abs(dot(a, b)) <= 1e-11 * norm(a) * norm(b))
-          continue;
-        const double angle = 0.5 * std::atan(2 * dot(a, b) / (dot(a, a) - dot(b, b)));
-        axes[j] = std::cos(angle) * a + std::sin(angle) * b;
-        axes[i] = std::cos(angle) * b - std::sin(angle) * a;
-        has_turned = true;
+// At 2/3 the size has the same slope on both sides of a jump. Wide kernels get less, down to the finer
+// level's own size, so that they end within the finer cells: semi-axes of 0.8 of their width do, from
+// anywhere.
+double size_at_jump_for(const ProjectionSettings &settings, unsigned dim) {
+  const double widest =
+      *std::max_element(settings.scale_factors.begin(), settings.scale_factors.begin() + dim);
+  return std::clamp(0.8 / widest, 0.5, 2. / 3);
+}
+
+// From values at the vertices to the mean and slope along each axis.
+template <typename Value>
+void to_multilinear_terms(std::array<Value, 8> &values, std::size_t n) {
+  for (std::size_t bit = 1; bit < n; bit *= 2)
+    for (std::size_t low = 0; low < n; ++low)
+      if ((low & bit) == 0) {
+        values[low + bit] = 0.5 * (values[low + bit] - values[low]);
+        values[low] = values[low] + values[low + bit];
       }
-  for (unsigned i = 1; i < dim; ++i)
-    for (unsigned j = i; j > 0 && norm(axes[j]) > (1 + 1e-9) * norm(axes[j - 1]); --j)
-      std::swap(axes[j], axes[j - 1]);
-  return axes;
-}
-
-Matrix3 metric_of_jacobian(const Matrix3 &jacobian, unsigned dim, const ProjectionSettings &settings) {
-  const Matrix3 axes = principal_axes(jacobian, dim);
-  Matrix3 metric{};
-  for (unsigned k = 0; k < 3; ++k) {
-    const double factor = (k < dim ? settings.scale_factors[k] : 1) / norm(axes[k]);
-    for (unsigned i = 0; i < 3; ++i)
-      metric[i] += (factor * axes[k][i]) * axes[k];
-  }
-  if (!settings.isotropic)
-    return metric;
-  Matrix3 ball = std::pow(determinant(metric), 1. / dim) * Matrix3::identity();
-  if (dim == 2)
-    ball[2][2] = 1;
-  return ball;
-}
-
-// By cell, the halo included, and vertex.
-std::vector<SymmetricMatrix<double>> metrics_at_vertices(const Mesh &mesh,
-                                                         const ProjectionSettings &settings) {
-  std::vector<SymmetricMatrix<double>> metrics;
-  for (CellIndex cell = 0; cell < mesh.n_cells(); ++cell)
-    for (unsigned vertex = 0; vertex < n_vertices(mesh.dim()); ++vertex) {
-      const CellGeometry &geometry = mesh.geometry(cell);
-      if (vertex > 0 && geometry.is_affine()) {
-        metrics.push_back(metrics.back());
-        continue;
-      }
-      const Matrix3 jacobian = geometry.map(reference_vertex(mesh.dim(), vertex)).jacobian;
-      metrics.push_back(SymmetricMatrix<double>::from(metric_of_jacobian(jacobian, mesh.dim(), settings)));
-    }
-  return metrics;
 }
 
 } // namespace
 
-KernelMetric::KernelMetric(const SymmetryPlanes &planes, const ProjectionSettings &settings)
-    : mesh(planes.mesh()), shape_integral(integral_over_unit_ball(*settings.kernel, mesh.dim())) {
-  const std::size_t n = n_vertices(mesh.dim());
-  const auto unaveraged = metrics_at_vertices(mesh, settings);
-  multilinear_terms.reserve(mesh.n_owned_cells() * n);
-  std::vector<Matrix3> averages(n);
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
-    for (unsigned vertex = 0; vertex < n; ++vertex) {
-      const std::vector<VertexImage> images = planes.images_around(cell, vertex);
-      Matrix3 sum{};
-      for (const VertexImage &image : images) {
-        const Matrix3 &turn = image.transform.linear;
-        sum = sum + transpose(turn) * unaveraged[image.cell * n + image.vertex].full() * turn;
+KernelMetric::KernelMetric(SymmetryPlanes &planes, const ProjectionSettings &settings)
+    : mesh(planes.mesh()), vertex_metrics(planes, settings),
+      size_at_jump(size_at_jump_for(settings, mesh.dim())), multilinear_terms(mesh.n_owned_cells()),
+      ramps(mesh.n_owned_cells()) {
+  const unsigned dim = mesh.dim();
+  const std::array<double, 5> moments = radial_moments(*settings.kernel);
+  shape_integral = (dim == 2 ? 2 : 4) * std::numbers::pi * moments[dim - 1];
+  // A kink in the size leaves a ridge in a uniform cloud's source. A drift by the shape's variance along an
+  // axis cancels its area, and one by the variance in one dimension less its height.
+  const auto variance = [&moments](unsigned d) { return moments[d + 1] / (d * moments[d - 1]); };
+  drift_factor = 0.5 * (variance(dim) + variance(dim - 1));
+}
+
+void KernelMetric::add_host(CellIndex host, std::span<const VertexImages> around) {
+  const std::size_t n = around.size();
+  std::array<Matrix3, 8> metrics;
+  std::array<double, 8> sizes{};
+  bool meets_other_level = false;
+  for (std::size_t vertex = 0; vertex < n; ++vertex) {
+    metrics[vertex] = vertex_metrics.at(around[vertex]);
+    // All vertices of a hanging face or edge touch both levels, so the size is constant there, and
+    // continuous.
+    sizes[vertex] = 1;
+    for (const TouchingCell &image : around[vertex])
+      if (mesh.level(image.cell) != mesh.level(host)) {
+        sizes[vertex] = mesh.level(image.cell) > mesh.level(host) ? size_at_jump : 2 * size_at_jump;
+        meets_other_level = true;
       }
-      averages[vertex] = (1. / static_cast<double>(images.size())) * sum;
-    }
-    for (std::size_t bit = 1; bit < n; bit *= 2) // to the mean and slope along each axis
-      for (std::size_t low = 0; low < n; ++low)
-        if ((low & bit) == 0) {
-          averages[low + bit] = 0.5 * (averages[low + bit] - averages[low]);
-          averages[low] = averages[low] + averages[low + bit];
-        }
-    for (const Matrix3 &term : averages)
-      multilinear_terms.push_back(SymmetricMatrix<double>::from(term));
   }
+  to_multilinear_terms(metrics, n);
+  std::transform(metrics.begin(), metrics.begin() + n, multilinear_terms.grow(host, n).begin(),
+                 SymmetricMatrix<double>::from);
+  if (!meets_other_level)
+    return;
+  to_multilinear_terms(sizes, n);
+  // The cell's own metric, unlike the average, keeps this bounded in thin curved cells.
+  const CellGeometry &geometry = mesh.geometry(host);
+  ramps.grow(host, 1).front() = {sizes, drift_factor * vertex_metrics.of_jacobian(geometry.axes()) *
+                                            transpose(geometry.inverse_axes())};
+}
+
+template <typename Number>
+KHAMSIN_INLINE SymmetricMatrix<Number> KernelMetric::interpolate(CellIndex host,
+                                                                 const Vector3Of<Number> &reference) const {
+  const SymmetricMatrix<double> *term = multilinear_terms[host].data();
+  const bool is_plane = mesh.dim() == 2;
+  const Number &x = reference[0], &y = reference[1];
+  SymmetricMatrix<Number> result;
+  for (unsigned e = 0; e < result.entries.size(); ++e) {
+    const auto bilinear = [&](const SymmetricMatrix<double> *t) {
+      return (t[0].entries[e] + x * t[1].entries[e]) + y * (t[2].entries[e] + x * t[3].entries[e]);
+    };
+    result.entries[e] = is_plane ? bilinear(term) : bilinear(term) + reference[2] * bilinear(term + 4);
+  }
+  return result;
+}
+
+// Scales the axes and returns the drift, which is drift_factor H^2 grad(ln size).
+template <typename Number>
+Vector3Of<Number> KernelMetric::apply_ramp(CellIndex host, const Vector3Of<Number> &reference,
+                                           SymmetricMatrix<Number> &axes) const {
+  const auto &[t, to_drift] = ramps[host].front();
+  const Number &x = reference[0], &y = reference[1], &z = reference[2];
+  const Number per_z = (t[4] + x * t[5]) + y * (t[6] + x * t[7]), per_xy = t[3] + z * t[7];
+  const Number size = (t[0] + x * t[1]) + y * (t[2] + x * t[3]) + z * per_z;
+  const Vector3Of<Number> slopes{t[1] + z * t[5] + y * per_xy, t[2] + z * t[6] + x * per_xy, per_z};
+  for (unsigned e = 0; e < SymmetricMatrix<Number>::n_entries(mesh.dim()); ++e)
+    axes.entries[e] *= size;
+  return axes.full() * (broadcast<Number>(to_drift) * slopes);
+}
+
+std::pair<Matrix3, Vector3> KernelMetric::at(CellIndex host, const Vector3 &reference) const {
+  SymmetricMatrix<double> axes = interpolate(host, reference);
+  const Vector3 drift = is_at_jump(host) ? apply_ramp(host, reference, axes) : Vector3{};
+  return {axes.full(), drift};
 }
 
 Simd KernelMetric::place(CellIndex host, const Vector3Of<Simd> &position, const Vector3Of<Simd> &reference,
                          KernelBatch &kernels) const {
   const CellGeometry &geometry = mesh.geometry(host);
-  const SymmetricMatrix<Simd> axes = interpolate(host, reference);
-  const Matrix3Of<Simd> metric = axes.full();
-  const Vector3Of<Simd> offset = position - broadcast<Simd>(geometry.centre());
+  kernels.axes = interpolate(host, reference);
+  kernels.position = position;
+  if (is_at_jump(host))
+    kernels.position += apply_ramp(host, reference, kernels.axes);
+  const Matrix3Of<Simd> metric = kernels.axes.full();
+  const Vector3Of<Simd> offset = kernels.position - broadcast<Simd>(geometry.centre());
   for (unsigned axis = 0; axis < mesh.dim(); ++axis) {
     const Vector3Of<Simd> across = broadcast<Simd>(geometry.inverse_axes()[axis]);
     const Simd centre = dot(across, offset), reach = norm(metric * across);
     kernels.lower[axis] = centre - reach;
     kernels.upper[axis] = centre + reach;
   }
-  kernels.position = position;
-  kernels.axes = axes;
-  return 1. / (shape_integral * determinant(metric));
+  return normalisation(metric);
 }
 
 } // namespace khamsin::internal

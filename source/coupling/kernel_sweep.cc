@@ -19,6 +19,10 @@ namespace {
   std::copy_n((turn * vector).entries, n_vector_components, kernels.strengths.begin());
 }
 
+KHAMSIN_INLINE Vector3Of<Simd> in_all_lanes(const std::array<float, 3> &corner) {
+  return broadcast<Simd>(Vector3{corner[0], corner[1], corner[2]});
+}
+
 template <unsigned dim>
 KHAMSIN_INLINE unsigned lanes_in_reach(const KernelBatch &kernels, const Vector3Of<Simd> &lower,
                                        const Vector3Of<Simd> &upper) {
@@ -66,44 +70,58 @@ void KernelSweep::release(Host &host) {
   }
 }
 
-void KernelSweep::flush(CellIndex target) {
+void KernelSweep::flush(const CellGeometry &target) {
   if (!std::exchange(is_target_started, true))
-    target_quadrature.start_cell(links.mesh().geometry(target), task);
+    target_quadrature.start_cell(target, task);
   target_quadrature.add(chunk);
   chunk.size = 0;
 }
 
 template <unsigned dim>
+KHAMSIN_INLINE void KernelSweep::pack(const KernelBatch &kernels, unsigned lane_set, std::uint32_t transform,
+                                      const CellGeometry &target) {
+  if (lane_set == 0)
+    return;
+  if (chunk.size + std::popcount(lane_set) > KernelChunk::capacity)
+    flush(target);
+  if (transform == 0)
+    return chunk.append<dim>(kernels, lane_set);
+  KernelBatch images = kernels;
+  move_kernels(links.transform(transform), task.is_deposit() ? dim : 0, images);
+  chunk.append<dim>(images, lane_set);
+}
+
+void KernelSweep::visit_alone(const CellGeometry &target, const TargetBox &box, std::uint32_t transform,
+                              std::span<const KernelBatch> kernels) {
+  is_target_started = false;
+  const Vector3Of<Simd> lower = in_all_lanes(box.lower), upper = in_all_lanes(box.upper);
+  for (const KernelBatch &batch : kernels)
+    if (links.mesh().dim() == 2)
+      pack<2>(batch, lanes_in_reach<2>(batch, lower, upper), transform, target);
+    else
+      pack<3>(batch, lanes_in_reach<3>(batch, lower, upper), transform, target);
+  if (chunk.size > 0)
+    flush(target);
+}
+
+template <unsigned dim>
 void KernelSweep::visit_target(CellIndex target, Client &client) {
+  const CellGeometry &geometry = links.mesh().geometry(target);
   is_target_started = false;
   for (const KernelLinks::Incoming &link : links.to(target)) {
     Host &host = hosts[link.host];
     if (host.pending_links == 0)
       continue;
-    const auto lower = broadcast<Simd>(Vector3{link.lower[0], link.lower[1], link.lower[2]});
-    const auto upper = broadcast<Simd>(Vector3{link.upper[0], link.upper[1], link.upper[2]});
+    const Vector3Of<Simd> lower = in_all_lanes(link.box.lower), upper = in_all_lanes(link.box.upper);
     if (host.first_batch == no_batch)
       client.make_kernels(link.host, !std::exchange(host.was_made, true));
-    for (std::uint32_t batch = host.first_batch; batch != no_batch; batch = next_batch[batch]) {
-      const KernelBatch &kernels = batches[batch];
-      const unsigned lane_set = lanes_in_reach<dim>(kernels, lower, upper);
-      if (lane_set == 0)
-        continue;
-      if (chunk.size + std::popcount(lane_set) > KernelChunk::capacity)
-        flush(target);
-      if (link.transform == 0) {
-        chunk.append<dim>(kernels, lane_set);
-        continue;
-      }
-      KernelBatch images = kernels;
-      move_kernels(links.transform(link.transform), task.is_deposit() ? dim : 0, images);
-      chunk.append<dim>(images, lane_set);
-    }
+    for (std::uint32_t batch = host.first_batch; batch != no_batch; batch = next_batch[batch])
+      pack<dim>(batches[batch], lanes_in_reach<dim>(batches[batch], lower, upper), link.transform, geometry);
     if (--host.pending_links == 0 || link.precedes_pause != 0)
       release(host);
   }
   if (chunk.size > 0)
-    flush(target);
+    flush(geometry);
   if (is_target_started)
     client.finish_target(target);
 }

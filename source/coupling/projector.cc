@@ -6,12 +6,23 @@
 namespace khamsin::internal {
 
 struct Projector::Implementation {
-  Implementation(const DgSpace &space, const ProjectionSettings &settings)
-      : dim(space.dim()), kernel(settings.kernel), deposit(space, gauss(settings.n_quadrature_points())) {}
+  Implementation(const DgSpace &space, const ProjectionSettings &settings,
+                 const std::vector<bool> &is_symmetry_boundary)
+      : dim(space.dim()), kernel(settings.kernel), planes(space.mesh(), is_symmetry_boundary),
+        deposit(space, gauss(settings.n_quadrature_points())) {}
 
-  void count_cells(const Mesh &mesh) {
+  /// Null for the delta kernel.
+  SmoothProjection *prepared_for(CellIndex cell) const {
+    if (smooth)
+      smooth->prepare(cell);
+    return smooth.get();
+  }
+
+  ProjectionCounts count_cells() const {
+    const Mesh &mesh = planes.mesh();
+    ProjectionCounts counts;
     for (CellIndex cell = 0; cell < mesh.n_owned_cells() && smooth; ++cell) {
-      const Rescaling method = smooth->rescaling().method(cell);
+      const Rescaling method = prepared_for(cell)->rescaling().method(cell);
       counts.not_rescaled += method == Rescaling::none ? 1 : 0;
       counts.polynomial += method == Rescaling::polynomial ? 1 : 0;
       counts.exact += method == Rescaling::exact ? 1 : 0;
@@ -19,6 +30,7 @@ struct Projector::Implementation {
     counts.diffusion_limited = diffusion ? diffusion->n_limited_cells() : 0;
     for (auto *count : {&counts.not_rescaled, &counts.polynomial, &counts.exact, &counts.diffusion_limited})
       *count = mesh.communicator().sum(*count);
+    return counts;
   }
 
   void project_as_points(const ProjectedParcels &sources) {
@@ -32,23 +44,23 @@ struct Projector::Implementation {
 
   unsigned dim;
   std::shared_ptr<const KernelShape> kernel;
+  SymmetryPlanes planes;
   NodalDeposit deposit;
   std::unique_ptr<SmoothProjection> smooth; ///< null for the delta kernel
   std::unique_ptr<SourceDiffusion> diffusion;
-  ProjectionCounts counts;
+  std::optional<ProjectionCounts> known_counts;
   std::array<std::vector<double>, most_strengths> strengths;
 };
 
 Projector::Projector(const DgSpace &space, const ProjectionSettings &settings,
                      const std::vector<bool> &is_symmetry_boundary, const KnownRescaling *inherited)
-    : implementation(std::make_unique<Implementation>(space, settings)) {
-  const SymmetryPlanes planes(space.mesh(), is_symmetry_boundary);
+    : implementation(std::make_unique<Implementation>(space, settings, is_symmetry_boundary)) {
+  SymmetryPlanes &planes = implementation->planes;
   if (std::isfinite(settings.kernel->delta_threshold()))
     implementation->smooth =
         std::make_unique<SmoothProjection>(planes, settings, implementation->deposit, inherited);
   if (settings.diffusion_length > 0)
     implementation->diffusion = std::make_unique<SourceDiffusion>(space, planes, settings.diffusion_length);
-  implementation->count_cells(space.mesh());
 }
 
 Projector::~Projector() = default;
@@ -81,7 +93,9 @@ void Projector::project(const ParticleStore &parcels, const std::array<double *,
 }
 
 const ProjectionCounts &Projector::counts() const {
-  return implementation->counts;
+  if (!implementation->known_counts)
+    implementation->known_counts = implementation->count_cells();
+  return *implementation->known_counts;
 }
 
 bool Projector::has_point_sources() const {
@@ -95,14 +109,19 @@ KnownRescaling Projector::known_rescaling() const {
 Matrix3 Projector::kernel_axes(CellIndex cell, const Vector3 &reference) const {
   if (!implementation->smooth)
     return {};
-  Matrix3 axes = implementation->smooth->metric().at(cell, reference);
+  Matrix3 axes = implementation->prepared_for(cell)->metric().at(cell, reference).first;
   if (implementation->dim == 2)
     axes[2] = {};
   return axes;
 }
 
+Vector3 Projector::kernel_drift(CellIndex cell, const Vector3 &reference) const {
+  const SmoothProjection *smooth = implementation->prepared_for(cell);
+  return smooth != nullptr ? smooth->metric().at(cell, reference).second : Vector3{};
+}
+
 std::vector<double> Projector::rescaling_factors(CellIndex cell, std::span<const Vector3> references) const {
-  SmoothProjection *smooth = implementation->smooth.get();
+  SmoothProjection *smooth = implementation->prepared_for(cell);
   const Rescaling method = smooth != nullptr ? smooth->rescaling().method(cell) : Rescaling::none;
   std::vector<double> factors(padded_to_simd(references.size()), 1.);
   if (method == Rescaling::polynomial) {

@@ -40,132 +40,106 @@ Table projection_onto_nodes(const Quadrature &rule, const Quadrature &nodes) {
   return table;
 }
 
-// All that K depends on, free of the cell's place and size and rounded to 1e-11; empty near curved cells.
-std::vector<std::int64_t> describe_neighbourhood(const KernelLinks &links, const KernelMetric &metric,
-                                                 CellIndex cell) {
-  const Mesh &mesh = links.mesh();
-  const CellGeometry &host = mesh.geometry(cell);
-  std::vector<std::int64_t> description;
-  const auto add = [&](const Vector3 &vector) {
-    for (unsigned axis = 0; axis < mesh.dim(); ++axis)
-      description.push_back(std::llrint(0x1p36 * vector[axis]));
-  };
-  const auto add_rows = [&](const Matrix3 &matrix) { std::for_each_n(matrix.rows, mesh.dim(), add); };
-  for (const KernelLinks::Outgoing &link : links.from(cell)) {
-    const CellGeometry &target = mesh.geometry(link.target);
-    if (!target.is_affine())
-      return {};
-    const Isometry &transform = links.transform(link.transform);
-    add_rows(target.inverse_axes() * transform.linear * host.axes());
-    add(target.inverse_axes() * (transform(host.centre()) - target.centre()));
-  }
-  for (unsigned vertex = 0; vertex < n_vertices(mesh.dim()); ++vertex)
-    add_rows(host.inverse_axes() * metric.at(cell, reference_vertex(mesh.dim(), vertex)));
-  return description;
-}
-
 } // namespace
 
-struct RescalingFactors::Samples {
-  // In 3D, more points than coefficients would make set-up several times dearer.
-  Samples(unsigned dim, unsigned degree)
-      : rule(gauss(degree + (dim == 2 ? 5 : 1))), check_points(rescaling_check_points(dim)),
-        to_nodes(projection_onto_nodes(rule, gauss(degree + 1))),
-        to_monomials(nodal_to_monomial(gauss(degree + 1).points)) {
-    const auto n = static_cast<unsigned>(rule.points.size());
-    for (unsigned q = 0; q < power(n, dim); ++q)
-      fit_points.push_back(
-          {rule.points[q % n], rule.points[q / n % n], dim == 3 ? rule.points[q / n / n] : 0});
-  }
-
-  Quadrature rule;
-  std::vector<Vector3> fit_points;
-  std::vector<Vector3> check_points;
-  Table to_nodes;
-  Table to_monomials;
-};
+// In 3D, more points than coefficients would make a fit several times dearer.
+RescalingFactors::Samples::Samples(unsigned dim, unsigned degree)
+    : rule(gauss(degree + (dim == 2 ? 5 : 1))), check_points(rescaling_check_points(dim)),
+      to_nodes(projection_onto_nodes(rule, gauss(degree + 1))),
+      to_monomials(nodal_to_monomial(gauss(degree + 1).points)) {
+  const auto n = static_cast<unsigned>(rule.points.size());
+  for (unsigned q = 0; q < power(n, dim); ++q)
+    fit_points.push_back({rule.points[q % n], rule.points[q / n % n], dim == 3 ? rule.points[q / n / n] : 0});
+}
 
 RescalingFactors::RescalingFactors(const ProjectionSettings &settings, const KernelLinks &links,
                                    const KernelMetric &metric, KernelIntegrals &integrals,
                                    const KnownRescaling *inherited)
-    : dim(links.mesh().dim()), degree(settings.rescaling_degree),
-      choices(links.mesh().n_owned_cells(), {settings.rescaling, 0}), is_near_curved(choices.size(), false) {
-  if (inherited != nullptr)
-    inherit(*inherited);
-  const Samples samples(dim, degree);
-  std::map<std::vector<std::int64_t>, Choice> seen;
-  for (CellIndex cell = 0; cell < choices.size(); ++cell) {
-    if (settings.rescaling == Rescaling::polynomial && !is_near_curved[cell]) {
-      std::vector<std::int64_t> neighbourhood = describe_neighbourhood(links, metric, cell);
-      const auto entry = seen.find(neighbourhood);
-      choices[cell] = entry != seen.end() ? entry->second : choose(cell, samples, integrals);
-      if (seen.size() == most_remembered_neighbourhoods)
-        seen.clear();
-      is_near_curved[cell] = neighbourhood.empty();
-      if (!neighbourhood.empty())
-        seen.try_emplace(std::move(neighbourhood), choices[cell]);
-    }
-    if (method(cell) == Rescaling::exact)
-      exact.push_back(cell);
-  }
-}
-
-void RescalingFactors::inherit(const KnownRescaling &inherited) {
-  for (std::size_t i = 0; i < inherited.cells.size(); ++i) {
-    const auto next = static_cast<std::uint32_t>(polynomials.size());
-    is_near_curved[inherited.cells[i]] = true;
-    choices[inherited.cells[i]] = {inherited.methods[i], next};
-    if (inherited.methods[i] == Rescaling::polynomial)
-      polynomials.emplace_back(inherited.polynomials[next],
-                               inherited.polynomials[next] + inherited.n_coefficients);
+    : links(links), metric(metric), integrals(integrals), wanted(settings.rescaling),
+      degree(settings.rescaling_degree), n_coefficients(power(degree + 1, links.mesh().dim())),
+      samples(links.mesh().dim(), degree), cells(links.mesh().n_owned_cells()) {
+  if (inherited == nullptr)
+    return;
+  polynomials.reserve(inherited->polynomials.size() * n_coefficients);
+  auto next = inherited->polynomials.begin();
+  for (std::size_t i = 0; i < inherited->cells.size(); ++i) {
+    const Rescaling method = inherited->methods[i];
+    cells[inherited->cells[i]] = {method == Rescaling::polynomial ? add_polynomial(*next++) : Fit{method},
+                                  method, true, true};
   }
 }
 
 KnownRescaling RescalingFactors::known() const {
-  KnownRescaling result{{}, {}, {}, power(degree + 1, dim)};
-  for (CellIndex cell = 0; cell < choices.size(); ++cell) {
-    if (!is_near_curved[cell])
+  KnownRescaling result{{}, {}, {}, static_cast<unsigned>(n_coefficients)};
+  for (CellIndex cell = 0; cell < cells.size(); ++cell) {
+    if (!cells[cell].has_own_fit || !cells[cell].is_used)
       continue;
+    const Fit &fit = cells[cell].fit;
     result.cells.push_back(cell);
-    result.methods.push_back(method(cell));
-    if (method(cell) == Rescaling::polynomial)
-      result.polynomials.push_back(polynomials[choices[cell].polynomial].data());
+    result.methods.push_back(fit.method);
+    if (fit.method == Rescaling::polynomial)
+      result.polynomials.push_back(coefficients_of(fit));
   }
   return result;
 }
 
-RescalingFactors::Choice RescalingFactors::choose(CellIndex cell, const Samples &samples,
-                                                  KernelIntegrals &integrals) {
-  const std::vector<double> checks = integrals.at_points(cell, samples.check_points);
+RescalingFactors::Fit RescalingFactors::add_polynomial(const double *monomials) {
+  polynomials.insert(polynomials.end(), monomials, monomials + n_coefficients);
+  return {Rescaling::polynomial, static_cast<std::uint32_t>(polynomials.size() / n_coefficients - 1)};
+}
+
+template <typename Host>
+RescalingFactors::Fit RescalingFactors::find_fit(const Host &host) {
+  const std::vector<double> checks = integrals.at_points(host, samples.check_points);
   double error_sum = 0, worst_error = 0;
   for (std::size_t i = 0; i < checks.size(); ++i) {
     error_sum += i < n_check_points ? std::abs(checks[i] - 1) : 0;
     worst_error = std::max(worst_error, std::abs(checks[i] - 1));
   }
   if (error_sum <= tolerable_mean_error * n_check_points && worst_error <= worst_error_without_rescaling)
-    return {Rescaling::none, 0};
+    return {Rescaling::none};
 
-  std::vector<double> factors = integrals.at_points(cell, samples.fit_points);
+  std::vector<double> factors = integrals.at_points(host, samples.fit_points);
   for (double &factor : factors)
     factor = 1 / std::max(factor, KernelIntegrals::negligible);
-  std::vector<double> monomials =
+  const unsigned dim = links.mesh().dim();
+  const std::vector<double> monomials =
       apply_along_all(samples.to_monomials, dim, apply_along_all(samples.to_nodes, dim, factors));
 
   error_sum = 0;
-  for (std::size_t first = 0; first < n_check_points; first += simd_width)
-    error_sum += hadd(
-        abs(evaluate(monomials, batch_of_points(samples.check_points, first)) * load(&checks[first]) - 1.));
-  if (!(error_sum <= tolerable_mean_error * n_check_points))
-    return {Rescaling::exact, 0};
-  polynomials.push_back(std::move(monomials));
-  return {Rescaling::polynomial, static_cast<std::uint32_t>(polynomials.size() - 1)};
+  for (std::size_t first = 0; first < n_check_points; first += simd_width) {
+    const Simd factor = evaluate(monomials.data(), batch_of_points(samples.check_points, first));
+    error_sum += hadd(abs(factor * load(&checks[first]) - 1.));
+  }
+  return error_sum <= tolerable_mean_error * n_check_points ? add_polynomial(monomials.data())
+                                                            : Fit{Rescaling::exact};
 }
 
-Simd RescalingFactors::evaluate(const std::vector<double> &monomials,
-                                const Vector3Of<Simd> &reference) const {
-  const double *coefficient = monomials.data() + monomials.size();
+RescalingFactors::Fit RescalingFactors::shared_fit() {
+  if (const auto entry = shared_fits.find(neighbourhood); entry != shared_fits.end())
+    return entry->second;
+  if (shared_fits.size() == most_remembered_neighbourhoods)
+    shared_fits.clear();
+  return shared_fits[neighbourhood] = find_fit(neighbourhood);
+}
+
+void RescalingFactors::add_host(CellIndex host) {
+  Cell &cell = cells[host];
+  if (wanted != Rescaling::polynomial || metric.is_at_jump(host)) {
+    cell.method = wanted == Rescaling::none ? Rescaling::none : Rescaling::exact;
+    return;
+  }
+  if (!cell.has_own_fit) {
+    cell.has_own_fit = !neighbourhood.describe(links, metric, host);
+    cell.fit = cell.has_own_fit ? find_fit(host) : shared_fit();
+  }
+  cell.method = cell.fit.method;
+}
+
+Simd RescalingFactors::evaluate(const double *monomials, const Vector3Of<Simd> &reference) const {
+  const double *coefficient = monomials + n_coefficients;
   Simd value(0.);
-  while (coefficient != monomials.data()) {
+  while (coefficient != monomials) {
     Simd plane(0.);
     for (unsigned j = 0; j <= degree; ++j) {
       Simd line(*--coefficient);

@@ -19,23 +19,41 @@ KHAMSIN_INLINE void prefetch_parcels(const ProjectedParcels &sources, std::size_
 
 } // namespace
 
-SmoothProjection::SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings,
+SmoothProjection::SmoothProjection(SymmetryPlanes &planes, const ProjectionSettings &settings,
                                    NodalDeposit &deposit, const KnownRescaling *inherited)
-    : mesh(planes.mesh()), deposit(deposit), delta_threshold(settings.kernel->delta_threshold()),
-      kernel_metric(planes, settings), links(planes, settings.n_quadrature_points()),
+    : mesh(planes.mesh()), planes(planes), deposit(deposit),
+      delta_threshold(settings.kernel->delta_threshold()), kernel_metric(planes, settings),
+      links(mesh, settings.n_quadrature_points()),
       sweep(links, *settings.kernel, settings.n_quadrature_points()),
-      kernel_integrals(mesh, kernel_metric, sweep),
+      kernel_integrals(links, kernel_metric, sweep),
       factors(settings, links, kernel_metric, kernel_integrals, inherited),
-      exchange(mesh.communicator(), mesh.neighbour_ranks()) {}
+      exchange(mesh.communicator(), mesh.neighbour_ranks()), around(n_vertices(mesh.dim())) {}
+
+void SmoothProjection::add_host(CellIndex host) {
+  for (unsigned vertex = 0; vertex < around.size(); ++vertex)
+    planes.find_images(host, vertex, around[vertex]);
+  kernel_metric.add_host(host, around);
+  links.add_host(host, around);
+  factors.add_host(host);
+}
 
 void SmoothProjection::project(const ProjectedParcels &strengths) {
   const ParticleStore &parcels = strengths.parcels;
   sources = &strengths;
-  exact_integrals = kernel_integrals.of_parcels(parcels, factors.exact_cells());
+  hosts.clear();
+  exact_hosts.clear();
+  for (std::size_t parcel = 0; parcel < parcels.size(); parcel = parcels.end(hosts.back())) {
+    const CellIndex host = hosts.emplace_back(parcels.cell(parcel));
+    prepare(host);
+    factors.mark_as_used(host);
+    if (factors.method(host) == Rescaling::exact)
+      exact_hosts.push_back(host);
+  }
+  exact_integrals = kernel_integrals.of_parcels(parcels, exact_hosts);
 
   sweep.start(KernelTask::deposit(strengths.n_components));
-  for (std::size_t parcel = 0; parcel < parcels.size(); parcel = parcels.end(parcels.cell(parcel)))
-    sweep.add_host(parcels.cell(parcel));
+  for (const CellIndex host : hosts)
+    sweep.add_host(host);
   exchange.clear_outgoing();
   sweep.visit_halo_targets(*this);
   exchange.start();

@@ -74,10 +74,10 @@ void SourceDiffusion::connect_face(std::size_t batch, unsigned face, const Nodal
   for (unsigned lane = 0; lane < space.cells_in_batch(batch); ++lane) {
     const CellIndex cell = batch * simd_width + lane;
     const Face &link = space.mesh().face(cell, face);
-    const Plane *mirror = planes.find(cell, face);
-    if (link.at_boundary() && mirror == nullptr)
+    const std::optional<Plane> mirror = planes.find(cell, face);
+    if (link.at_boundary() && !mirror)
       continue;
-    for (unsigned axis = 0; axis < dim && mirror != nullptr; ++axis)
+    for (unsigned axis = 0; axis < dim && mirror; ++axis)
       lanes(&mirror_normals[entry][axis])[lane] = mirror->normal[axis];
     const unsigned other_axis = face_axis(link.at_boundary() ? face : link.pairing.neighbour_face);
     for (unsigned node = 0; node < space.nodes_per_face(); ++node)

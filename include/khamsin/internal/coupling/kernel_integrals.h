@@ -1,7 +1,7 @@
 #pragma once
 
-#include <khamsin/internal/coupling/kernel_metric.h>
 #include <khamsin/internal/coupling/kernel_sweep.h>
+#include <khamsin/internal/coupling/straight_neighbourhood.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 
 namespace khamsin::internal {
@@ -12,18 +12,23 @@ public:
   /// A kernel with a smaller integral meets no Gauss point, or only with its very rim.
   static constexpr double negligible = 1e-8;
 
-  KernelIntegrals(const Mesh &mesh, const KernelMetric &metric, KernelSweep &sweep)
-      : mesh(mesh), metric(metric), sweep(sweep) {}
+  KernelIntegrals(const KernelLinks &links, const KernelMetric &metric, KernelSweep &sweep)
+      : links(links), metric(metric), sweep(sweep) {}
 
-  /// For kernels at reference points of an owned cell.
-  std::vector<double> at_points(CellIndex cell, std::span<const Vector3> references);
-  /// By parcel, but set only for those of the `hosts`; padded, and valid until the next call.
+  /// For kernels at reference points of a host; the same to the bit on any partition.
+  std::vector<double> at_points(CellIndex host, std::span<const Vector3> references);
+  std::vector<double> at_points(const StraightNeighbourhood &host, std::span<const Vector3> references);
+  /// By parcel, but set only for those of the `hosts`, which have some; padded, valid until the next call.
   const double *of_parcels(const ParticleStore &parcels, const std::vector<CellIndex> &hosts);
 
 private:
-  const Mesh &mesh;
+  template <typename Place>
+  void place_samples(std::span<const Vector3> references, const Place &place);
+
+  const KernelLinks &links;
   const KernelMetric &metric;
   KernelSweep &sweep;
+  std::vector<KernelBatch> samples;
   std::vector<double> parcel_integrals;
 };
 

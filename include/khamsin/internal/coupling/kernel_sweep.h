@@ -34,6 +34,9 @@ public:
   /// A sweep calls both, in this order.
   void visit_halo_targets(Client &client);
   void visit_owned_targets(Client &client);
+  /// Instead of a sweep, for one host's kernels and one target. `transform` is a number of the links.
+  void visit_alone(const CellGeometry &target, const TargetBox &box, std::uint32_t transform,
+                   std::span<const KernelBatch> kernels);
 
 private:
   static constexpr std::uint32_t no_batch = std::numeric_limits<std::uint32_t>::max();
@@ -46,7 +49,10 @@ private:
   void visit(CellIndex begin, CellIndex end, Client &client);
   template <unsigned dim>
   void visit_target(CellIndex target, Client &client);
-  void flush(CellIndex target);
+  template <unsigned dim>
+  void pack(const KernelBatch &kernels, unsigned lane_set, std::uint32_t transform,
+            const CellGeometry &target);
+  void flush(const CellGeometry &target);
   void release(Host &host);
 
   const KernelLinks &links;
@@ -57,7 +63,7 @@ private:
 
   std::vector<Host> hosts;
   std::vector<std::uint8_t> is_pending; ///< by target
-  // Bounds on the pending targets, so that a sweep for one host does not search the mesh.
+  // Bounds on the pending targets, so that a sweep for a few hosts does not search the mesh.
   CellIndex first_pending = no_cell;
   CellIndex end_of_pending = 0;
 

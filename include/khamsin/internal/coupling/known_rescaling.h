@@ -5,8 +5,9 @@
 
 namespace khamsin::internal {
 
-/// The rescaling of the owned cells that are near curved ones. Each is found by hundreds of integrals, so
-/// they travel with their cells. The other cells share a few, which are found anew.
+/// The rescaling of the owned cells that are near curved ones and have held parcels. Each is found by
+/// hundreds of integrals, so they travel with their cells. The other cells share a few, which are found anew.
+/// None goes stale with the mesh: it is set aside while a cell of another level touches its own.
 struct KnownRescaling {
   std::vector<CellIndex> cells; ///< ascending
   std::vector<Rescaling> methods;

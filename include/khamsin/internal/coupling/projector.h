@@ -10,14 +10,15 @@ namespace khamsin::internal {
 struct ProjectionCounts {
   std::uint64_t not_rescaled = 0;
   std::uint64_t polynomial = 0;
-  std::uint64_t exact = 0;             ///< with Rescaling::polynomial, those whose fit was too poor
+  std::uint64_t exact = 0; ///< with Rescaling::polynomial, at jumps in level or where no fit will do
   std::uint64_t diffusion_limited = 0; ///< too thin for the full diffusion length
 };
 
 /// Spreads what parcels give to the fluid over the nodes near them (Ching & Ihme 2021, section 3).
 class Projector {
 public:
-  /// Collective. `is_symmetry_boundary` follows CoarseMesh::boundary_names.
+  /// Collective, and cheap: a cell is prepared when parcels first come to it. `is_symmetry_boundary` follows
+  /// CoarseMesh::boundary_names.
   Projector(const DgSpace &space, const ProjectionSettings &settings,
             const std::vector<bool> &is_symmetry_boundary, const KnownRescaling *inherited = nullptr);
   ~Projector();
@@ -33,13 +34,17 @@ public:
   void project(const ParticleStore &parcels, const std::array<double *, 5> &values, unsigned n_components,
                SparseNodalField &density);
 
+  /// The first call is collective and prepares every cell, so it is for the report at the start.
   const ProjectionCounts &counts() const;
   /// Whether the kernel may be the delta.
   bool has_point_sources() const;
   KnownRescaling known_rescaling() const;
 
-  /// H at a point of an owned cell: the kernel covers x + H s for |s| < 1. Zero for the delta kernel.
+  /// H at a point of an owned cell: the kernel covers its centre + H s for |s| < 1. Zero for the delta
+  /// kernel.
   Matrix3 kernel_axes(CellIndex cell, const Vector3 &reference) const;
+  /// From a parcel to its kernel's centre; zero but next to a jump in level.
+  Vector3 kernel_drift(CellIndex cell, const Vector3 &reference) const;
   /// K at points of an owned cell; ask for many at once. It is 1 where the delta takes over.
   std::vector<double> rescaling_factors(CellIndex cell, std::span<const Vector3> references) const;
   /// The share of a scalar strength that reaches the fluid, ideally 1, for smooth kernels at such points.

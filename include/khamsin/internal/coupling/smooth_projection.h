@@ -25,23 +25,30 @@ struct ProjectedParcels {
 /// this rank works on its own cells.
 class SmoothProjection final : private KernelSweep::Client {
 public:
-  /// Collective.
-  SmoothProjection(const SymmetryPlanes &planes, const ProjectionSettings &settings, NodalDeposit &deposit,
+  /// Collective among neighbours. It costs next to nothing until parcels come.
+  SmoothProjection(SymmetryPlanes &planes, const ProjectionSettings &settings, NodalDeposit &deposit,
                    const KnownRescaling *inherited);
 
   /// Collective among neighbours. The deposit must have been started.
   void project(const ProjectedParcels &strengths);
 
+  /// Finds an owned cell's metric, links and rescaling, unless that has been done.
+  void prepare(CellIndex host) {
+    if (links.from(host).empty())
+      add_host(host);
+  }
   const KernelMetric &metric() const { return kernel_metric; }
   KernelIntegrals &integrals() { return kernel_integrals; }
   const RescalingFactors &rescaling() const { return factors; }
 
 private:
+  void add_host(CellIndex host);
   void make_kernels(CellIndex host, bool is_first) override;
   void finish_target(CellIndex target) override;
   void add_received_sums();
 
   const Mesh &mesh;
+  SymmetryPlanes &planes;
   NodalDeposit &deposit;
   double delta_threshold;
   KernelMetric kernel_metric;
@@ -50,9 +57,11 @@ private:
   KernelIntegrals kernel_integrals;
   RescalingFactors factors;
   NeighbourExchange exchange;
+  std::vector<VertexImages> around; ///< the host that is being added, by vertex
 
   // During project().
   const ProjectedParcels *sources = nullptr;
+  std::vector<CellIndex> hosts, exact_hosts;
   const double *exact_integrals = nullptr;
 };
 
