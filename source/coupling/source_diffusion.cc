@@ -7,25 +7,31 @@
 namespace khamsin::internal {
 
 SourceDiffusion::SourceDiffusion(const DgSpace &space, const SymmetryPlanes &planes, double length)
-    : space(space), links(space), traces(links, space.dim() + 2, 0), inverse_volumes(space, 1),
-      term(space, space.dim() + 2), next_term(term), difference(term), fluxes(term.values_per_batch()),
+    : space(space), links(space), mortars(links, space.dim() + 2), traces(links, space.dim() + 2, 0),
+      inverse_volumes(space, 1), term(space, space.dim() + 2), next_term(term), difference(term),
+      fluxes(term.values_per_batch()),
       trace(std::size_t{space.nodes_per_face()} * term.n_components(), Simd(0.)) {
   const unsigned n = space.nodes_per_line();
   for (unsigned node = 0; node < space.nodes_per_cell(); ++node)
     for (unsigned axis = 0, stride = 1; axis < space.dim(); ++axis, stride *= n)
       if (node / stride % n + 1 < n)
         pairs.push_back({node, node + stride, axis});
-  if (space.dim() == 2)
-    connect<2>(planes, length);
-  else
-    connect<3>(planes, length);
+  const NodalField resistances = space.dim() == 2 ? half_resistances<2>(length) : half_resistances<3>(length);
+  pair_conductances.reserve(space.n_batches() * pairs.size());
+  for (std::size_t batch = 0; batch < space.n_batches(); ++batch) {
+    const Simd *own = resistances.batch(batch);
+    for (const auto &[lower, upper, axis] : pairs)
+      pair_conductances.push_back(1. / (own[lower * space.dim() + axis] + own[upper * space.dim() + axis]));
+  }
+  connect_faces(resistances, planes);
+  traces.set_mortar_rule(std::bind_front(&SubcellMortars::conduct, &mortars));
   choose_stages(0.5 * length * length);
 }
 
 // From each subcell's centre to its side, by axis. Also sets the volumes and counts the limited cells.
 template <unsigned dim>
 NodalField SourceDiffusion::half_resistances(double length) {
-  NodalField resistances(space, dim + 2);
+  NodalField resistances(space, dim);
   const unsigned n = space.nodes_per_line();
   for (std::size_t batch = 0; batch < space.n_batches(); ++batch) {
     const BatchMetric metric = space.metric(batch);
@@ -40,7 +46,7 @@ NodalField SourceDiffusion::half_resistances(double length) {
             2. / (sqrt(std::inner_product(area, area + dim, area, Simd(0.))) * inverse_jacobian);
         const Simd excess = max(Simd(1.), length / (most_cell_widths * cell_width));
         const Simd width = (0.5 * space.rule().weights[rest % n]) * cell_width * excess;
-        resistances.batch(batch)[node * (dim + 2) + axis] = 0.5 * width * width * inverse_volume;
+        resistances.batch(batch)[node * dim + axis] = 0.5 * width * width * inverse_volume;
         limited_lanes |= lane_bits((excess > Simd(1.)) & first_lanes(space.cells_in_batch(batch)));
       }
     }
@@ -49,50 +55,60 @@ NodalField SourceDiffusion::half_resistances(double length) {
   return resistances;
 }
 
-template <unsigned dim>
-void SourceDiffusion::connect(const SymmetryPlanes &planes, double length) {
-  const NodalField resistances = half_resistances<dim>(length);
-  FaceTraces beyond(links, dim + 2, std::nullopt);
-  beyond.start_exchange(resistances);
-  beyond.finish_exchange();
-  mirror_normals.assign(space.n_batches() * n_faces(dim), broadcast<Simd>(Vector3{}));
-  face_conductances.assign(mirror_normals.size() * space.nodes_per_face(), Simd(0.));
-  for (std::size_t batch = 0; batch < space.n_batches(); ++batch) {
-    const Simd *own = resistances.batch(batch);
-    for (const auto &[lower, upper, axis] : pairs)
-      pair_conductances.push_back(1. / (own[lower * (dim + 2) + axis] + own[upper * (dim + 2) + axis]));
+void SourceDiffusion::connect_faces(const NodalField &resistances, const SymmetryPlanes &planes) {
+  const unsigned dim = space.dim();
+  std::vector<double> areas; // of the subcells on a reference face
+  for (const unsigned node : space.face_nodes(0))
+    areas.push_back(space.weights()[node] / space.rule().weights.front());
+  std::vector<Simd> halves; // conductances to the face, per unit of that area
+  for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
     for (unsigned face = 0; face < n_faces(dim); ++face)
-      connect_face<dim>(batch, face, resistances, beyond, planes);
-  }
+      for (std::size_t i = 0; i < areas.size(); ++i)
+        halves.push_back(
+            1. / (areas[i] * resistances.batch(batch)[space.face_nodes(face)[i] * dim + face_axis(face)]));
+
+  FaceTraces beyond(links, 1, std::nullopt);
+  beyond.set_mortar_rule(std::bind_front(&SubcellMortars::connect, &mortars));
+  beyond.read_from(halves.data(), CellLayout::faces);
+  beyond.start_exchange();
+  beyond.finish_exchange();
+  face_conductances.reserve(halves.size());
+  for (std::size_t batch = 0; batch < space.n_batches(); ++batch)
+    for (unsigned face = 0; face < n_faces(dim); ++face) {
+      beyond.gather<1>(batch, face, trace.data());
+      const SimdMask is_hanging = lane_mask(links.hanging_lanes(batch, face));
+      for (std::size_t i = 0; i < areas.size(); ++i) {
+        const Simd own = halves[face_conductances.size()];
+        const Simd whole = select(is_hanging, trace[i], own * trace[i] / (own + trace[i]));
+        face_conductances.push_back(
+            select(first_lanes(space.cells_in_batch(batch)), areas[i] * whole, Simd(0.)));
+      }
+    }
+
+  mirror_normals.assign(space.n_batches() * n_faces(dim), broadcast<Simd>(Vector3{}));
+  for (CellIndex cell = 0; cell < space.mesh().n_owned_cells(); ++cell)
+    for (unsigned face = 0; face < n_faces(dim); ++face)
+      if (space.mesh().face(cell, face).at_boundary())
+        close_boundary(cell, face, planes);
 }
 
-template <unsigned dim>
-void SourceDiffusion::connect_face(std::size_t batch, unsigned face, const NodalField &resistances,
-                                   const FaceTraces &beyond, const SymmetryPlanes &planes) {
-  beyond.gather<dim + 2>(batch, face, trace.data());
-  const std::size_t entry = batch * n_faces(dim) + face;
-  for (unsigned lane = 0; lane < space.cells_in_batch(batch); ++lane) {
-    const CellIndex cell = batch * simd_width + lane;
-    const Face &link = space.mesh().face(cell, face);
-    const std::optional<Plane> mirror = planes.find(cell, face);
-    if (link.at_boundary() && !mirror)
-      continue;
-    for (unsigned axis = 0; axis < dim && mirror; ++axis)
+void SourceDiffusion::close_boundary(CellIndex cell, unsigned face, const SymmetryPlanes &planes) {
+  const std::size_t entry = cell / simd_width * n_faces(space.dim()) + face, lane = cell % simd_width;
+  if (const std::optional<Plane> mirror = planes.find(cell, face))
+    for (unsigned axis = 0; axis < space.dim(); ++axis)
       lanes(&mirror_normals[entry][axis])[lane] = mirror->normal[axis];
-    const unsigned other_axis = face_axis(link.at_boundary() ? face : link.pairing.neighbour_face);
+  else
     for (unsigned node = 0; node < space.nodes_per_face(); ++node)
-      lanes(&face_conductances[entry * space.nodes_per_face() + node])[lane] =
-          1 / (resistances(cell, space.face_nodes(face)[node], face_axis(face)) +
-               lanes(&trace[node * (dim + 2) + other_axis])[lane]);
-  }
+      lanes(&face_conductances[entry * space.nodes_per_face() + node])[lane] = 0;
 }
 
 // Gershgorin's bound on the operator's eigenvalues.
 double SourceDiffusion::fastest_decay() const {
   Simd fastest(0.);
   const Simd *of_pair = pair_conductances.data(), *of_face = face_conductances.data();
+  std::vector<Simd> sums;
   for (std::size_t batch = 0; batch < space.n_batches(); ++batch) {
-    std::vector<Simd> sums(space.nodes_per_cell(), Simd(0.));
+    sums.assign(space.nodes_per_cell(), Simd(0.));
     for (const NodePair &pair : pairs) {
       sums[pair.lower] += *of_pair;
       sums[pair.upper] += *of_pair++;

@@ -8,10 +8,6 @@
 namespace khamsin::internal {
 namespace {
 
-double matrix_distance(const Matrix3 &a, const Matrix3 &b) {
-  return norm(a[0] - b[0]) + norm(a[1] - b[1]) + norm(a[2] - b[2]);
-}
-
 CellIndex cell_nearest_to(const Mesh &mesh, const Vector3 &point) {
   CellIndex best = 0;
   for (CellIndex cell = 1; cell < mesh.n_owned_cells(); ++cell)

@@ -10,14 +10,6 @@
 namespace khamsin::internal {
 namespace {
 
-const std::string unrescaled = "set Rescaling = none\n";
-const std::string exactly_rescaled = "set Rescaling = exact\n";
-const std::string periodic_in_plane = "set Periodic = left : right, bottom : top\n";
-const std::string periodic_in_space = "set Periodic = left : right, bottom : top, back : front\n";
-const std::string sector_of_one_radian =
-    "set Lower corner = 1, 0\nset Upper corner = 2, 1\nset Cells = 3, 4\n"
-    "set Mapping = x * cos(y), x * sin(y)\nset Periodic = bottom : top\n";
-
 using Profile = std::function<double(double s_squared)>;
 
 Profile polynomial_profile(unsigned dim, double alpha) {
@@ -26,14 +18,19 @@ Profile polynomial_profile(unsigned dim, double alpha) {
   return [=](double s_squared) { return peak * std::pow(1 - s_squared, alpha); };
 }
 
+struct Ellipsoid {
+  Vector3 centre;
+  Matrix3 inverse_axes;
+};
+
 // The strengths per unit volume at a point, from every image of every parcel of the mesh.
-Amounts source_at(const ProjectionCase &c, const Vector3 &x, const std::vector<Matrix3> &inverse_axes,
+Amounts source_at(const ProjectionCase &c, const Vector3 &x, const std::vector<Ellipsoid> &kernels,
                   const std::vector<Isometry> &images, const Profile &profile) {
   Amounts sum{};
   for (const Isometry &image : images) {
     const Vector3 place = inverse(image)(x);
     for (std::size_t p = 0; p < c.parcels.size(); ++p) {
-      const Vector3 s = inverse_axes[p] * (place - c.parcels.get(columns::position, p));
+      const Vector3 s = kernels[p].inverse_axes * (place - kernels[p].centre);
       if (dot(s, s) >= 1)
         continue;
       Amounts strengths = c.strengths(p);
@@ -41,7 +38,7 @@ Amounts source_at(const ProjectionCase &c, const Vector3 &x, const std::vector<M
           image.linear * Vector3{strengths[0], strengths[1], c.dim == 3 ? strengths[2] : 0};
       std::copy_n(turned.entries, c.dim, strengths.begin());
       for (unsigned i = 0; i < c.dim + 2; ++i)
-        sum[i] += strengths[i] * profile(dot(s, s)) * determinant(inverse_axes[p]);
+        sum[i] += strengths[i] * profile(dot(s, s)) * determinant(kernels[p].inverse_axes);
     }
   }
   return sum;
@@ -53,11 +50,13 @@ double distance_from_brute_force(const ProjectionInput &input, std::size_t per_c
   ProjectionCase c(input, Communicator(MPI_COMM_SELF));
   c.add_random(per_cell);
   c.project();
-  std::vector<Matrix3> inverse_axes;
+  EXPECT_EQ(has_hanging_faces(*c.mesh), input.levels > 0);
+  std::vector<Ellipsoid> kernels;
   for (std::size_t p = 0; p < c.parcels.size(); ++p) {
     Matrix3 axes = c.projector.kernel_axes(c.parcels.cell(p), c.parcels.get(columns::reference, p));
     axes[2][2] += c.dim == 2 ? 1 : 0;
-    inverse_axes.push_back(inverse(axes));
+    const Vector3 drift = c.projector.kernel_drift(c.parcels.cell(p), c.parcels.get(columns::reference, p));
+    kernels.push_back({c.parcels.get(columns::position, p) + drift, inverse(axes)});
   }
   const Quadrature rule = gauss(n);
   const Table test = transpose(lagrange_values(c.space.rule().points, rule.points));
@@ -72,7 +71,7 @@ double distance_from_brute_force(const ProjectionInput &input, std::size_t per_c
         weight *= rule.weights[rest % n];
       }
       const auto [x, jacobian] = c.mesh->geometry(cell).map(reference);
-      const Amounts source = source_at(c, x, inverse_axes, images, profile);
+      const Amounts source = source_at(c, x, kernels, images, profile);
       for (unsigned i = 0; i < c.dim + 2; ++i)
         values[i].push_back(weight * determinant(jacobian) * source[i]);
     }
@@ -152,6 +151,43 @@ TEST(ProjectionAgainstBruteForce, InACornerOfThreeSymmetryPlanes) {
   const ProjectionInput input{
       3, "set Cells = 2, 2, 2\nset Perturbation = 0.15\n", unrescaled, {"left", "bottom", "back"}};
   EXPECT_LT(distance_from_brute_force(input, 9, images, polynomial_profile(3, 4)), 1e-12);
+}
+
+// Brute force knows no links, so this also shows that no kernel reaches past the cells that touch its own.
+TEST(ProjectionAgainstBruteForce, AcrossLevels) {
+  const std::vector<Isometry> itself(1);
+  const std::string wide = unrescaled + "set Kernel scale factors = 1.6\n";
+  const std::vector<ProjectionInput> inputs{
+      {2, "set Cells = 4, 3\nset Mapping = x + 0.4 * y, y - 0.2 * x\n", unrescaled, {}, 3, 3},
+      {2, "set Cells = 4, 3\n", wide, {}, 3, 3},
+      {2, "set Cells = 4, 3\nset Mapping = x + 0.1 * sin(3 * y), y + 0.2 * x * x\n", unrescaled, {}, 3, 2},
+      {3, "set Cells = 2, 2, 2\n", wide, {}, 2, 2},
+      {3, "set Cells = 2, 2, 3\nset Mapping = x + 0.1 * y * z^2, y + 0.1 * x^3, z\n", unrescaled, {}, 3, 1}};
+  for (const ProjectionInput &input : inputs)
+    EXPECT_LT(
+        distance_from_brute_force(input, input.dim == 2 ? 20 : 5, itself, polynomial_profile(input.dim, 4)),
+        1e-12)
+        << input.mesh;
+}
+
+TEST(ProjectionAgainstBruteForce, AcrossLevelsAtSeamsAndSymmetryPlanes) {
+  const auto distance = [](const ProjectionInput &input, const std::vector<Isometry> &images) {
+    return distance_from_brute_force(input, 3, images, polynomial_profile(input.dim, 4));
+  };
+  EXPECT_LT(
+      distance({2, "set Cells = 4, 3\n" + periodic_in_plane, unrescaled, {}, 3, 2}, unit_translations(2)),
+      1e-12);
+  EXPECT_LT(
+      distance({3, "set Cells = 2, 2, 2\n" + periodic_in_space, unrescaled, {}, 3, 1}, unit_translations(3)),
+      1e-12);
+  EXPECT_LT(distance({2, sector_of_one_radian, unrescaled, {}, 3, 2},
+                     {Isometry{}, turn_about_z(1), turn_about_z(-1)}),
+            1e-11);
+  const Isometry in_x = Isometry::mirror({}, {1, 0, 0}), in_y = Isometry::mirror({}, {0, 1, 0});
+  EXPECT_LT(
+      distance({3, "set Cells = 2, 2, 2\nset Perturbation = 0.15\n", unrescaled, {"left", "bottom"}, 3, 1},
+               {Isometry{}, in_x, in_y, in_x * in_y}),
+      1e-12);
 }
 
 // The part holds the cells of the whole that lie in `part.mesh`; `images` make the whole of it.

@@ -18,13 +18,44 @@ struct ProjectionInput {
   std::string coupling = {};
   std::vector<std::string> symmetry = {};
   unsigned degree = 3;
+  unsigned levels = 0; ///< of refinement at random
+
+  ProjectionInput refined(unsigned n_levels) const {
+    return {dim, mesh, coupling, symmetry, degree, n_levels};
+  }
+  std::unique_ptr<Mesh> make_mesh(const Communicator &ranks = Communicator()) const {
+    return khamsin::testing::refine_at_random(khamsin::testing::make_mesh(dim, mesh, 3, ranks), levels);
+  }
 };
+
+inline const std::string unrescaled = "set Rescaling = none\n";
+inline const std::string exactly_rescaled = "set Rescaling = exact\n";
+inline const std::string periodic_in_plane = "set Periodic = left : right, bottom : top\n";
+inline const std::string periodic_in_space = "set Periodic = left : right, bottom : top, back : front\n";
+inline const std::string sector_of_one_radian =
+    "set Lower corner = 1, 0\nset Upper corner = 2, 1\nset Cells = 3, 4\n"
+    "set Mapping = x * cos(y), x * sin(y)\nset Periodic = bottom : top\n";
+
+inline double matrix_distance(const Matrix3 &a, const Matrix3 &b) {
+  return norm(a[0] - b[0]) + norm(a[1] - b[1]) + norm(a[2] - b[2]);
+}
+
+inline bool has_hanging_faces(const Mesh &mesh) {
+  bool found = false;
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    for (unsigned face = 0; face < n_faces(mesh.dim()); ++face)
+      found = found || mesh.face(cell, face).is_hanging();
+  return mesh.communicator().any(found);
+}
 
 /// A projector with parcels that do not depend on the partition.
 struct ProjectionCase {
   explicit ProjectionCase(const ProjectionInput &input, const Communicator &ranks = Communicator())
-      : dim(input.dim), mesh(khamsin::testing::make_mesh(dim, input.mesh, 3, ranks)),
-        space(*mesh, input.degree), projector(space, settings(input), symmetry_flags(input)),
+      : ProjectionCase(input, input.make_mesh(ranks)) {}
+  ProjectionCase(const ProjectionInput &input, std::unique_ptr<Mesh> cells,
+                 const KnownRescaling *inherited = nullptr)
+      : dim(input.dim), mesh(std::move(cells)), space(*mesh, input.degree),
+        projector(space, settings(input), symmetry_flags(input), inherited),
         parcels(mesh->n_owned_cells(), {{"dust", 1, 1}}), density(space, dim + 2) {}
 
   void add(CellIndex cell, const Vector3 &reference, const Amounts &strengths, double diameter = 1e-9) {

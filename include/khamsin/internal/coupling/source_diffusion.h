@@ -1,7 +1,7 @@
 #pragma once
 
+#include <khamsin/internal/coupling/subcell_mortars.h>
 #include <khamsin/internal/coupling/symmetry_planes.h>
-#include <khamsin/internal/dg/face_traces.h>
 
 namespace khamsin::internal {
 
@@ -14,6 +14,8 @@ public:
 
   /// Collective. `length` is the standard deviation that a point source gains along each axis.
   SourceDiffusion(const DgSpace &space, const SymmetryPlanes &planes, double length);
+  SourceDiffusion(const SourceDiffusion &) = delete;
+  SourceDiffusion &operator=(const SourceDiffusion &) = delete;
 
   /// Collective among neighbours. The field has a vector and two scalars.
   void apply(SparseNodalField &density);
@@ -24,11 +26,8 @@ public:
 private:
   template <unsigned dim>
   NodalField half_resistances(double length);
-  template <unsigned dim>
-  void connect(const SymmetryPlanes &planes, double length);
-  template <unsigned dim>
-  void connect_face(std::size_t batch, unsigned face, const NodalField &resistances, const FaceTraces &beyond,
-                    const SymmetryPlanes &planes);
+  void connect_faces(const NodalField &resistances, const SymmetryPlanes &planes);
+  void close_boundary(CellIndex cell, unsigned face, const SymmetryPlanes &planes);
   double fastest_decay() const;
   void choose_stages(double time);
   template <unsigned dim>
@@ -45,6 +44,7 @@ private:
 
   const DgSpace &space;
   FaceLinks links;
+  SubcellMortars mortars;
   FaceTraces traces;
   std::uint64_t n_limited = 0;
 
