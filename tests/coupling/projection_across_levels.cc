@@ -103,7 +103,6 @@ TEST(ProjectionAcrossLevelsParallel, AUniformCloudGivesAUniformSource) {
       {3, "set Cells = 3, 2, 2\nset Periodic = left : right\n", "", all_sides, 3, 1}};
   for (const ProjectionInput &input : inputs) {
     const double ripple = ripple_of_uniform_cloud(input);
-    printf("ripple %g uniform %g\n", ripple, ripple_of_uniform_cloud(input.refined(0)));
     EXPECT_LT(ripple, 1e-2) << input.mesh;
   }
 }
@@ -193,10 +192,12 @@ TEST(SourceDiffusionAcrossLevelsParallel, KeepsAUniformSourceAndAgreesWithOneRan
   }
 }
 
-// Sources in the middle of a row of unit cells, which spread over many jumps in level.
+// Sources in the middle of a row of unit cells spread over many jumps in level. One level in a single row has
+// only hanging faces across it. Those along it also conduct along it, since their subcells are staggered.
 TEST(SourceDiffusionAcrossLevelsParallel, AddsTheVarianceOfItsLength) {
-  for (const unsigned dim : {2, 3}) {
-    const std::string list = dim == 2 ? "21, 2\n" : "21, 1, 1\n";
+  for (const auto &[dim, list, levels, tolerance] : {std::tuple{2U, std::string("21, 1\n"), 1U, 0.01},
+                                                     {3, "21, 1, 1\n", 1, 0.01},
+                                                     {2, "21, 2\n", 2, 0.02}}) {
     std::array<double, 2> variances{};
     for (const unsigned i : {0, 1}) {
       ProjectionCase c({dim,
@@ -204,14 +205,14 @@ TEST(SourceDiffusionAcrossLevelsParallel, AddsTheVarianceOfItsLength) {
                         exactly_rescaled + (i == 0 ? "" : "set Diffusion length = 1.5\n"),
                         {},
                         3,
-                        4 - dim});
+                        levels});
       for (CellIndex cell = 0; cell < c.mesh->n_owned_cells(); ++cell)
         if (std::abs(c.mesh->geometry(cell).centre()[0] - 10.5) < 0.5)
           c.add(cell, {0.3, -0.2, 0}, {1, 1, 1, 1, 1});
       c.project();
       variances[i] = c.moment(dim, [](const Vector3 &x) { return std::pow(x[0] - 10.5, 2); }) / c.given(dim);
     }
-    EXPECT_NEAR(variances[1] - variances[0], 2.25, 0.01 * 2.25);
+    EXPECT_NEAR(variances[1] - variances[0], 2.25, tolerance * 2.25) << list;
   }
 }
 
