@@ -13,14 +13,23 @@ internal::CaseSettings read_case(const std::string &text, std::vector<std::strin
   return settings;
 }
 
+internal::SolverStart start_on(const internal::CaseSettings &settings, const internal::Communicator &ranks,
+                               const CaseRun::Refinement &refine) {
+  if (!refine)
+    return {};
+  internal::CoarseMesh coarse = settings.mesh(ranks, settings.fluid.degree);
+  coarse.will_adapt = true;
+  return {.mesh = refine(std::make_unique<internal::Mesh>(std::move(coarse), ranks))};
+}
+
 } // namespace
 
 using internal::FluidPoint;
 using internal::Vector3;
 
 CaseRun::CaseRun(const std::string &text, std::vector<std::string> overrides,
-                 const internal::Communicator &ranks)
-    : settings(read_case(text, std::move(overrides))), solver(settings, ranks, timers) {}
+                 const internal::Communicator &ranks, const Refinement &refine)
+    : settings(read_case(text, std::move(overrides))), solver(settings, ranks, timers, start_on(settings, ranks, refine)) {}
 
 void CaseRun::advance_to(double time) {
   while (solver.clock.time < time)

@@ -6,9 +6,12 @@ namespace khamsin::testing {
 
 /// A case given as text, run in memory without output.
 struct CaseRun {
+  using Refinement = std::function<std::unique_ptr<internal::Mesh>(std::unique_ptr<internal::Mesh>)>;
+
   /// `overrides` have the form of --set. The end time defaults to zero, since advance_to() decides.
+  /// `refine`, if any, makes the mesh of the whole run from the case's own.
   explicit CaseRun(const std::string &text, std::vector<std::string> overrides = {},
-                   const internal::Communicator &ranks = internal::Communicator());
+                   const internal::Communicator &ranks = internal::Communicator(), const Refinement &refine = {});
 
   void advance_to(double time);
 
