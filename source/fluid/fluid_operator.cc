@@ -175,10 +175,20 @@ private:
   /// The artificial viscosity needs the neighbours, so that it is that of the last evaluation: a stage old.
   void measure_wave_rate(std::size_t batch, FluidState &state) {
     completion.measure_wave_rate(batch, state);
-    if (viscous_terms)
-      state.wave_rates[batch] += viscous_terms->wave_rate(batch, state.conserved.batch(batch));
-    if (shock_viscosity)
-      state.wave_rates[batch] += shock_viscosity->wave_rate(batch, state.conserved.batch(batch));
+    for_each_diffusion([&](auto &terms) {
+      state.wave_rates[batch] += stiffening(batch) * terms.wave_rate(batch, state.conserved.batch(batch));
+    });
+  }
+
+  /// Half the diffusive flux through a face is the neighbour's, and a finer one lifts a jump twice as
+  /// steeply.
+  Simd stiffening(std::size_t batch) const {
+    unsigned has_finer = 0;
+    for (unsigned face = 0; face < n_faces(dim); ++face)
+      for (const LaneGroup &group : links.groups(batch, face))
+        if (group.source == FaceSource::mortar && group.batch % links.sides_per_mortar() == 0)
+          has_finer |= group.lanes.filled;
+    return has_finer == 0 ? Simd(1.) : select(lane_mask(has_finer), Simd(1.5), Simd(1.));
   }
 
   void update(const Stage &stage, std::size_t batch) const {

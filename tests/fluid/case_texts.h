@@ -18,7 +18,7 @@ inline std::string curved_box(unsigned dim, unsigned cells, bool is_periodic) {
 }
 
 inline std::string initial_state(const std::string &density, const std::string &velocity,
-                          const std::string &pressure) {
+                                 const std::string &pressure) {
   return fmt::format(
       "subsection Initial state\nset Density = {}\nset Velocity = {}\nset Pressure = {}\nend\n", density,
       velocity, pressure);

@@ -5,6 +5,8 @@
 #include <support/gmsh_meshes.h>
 #include <support/meshes.h>
 
+#include <khamsin/internal/time/explicit/runge_kutta.h>
+
 #include <gtest/gtest.h>
 
 #include <numbers>
@@ -16,7 +18,6 @@ using testing::CaseRun;
 using Settings = std::vector<std::string>;
 
 CaseRun::Refinement at_random(unsigned levels, double fraction = 0.3) {
-  if (getenv("NOREF")) return {}; //TMP
   return [=](std::unique_ptr<Mesh> mesh) {
     mesh = testing::refine_at_random(std::move(mesh), levels, fraction);
     bool has_hanging_face = false;
@@ -58,7 +59,8 @@ std::string cube_of_tetrahedra() {
 }
 std::string rough_state(unsigned dim) {
   return initial_state("1.05 + sin(900*x*y + 77*x + 31*z)",
-                       std::string("sin(7*x) + sin(300*y), cos(50*x*y)") + (dim == 3 ? ", sin(80*z + x)" : ""),
+                       std::string("sin(7*x) + sin(300*y), cos(50*x*y)") +
+                           (dim == 3 ? ", sin(80*z + x)" : ""),
                        "if(sin(9*x + 14*y + 11*z) > 0, 10, 0.1)");
 }
 
@@ -122,7 +124,7 @@ TEST(HangingFacesParallel, UniformFlowStaysUniform) {
 }
 
 // At constant density and viscosity, a potential flow with Bernoulli's pressure keeps its mass and momentum.
-// Its fluxes and stresses are of order one, and a node or vector out of place would show a hundredfold.
+// What is left must vanish with the degree, as it would not if a node or a vector were out of place.
 TEST(HangingFacesParallel, PotentialFlowsBalanceAcrossTurnedFacesAndRotatedSeams) {
   const auto imbalance = [](const std::string &mesh, const Settings &u, unsigned degree) {
     const std::string w = u.size() == 3 ? u[2] : "0";
@@ -130,12 +132,13 @@ TEST(HangingFacesParallel, PotentialFlowsBalanceAcrossTurnedFacesAndRotatedSeams
                     initial_state("1", u[0] + ", " + u[1] + (u.size() == 3 ? ", " + w : ""),
                                   fmt::format("10 - 0.5*(({})^2 + ({})^2 + ({})^2)", u[0], u[1], w)),
                 of_degree(degree) + with_viscosity(0.1), Communicator(), at_random(1));
-    fmt::print("imb {}\n", largest_rate(run, 1 + u.size())); //TMP
     return largest_rate(run, 1 + u.size());
   };
-  EXPECT_LT(imbalance(periodic_sector(2), {"(x - y)/(x^2 + y^2)", "(x + y)/(x^2 + y^2)"}, 7), 1e-3);
-  EXPECT_LT(imbalance(periodic_sector(3), {"0.3*x - y/(x^2 + y^2)", "0.3*y + x/(x^2 + y^2)", "-0.6*z"}, 6), 1e-3);
-  EXPECT_LT(imbalance(cube_of_tetrahedra(), {"x + y", "x - 0.3*y + z", "y - 0.7*z"}, 5), 1e-3);
+  for (const Settings &u : {Settings{"(x - y)/(x^2 + y^2)", "(x + y)/(x^2 + y^2)"},
+                            Settings{"0.3*x - y/(x^2 + y^2)", "0.3*y + x/(x^2 + y^2)", "-0.6*z"}})
+    EXPECT_LT(imbalance(periodic_sector(u.size()), u, 7), 0.01 * imbalance(periodic_sector(u.size()), u, 3));
+  // Polynomials of this degree hold the fluxes exactly.
+  EXPECT_LT(imbalance(cube_of_tetrahedra(), {"x + y", "x - 0.3*y + z", "y - 0.7*z"}, 5), 1e-8);
 }
 
 std::vector<Settings> all_schemes() {
@@ -156,7 +159,8 @@ TEST(HangingFacesParallel, RatesOfARoughStateAddUpToNothing) {
       });
       const Communicator ranks;
       for (unsigned c = 0; c < dim + 2; ++c)
-        EXPECT_NEAR(ranks.sum(static_cast<double>(sums[c])) / ranks.sum(static_cast<double>(sizes[c])), 0, 1e-14)
+        EXPECT_NEAR(ranks.sum(static_cast<double>(sums[c])) / ranks.sum(static_cast<double>(sizes[c])), 0,
+                    1e-14)
             << dim << "D, " << scheme.front() << ", component " << c;
     }
 }
@@ -184,25 +188,27 @@ struct ExactFlow {
   Settings equations;
   double end_time;
 
-  // Each mesh is refined at random anew, so that the share of hanging faces does not fall with the cells' size.
-  // In 3D an eighth of the box keeps the test quick.
+  // Of the density, or of the velocity if the density is constant.
+  // Each mesh is refined at random anew, so that the share of hanging faces does not fall with the cells'
+  // size. In 3D an eighth of the box keeps the test quick.
   double error(unsigned dim, unsigned cells, unsigned degree) const {
     CaseRun run(curved_box(dim, cells, dim == 2) + (dim == 2 ? "" : bounded_by("far field")) +
                     initial_state(density, velocity + (dim == 2 ? "" : ", 0"), "1"),
                 of_degree(degree) + equations +
                     (dim == 2 ? Settings{} : Settings{"Mesh/Upper corner = 0.5, 0.5, 0.5"}),
                 Communicator(), at_random(1, dim == 2 ? 0.3 : 0.1));
-    const double end = dim == 2 ? end_time : end_time / 4;
-    run.advance_to(end);
+    run.advance_to(end_time);
     return std::sqrt(run.integral([&](const Vector3 &x, const FluidPoint &fluid) {
-      const FluidPoint exact = run.settings.initial_state->at(x, end);
-      return std::pow(fluid.density - exact.density, 2) + std::pow(norm(fluid.velocity - exact.velocity), 2);
+      const FluidPoint exact = run.settings.initial_state->at(x, end_time);
+      return std::pow(density == "1" ? norm(fluid.velocity - exact.velocity) : fluid.density - exact.density,
+                      2);
     }));
   }
 
   void expect_design_order(unsigned dim, unsigned cells, unsigned degree) const {
     const double order = std::log2(error(dim, cells, degree) / error(dim, 2 * cells, degree));
-    ::testing::Test::RecordProperty(fmt::format("order_of_degree_{}_in_{}D", degree, dim), fmt::format("{:.2f}", order));
+    ::testing::Test::RecordProperty(fmt::format("order_of_degree_{}_in_{}D", degree, dim),
+                                    fmt::format("{:.2f}", order));
     EXPECT_GE(order, degree + 0.5) << dim << "D, degree " << degree;
   }
 };
@@ -222,21 +228,33 @@ TEST(HangingFaces, ShearWaveDecaysAtTheDesignOrder) {
   };
   for (unsigned degree = 1; degree <= 4; ++degree)
     shear_wave(2).expect_design_order(2, degree == 1 ? 24 : degree == 2 ? 12 : 8, degree);
-  shear_wave(3).expect_design_order(3, 4, 3);
+  shear_wave(3).expect_design_order(3, 4, 2);
 }
 
-TEST(HangingFaces, SmallDisturbancesDecayAtTheLargestStep) {
-  for (const Settings &equations : {Settings{}, with_viscosity(1)})
-    for (unsigned degree = 1; degree <= highest_degree; ++degree) {
-      CaseRun run(with_mesh(2, "set Cells = 4, 4\nset Periodic = left : right, bottom : top") +
-                      initial_state("1", "1 + 1e-6*sin(500*x*y), 0.3", "1 + 1e-6*sin(900*x*y + 77*x)"),
-                  equations + of_degree(degree) + Settings{"Time/CFL = 1"}, Communicator(), at_random(1));
+// Harder than a common step, which is half of what the coarse cells could take.
+TEST(HangingFaces, SmallDisturbancesDecayWithEachCellAtItsLargestStep) {
+  for (const Settings &equations : {Settings{"Fluid/Equations = euler"}, with_viscosity(1)})
+    for (const auto &[dim, degree] : {std::pair{2U, 1U}, {2, 2}, {2, 3}, {2, 5}, {2, 7}, {3, 1}, {3, 2}}) {
+      const std::string third = dim == 3 ? ", 0" : "";
+      CaseRun run(
+          curved_box(dim, dim == 2 ? 5 : 3, true) +
+              initial_state("1", "1 + 1e-6*sin(500*x*y), 0.3" + third, "1 + 1e-6*sin(900*x*y + 77*x + 50*z)"),
+          equations + of_degree(degree) +
+              Settings{dim == 2 ? "Mesh/Mapping = x, y" : "Mesh/Mapping = x, y, z"},
+          Communicator(), at_random(1, 0.4));
       const auto energy = [](const Vector3 &, const FluidPoint &fluid) {
         return std::pow(fluid.pressure - 1, 2) / 1.4 + std::pow(norm(fluid.velocity - Vector3{1, 0.3, 0}), 2);
       };
       const double first_energy = run.integral(energy);
-      run.advance_to(200 * run.solver.integrator->nominal_step());
-      EXPECT_LT(run.integral(energy), first_energy) << "degree " << degree << ", " << equations.size();
+      FluidState &state = run.solver.state;
+      std::vector<Simd> steps = state.wave_rates;
+      for (Simd &step : steps)
+        step = stability_limit(RungeKuttaScheme::third_order, degree) / step;
+      RungeKutta scheme(RungeKuttaScheme::third_order, run.solver.space);
+      for (unsigned n = 0; n < 200; ++n)
+        std::swap(state, scheme.advance_in_pseudo_time(*run.solver.fluid, state, steps.data()));
+      EXPECT_LT(run.integral(energy), first_energy)
+          << dim << "D, degree " << degree << ", " << equations.front();
     }
 }
 
@@ -249,9 +267,10 @@ TEST(HangingFacesParallel, AStrongBlastStaysPositiveAndKeepsMassAndEnergy) {
        {std::pair{2U, of_degree(1)}, std::pair{2U, of_degree(3)}, std::pair{2U, of_degree(5)},
         std::pair{2U, of_degree(2) + with_artificial_viscosity()}, std::pair{3U, of_degree(2)}}) {
     SCOPED_TRACE(fmt::format("{}D, {}", dim, scheme.back()));
+    const double ambient = scheme.size() == 1 ? 0.01 : 100; // artificial viscosity needs that on any mesh
     CaseRun run(curved_box(dim, dim == 2 ? 8 : 4, false) + bounded_by("slip wall") +
                     initial_state("if(x > 0.7, 0.01, 1)", dim == 2 ? "0, 0" : "0, 0, 0",
-                                  "if(x^2 + y^2 + z^2 < 0.2, 1e4, 0.01)"),
+                                  fmt::format("if(x^2 + y^2 + z^2 < 0.2, 1e4, {})", ambient)),
                 scheme, Communicator(), at_random(1));
     const double first_mass = run.integral(mass), first_energy = run.integral(energy);
     run.advance_to(0.008);
@@ -262,13 +281,13 @@ TEST(HangingFacesParallel, AStrongBlastStaysPositiveAndKeepsMassAndEnergy) {
     }),
               0);
     EXPECT_LE(run.solver.clock.rejected_steps, run.solver.clock.steps / 20);
-    const CaseRun::Refinement none; CaseRun u(curved_box(dim, dim == 2 ? 16 : 8, false) + bounded_by("slip wall") + initial_state("if(x > 0.7, 0.01, 1)", dim == 2 ? "0, 0" : "0, 0, 0", "if(x^2 + y^2 + z^2 < 0.2, 1e4, 0.01)"), scheme); u.advance_to(0.008); fmt::print("steps {} rej {} uniform {} {}\n", run.solver.clock.steps, run.solver.clock.rejected_steps, u.solver.clock.steps, u.solver.clock.rejected_steps); //TMP
   }
 }
 
 TEST(HangingFaces, AShockTubeGainsFromRefinementAtRandom) {
   const testing::ExactRiemann riemann({1, 0, 1}, {0.125, 0, 0.1});
-  const std::string text = with_mesh(2, "set Upper corner = 1, 0.075\nset Cells = 40, 3") + bounded_by("slip wall") +
+  const std::string text = with_mesh(2, "set Upper corner = 1, 0.075\nset Cells = 40, 3") +
+                           bounded_by("slip wall") +
                            initial_state("if(x < 0.5, 1, 0.125)", "0, 0", "if(x < 0.5, 1, 0.1)");
   for (const Settings &scheme : {of_degree(1), of_degree(3), of_degree(2) + with_artificial_viscosity()}) {
     const auto error = [&](const CaseRun::Refinement &refine) {

@@ -29,7 +29,8 @@ using internal::Vector3;
 
 CaseRun::CaseRun(const std::string &text, std::vector<std::string> overrides,
                  const internal::Communicator &ranks, const Refinement &refine)
-    : settings(read_case(text, std::move(overrides))), solver(settings, ranks, timers, start_on(settings, ranks, refine)) {}
+    : settings(read_case(text, std::move(overrides))),
+      solver(settings, ranks, timers, start_on(settings, ranks, refine)) {}
 
 void CaseRun::advance_to(double time) {
   while (solver.clock.time < time)

@@ -11,7 +11,8 @@ struct CaseRun {
   /// `overrides` have the form of --set. The end time defaults to zero, since advance_to() decides.
   /// `refine`, if any, makes the mesh of the whole run from the case's own.
   explicit CaseRun(const std::string &text, std::vector<std::string> overrides = {},
-                   const internal::Communicator &ranks = internal::Communicator(), const Refinement &refine = {});
+                   const internal::Communicator &ranks = internal::Communicator(),
+                   const Refinement &refine = {});
 
   void advance_to(double time);
 
