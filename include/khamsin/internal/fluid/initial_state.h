@@ -13,6 +13,7 @@ public:
   /// Boundaries ask for later times too. The shock stays where it started.
   FluidPoint at(const Vector3 &point, double time) const;
   bool depends_on_time() const { return formulas.depends_on_time(); }
+  const StateFormulas &state_formulas() const { return formulas; }
 
   /// Sets the conserved variables of the owned cells. Collective.
   void interpolate(const DgSpace &space, NodalField &conserved) const;

@@ -1,0 +1,215 @@
+#include <khamsin/internal/simulation/adaptation/adaptation.h>
+
+#include <khamsin/internal/simulation/adaptation/buffer.h>
+#include <khamsin/internal/simulation/solver.h>
+#include <khamsin/internal/simulation/warning_log.h>
+#include <khamsin/internal/time/wave_rates.h>
+
+#include <fmt/core.h>
+
+// A front gets its level out to one reach, the level below out to two, and so on. After signals have gone one
+// reach, no cell lacks more than one level, which one change of the mesh makes good.
+
+namespace khamsin::internal {
+namespace {
+
+/// In steps.
+unsigned adaptation_interval(const CaseSettings &settings) {
+  const bool has_long_steps =
+      settings.time.bdf_order > 0 || settings.time.staggering || settings.fluid.is_frozen;
+  return settings.adaptation.interval.value_or(has_long_steps ? 6 : 24);
+}
+
+double fastest_parcel(const Solver &solver) {
+  double squared = 0;
+  for (std::size_t parcel = 0; parcel < solver.parcels.size(); ++parcel) {
+    const Vector3 velocity = solver.parcels.get(columns::velocity, parcel);
+    squared = std::max(squared, dot(velocity, velocity));
+  }
+  return std::sqrt(solver.mesh.communicator().max(squared));
+}
+
+/// Among all ranks' cells at fronts, once they are refined.
+Interval widths_at_fronts(const Mesh &mesh, const Marks &marks, unsigned finest_level) {
+  std::array largest{-Range::unbounded, 0.};
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    for (unsigned axis = 0; axis < mesh.dim() && marks.front[cell] > 0; ++axis) {
+      const bool is_halved = std::min(marks.front[cell], finest_level) > mesh.level(cell);
+      const double width = (is_halved ? 0.5 : 1) * cell_width(mesh, cell, axis);
+      largest = {std::max(largest[0], -width), std::max(largest[1], width)};
+    }
+  mesh.communicator().max_each(largest);
+  return {-largest[0], largest[1]};
+}
+
+/// Finer cells would add nothing to a frozen fluid, and its features do not move.
+void hold_fronts_in_place(const Mesh &mesh, Marks &marks) {
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    Marks::raise(marks.held[cell], std::exchange(marks.front[cell], 0));
+}
+
+} // namespace
+
+void refuse_unfit_adaptation(const AdaptationSettings &settings, const Mesh &mesh) {
+  if (const std::string &obstacle = mesh.forest().obstacle_to_adaptation(); !obstacle.empty())
+    settings.levels_origin.fail(
+        fmt::format("This mesh cannot adapt, because {}. Set 'Levels = 0', and use Mesh/Refinements.", obstacle));
+  if (const unsigned deepest = mesh.topology().deepest_level(); settings.levels > deepest)
+    settings.levels_origin.fail(fmt::format("This mesh has room for {} levels at most. Lower it.", deepest));
+  if (const CellId n_cells = mesh.topology().n_base_cells(); settings.most_cells.value_or(n_cells) < n_cells)
+    settings.most_cells_origin.fail(fmt::format(
+        "The mesh has {} cells before it adapts, and never has fewer. Raise it, or start from fewer cells.",
+        n_cells));
+  for (const NearBoundary &near : settings.near_boundaries)
+    find_boundary(near, mesh.coarse());
+}
+
+bool Adaptation::is_due(const Solver &solver) const {
+  return settings.adaptation.levels > 0 &&
+         !(share_left * duration > (1 - 1e-6) * speed_up * time_to_last(solver) / adaptation_interval(settings));
+}
+
+void Adaptation::after_step(const Solver &solver, double step) {
+  if (settings.adaptation.levels == 0)
+    return;
+  const double rate = gather_wave_rates(solver.space, solver.state).largest_rate;
+  if (steps_since_look++ == 0)
+    first_rate = rate;
+  speed_up = std::max(1., rate / first_rate);
+  share_left -= speed_up * step / duration;
+}
+
+double Adaptation::time_to_last(const Solver &solver) const {
+  const double step = solver.integrator->nominal_step();
+  return adaptation_interval(settings) * (std::isfinite(step) ? step : settings.time.end_time);
+}
+
+Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
+  const AdaptationSettings &wanted = settings.adaptation;
+  const Mesh &mesh = solver.mesh;
+  const bool is_in_time = occasion == Occasion::start || occasion == Occasion::step,
+             is_frozen = settings.fluid.is_frozen && is_in_time;
+  duration = is_in_time ? time_to_last(solver) : 0;
+  // Formulas need not hold beyond the end.
+  const double end = std::min(solver.clock.time + duration, settings.time.end_time);
+  const Outlook outlook{solver.clock.time, end};
+
+  Marks marks(mesh);
+  const FluidRoughness roughness(solver.space, settings.fluid.gas, solver.state.conserved);
+  const double parcel_speed = fastest_parcel(solver);
+  if (wanted.follows_fluid && occasion != Occasion::before_steady) {
+    roughness.widen(amplitudes, solver.is_two_way() ? parcel_speed : 0);
+    if (is_in_time && !is_frozen)
+      mark_fronts_from_boundaries(settings, solver, outlook, occasion == Occasion::start, amplitudes, marks);
+    mark_rough_fluid(roughness, amplitudes, wanted.tolerance, marks);
+    if (occasion == Occasion::start)
+      mark_hidden_features(settings, solver.space, amplitudes, marks);
+    else if (is_frozen)
+      hold_fronts_in_place(mesh, marks);
+  }
+  if (wanted.follows_fluid && !is_frozen)
+    mark_sources(settings, mesh, outlook, marks);
+  if (wanted.follows_clouds && solver.particles)
+    mark_cloud_edges(mesh, solver.parcels, marks);
+  if (wanted.model && occasion != Occasion::before_steady)
+    mark_by_model(settings, solver, marks);
+  mark_least_levels(wanted, mesh, outlook, marks);
+
+  // An implicit step smears out sound that crosses more than a cell, so that it is no front.
+  const Interval widths = widths_at_fronts(mesh, marks, wanted.levels);
+  const double by_sound = is_frozen ? 0 : adaptation_interval(settings) * widths.upper,
+               by_fluid = std::min(duration * roughness.fastest_signal(),
+                                   duration * roughness.fastest_flow() + by_sound);
+  constexpr double least_reach = 0.9; // in cells; not whole, so that round-off decides nothing
+  return {std::move(marks), std::max({by_fluid, duration * parcel_speed, least_reach * widths.lower})};
+}
+
+Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey) {
+  constexpr double spare_reach = 0.15; // before a cell is coarsened, lest it flicker
+  const Marks &marks = survey.marks;
+  std::vector<Seed> seeds;
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    if (const unsigned front = std::min(marks.front[cell], level); front > 0)
+      seeds.push_back({cell, front, mesh.geometry(cell).centre(), mesh.geometry(cell).axes()});
+  const std::vector<double> demands = spread_levels(mesh, seeds, survey.reach);
+
+  std::vector<unsigned> wanted(mesh.n_owned_cells());
+  double shortfall = 0, lack = 0, highest_front = 0, highest_least = 0;
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
+    const auto within_reach = [](double demand) { return static_cast<unsigned>(std::max(demand - 1e-6, 0.)); };
+    const unsigned now = mesh.level(cell), least = std::min(marks.least[cell], level),
+                   held = std::min({std::max(marks.held[cell], within_reach(demands[cell] + spare_reach)), now, level});
+    wanted[cell] = std::max({within_reach(demands[cell]), least, held});
+    shortfall = std::max(shortfall, demands[cell] - (now + 1));
+    lack = std::max(lack, static_cast<double>(least) - now);
+    highest_front = std::max<double>(highest_front, marks.front[cell]);
+    highest_least = std::max<double>(highest_least, marks.least[cell]);
+  }
+  std::array all{shortfall, lack, highest_front, highest_least};
+  mesh.communicator().max_each(all);
+  return {balanced_changes(mesh, wanted), all[0], all[1] > 0, std::max(all[2], all[3]) > level,
+          std::min(static_cast<unsigned>(all[2]), level)};
+}
+
+Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &survey) {
+  const AdaptationSettings &wanted = settings.adaptation;
+  if (!wanted.most_cells)
+    return plan_up_to(wanted.levels, mesh, survey);
+  const unsigned before = wanted.levels - std::min<unsigned>(levels_given_up, wanted.levels);
+  for (unsigned level = std::min(before + 1, wanted.levels);; --level) {
+    Plan plan = plan_up_to(level, mesh, survey);
+    const double room = (level > before ? 0.8 : 1) * static_cast<double>(*wanted.most_cells); // lest it flicker
+    const std::uint64_t n_cells = mesh.n_global_cells() + plan.changes.n_added - plan.changes.n_removed;
+    if (level > 0 && static_cast<double>(n_cells) > room)
+      continue;
+    levels_given_up = wanted.levels - level;
+    constexpr std::string_view cause = "most cells";
+    if (plan.is_capped && static_cast<double>(levels_given_up) > warnings.worst(cause))
+      warnings.record(cause, static_cast<double>(levels_given_up),
+                      wanted.most_cells_origin.message(fmt::format(
+                          "has at times held the mesh to {} of its {} levels. To use them all, raise it.", level,
+                          wanted.levels)));
+    return plan;
+  }
+}
+
+Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
+  constexpr double most_shortfall = 0.6; // so that looks are not too frequent
+  constexpr double steps_for_a_change = 8, share_worth_a_change = 0.05;
+  const Mesh &mesh = solver.mesh;
+  Plan plan = plan_within_cap(mesh, survey(solver, occasion));
+
+  // Needless cells are removed once they have cost as much as that does.
+  const double needless = static_cast<double>(plan.changes.n_removed) / static_cast<double>(mesh.n_global_cells());
+  wasted_steps += needless * static_cast<double>(std::exchange(steps_since_look, 0));
+  speed_up = 1;
+  const bool must_refine = plan.changes.n_added > 0 && (plan.shortfall > most_shortfall || plan.lacks_least_level),
+             must_coarsen =
+                 needless > 0 && (occasion == Occasion::step ? wasted_steps > steps_for_a_change
+                                                             : needless > share_worth_a_change),
+             is_over_cap = needless > 0 && mesh.n_global_cells() > settings.adaptation.most_cells.value_or(-1);
+  if (!must_refine && !must_coarsen && !is_over_cap) {
+    share_left = 1 - plan.shortfall;
+    return {};
+  }
+  wasted_steps = 0;
+  // A new front has further levels to climb, and the steps are still long.
+  share_left = plan.highest_front > mesh.finest_level() && plan.highest_front < settings.adaptation.levels ? 0.25 : 1;
+  return {std::move(plan.changes.by_cell), plan.lacks_least_level};
+}
+
+void Adaptation::list_state(StateList &list) {
+  if (settings.adaptation.levels == 0)
+    return;
+  list.add("adaptation/motion_amplitude", amplitudes.motion);
+  list.add("adaptation/contact_amplitude", amplitudes.contact);
+  list.add("adaptation/levels_given_up", levels_given_up);
+  list.add("adaptation/duration", duration);
+  list.add("adaptation/share_left", share_left);
+  list.add("adaptation/first_rate", first_rate);
+  list.add("adaptation/speed_up", speed_up);
+  list.add("adaptation/steps_since_look", steps_since_look);
+  list.add("adaptation/wasted_steps", wasted_steps);
+}
+
+} // namespace khamsin::internal
