@@ -16,7 +16,7 @@ namespace khamsin::internal {
 // at any output from `times`, the parcel counts and the wall averages, with the tables cut back to that time.
 struct Output::Writers {
   Writers(const std::filesystem::path &path, const DgSpace &space, const EquationOfState &gas)
-      : space(space), folder(path, space.mesh().communicator()), history(folder, space, gas),
+      : space(space), gas(gas), folder(path, space.mesh().communicator()), history(folder, space, gas),
         monitors(space, gas) {}
 
   struct Wall {
@@ -25,9 +25,11 @@ struct Output::Writers {
   };
 
   const DgSpace &space;
+  EquationOfState gas;
   OutputFolder folder;
   HistoryTable history;
   Monitors monitors;
+  std::vector<LineSettings> unlocated_lines;
   std::vector<LineTable> lines;
   std::vector<Wall> walls;
   std::optional<FluidSeries> fluid_series;
@@ -46,13 +48,9 @@ Output::Output(const OutputSettings &settings, const OutputSchedule &schedule,
   names = {file_names::history, file_names::residuals};
   for (const MonitorSettings &monitor : settings.monitors)
     writers->monitors.add(monitor, sources.history_columns);
-  if (!settings.lines.empty()) {
-    const PointLocator locator(mesh);
-    for (const LineSettings &line : settings.lines) {
-      writers->lines.emplace_back(line, writers->folder, space, gas, locator);
-      names.push_back(file_names::line_table(line.name));
-    }
-  }
+  writers->unlocated_lines = settings.lines;
+  for (const LineSettings &line : settings.lines)
+    names.push_back(file_names::line_table(line.name));
   writers->walls.reserve(sources.walls.size()); // the history keeps their addresses
   for (const unsigned boundary : sources.walls) {
     writers->walls.push_back({WallAverages(mesh, boundary, settings.averaging_start, sources.wall_loads),
@@ -71,6 +69,14 @@ Output::Output(const OutputSettings &settings, const OutputSchedule &schedule,
 }
 
 Output::~Output() = default;
+
+void Output::locate_lines() {
+  if (writers->unlocated_lines.empty())
+    return;
+  const PointLocator locator(writers->space.mesh());
+  for (LineSettings &line : std::exchange(writers->unlocated_lines, {}))
+    writers->lines.emplace_back(std::move(line), writers->folder, writers->space, writers->gas, locator);
+}
 
 void Output::start(const std::string &parameters, const std::vector<std::filesystem::path> &input_files) {
   start_run(writers->folder, parameters, writers->table_names, input_files);
@@ -111,6 +117,7 @@ void Output::write(double time, const NodalField &state, const ParticleStore &pa
   const auto number = static_cast<unsigned>(times.size());
   times.push_back(time);
 
+  locate_lines();
   for (const LineTable &line : writers->lines)
     line.write(number, time, state);
   for (Writers::Wall &wall : writers->walls) {

@@ -36,6 +36,20 @@ std::string describe_memory(const CaseSettings &settings, const Solver &solver) 
           : "");
 }
 
+std::string describe_adaptation(const AdaptationSettings &settings, const Mesh &mesh) {
+  if (settings.levels == 0)
+    return {};
+  const auto n_base = static_cast<double>(mesh.topology().n_base_cells());
+  const double most = std::ldexp(n_base, static_cast<int>(mesh.dim() * settings.levels));
+  return fmt::format("Adapting:  by up to {} {}, now {}; between {:.0f} and {:.0f} cells
+                     ", settings.levels,
+                             settings.levels == 1
+                         ? "level"
+                         : "levels",
+                     mesh.finest_level(), n_base,
+                     settings.most_cells ? std::min(most, static_cast<double>(*settings.most_cells)) : most);
+}
+
 double count_steps_left(const CaseSettings &settings, const Solver &solver) {
   return std::ceil((settings.time.end_time - solver.clock.time) / solver.integrator->nominal_step());
 }
@@ -96,6 +110,7 @@ std::string describe_case(const CaseSettings &settings, const Solver &solver) {
   std::string text =
       fmt::format("Mesh:      {} cells in {}D, volume {:.12g} m^3, on {} {}\n", n_cells, settings.dim,
                   solver.mesh.volume(), ranks.size(), ranks.size() == 1 ? "rank" : "ranks");
+  text += describe_adaptation(settings.adaptation, solver.mesh);
   text += describe_boundaries(solver.mesh, solver.boundaries);
   text += fmt::format("Fluid:     degree {}, {} nodes, SIMD width {}{}\n", settings.fluid.degree,
                       n_cells * solver.space.nodes_per_cell(), simd_width,

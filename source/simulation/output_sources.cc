@@ -66,6 +66,14 @@ OutputSources output_sources(const OutputSettings &settings, const Solver &solve
     return solver.fluid->wall_load(conserved, time, cell, face);
   };
 
+  if (const Mesh &mesh = solver.mesh; mesh.coarse().will_adapt || mesh.finest_level() > 0) {
+    sources.history_columns.push_back(
+        {"cells", [&mesh] { return static_cast<double>(mesh.n_global_cells()); }, true});
+    sources.extra_fields.push_back(
+        {"level", 1, [&mesh](CellIndex cell, const Vector3 &, std::span<double> values) {
+           values[0] = mesh.level(cell);
+         }});
+  }
   if (settings.shock_capturing_field) {
     sources.extra_fields.push_back(
         {"blending", 1, [&blending](CellIndex cell, const Vector3 &, std::span<double> values) {

@@ -17,6 +17,8 @@ Run::Run(const std::filesystem::path &case_file, const SimulationOptions &option
   errors.guard([&] {
     read_case(case_file);
     set_up_from_start_or_checkpoint();
+    output->locate_lines();
+    adapt_to_initial_state();
     watch->check_sources();
     if (settings.time.steady.method == SteadyMethod::none)
       watch->check_start();
@@ -64,31 +66,77 @@ void Run::run() {
 }
 
 bool Run::find_steady_gas() {
-  const std::unique_ptr<const SavedState> saved = std::move(resumed_checkpoint);
+  std::unique_ptr<const SavedState> saved = std::move(resumed_checkpoint);
   const SteadySettings &wanted = settings.time.steady;
   if (wanted.method == SteadyMethod::none || !output->times().empty()) {
     warn_of_steady_gas();
     return true;
   }
   const auto scope = timers.measure(Phase::fluid);
-  std::optional<SteadyStart> search;
-  search.emplace(wanted, *modules, OutputFolder(folder, ranks), progress_stream(), saved.get());
-  const auto note_outcome = [this, &now = search->residual()] {
-    steady = {now.is_converged ? 1U : 0U, now.iterations, now.relative};
-    steady_peak = now.relative > 0 ? now.norms.total() / now.relative : steady_peak;
-  };
-  note_outcome();
-  while (!search->is_finished()) {
-    keeping_last_state([&] { search->iterate(); });
-    note_outcome();
-    if (!search->is_finished() && !checkpoint_if_due(&*search))
-      return false;
+  // Each level takes a round, and the shocks one more to settle into their cells.
+  const unsigned levels = settings.adaptation.levels, last_round = levels > 0 ? levels + 1 : 0;
+  if (resumption.seeks_steady_gas_again)
+    steady_round = 0;
+  for (SteadyResidual earlier;; saved.reset()) {
+    SteadySettings round = wanted;
+    if (steady_round < last_round) {
+      round.tolerance = std::max(wanted.tolerance, 1e-4);
+      round.iteration_limit = wanted.iteration_limit / (last_round + 1) * (steady_round + 1);
+    }
+    {
+      SteadyStart search(round, *modules, OutputFolder(folder, ranks), progress_stream(), saved.get(),
+                         earlier);
+      if (!converge(search))
+        return false;
+      earlier = search.residual();
+    }
+    if (steady_round >= last_round)
+      break;
+    steady_round = adapt_mesh(Occasion::steady) ? steady_round + 1 : last_round;
   }
-  search.reset();
   modules->integrator->refresh();
   watch->check_start();
   warn_of_steady_gas();
   return true;
+}
+
+bool Run::converge(SteadyStart &search) {
+  const auto note_outcome = [this, &now = search.residual()] {
+    steady = {now.is_converged ? 1U : 0U, now.iterations, now.relative};
+    steady_peak = now.relative > 0 ? now.norms.total() / now.relative : steady_peak;
+  };
+  note_outcome();
+  while (!search.is_finished()) {
+    keeping_last_state([&] { search.iterate(); });
+    note_outcome();
+    if (!search.is_finished() && !checkpoint_if_due(&search))
+      return false;
+  }
+  return true;
+}
+
+void Run::adapt_to_initial_state() {
+  if (settings.adaptation.levels == 0)
+    return;
+  refuse_unfit_adaptation(settings.adaptation, modules->mesh);
+  if (!resumed_checkpoint)
+    adapt_mesh(settings.time.steady.method == SteadyMethod::none ? Occasion::start : Occasion::before_steady);
+}
+
+bool Run::adapt_mesh(Occasion occasion) {
+  const auto scope = timers.measure(Phase::adaptation);
+  const bool is_start = occasion == Occasion::start || occasion == Occasion::before_steady;
+  bool has_changed = false;
+  for (unsigned round = 0; round <= 2 * settings.adaptation.levels; ++round) {
+    Adaptation::Decision decision = adaptation.look(*modules, occasion);
+    if (!decision.changes)
+      break;
+    change_mesh(std::move(*decision.changes), is_start);
+    has_changed = true;
+    if (!is_start && !decision.is_provisional)
+      break;
+  }
+  return has_changed;
 }
 
 bool Run::advance_through_outputs() {
@@ -100,7 +148,8 @@ bool Run::advance_through_outputs() {
   for (unsigned number = schedule->first_due(start.time, output->times()); number < schedule->size();) {
     const double target = schedule->time(number);
     if (modules->clock.time < target) {
-      balance_load();
+      if (!adaptation.is_due(*modules) || !adapt_mesh(Occasion::step))
+        balance_load();
       take_step(target);
       if (progress)
         progress->update(modules->clock.time, modules->clock.steps);
@@ -120,6 +169,7 @@ void Run::take_step(double target) {
   const Traffic before = traffic_so_far();
   const double start = modules->clock.time;
   keeping_last_state([this, target] { modules->integrator->step_towards(target, modules->clock); });
+  adaptation.after_step(*modules, modules->clock.time - start);
   const auto scope = timers.measure(Phase::output);
   output->record_step(modules->clock.time, modules->state.conserved, wall_statistics());
   watch->after_step(modules->clock.time - start);

@@ -107,6 +107,8 @@ void Run::open_folder() {
 
 void Run::list_own_state(StateList &list, SteadyStart *search) {
   balancer.list_state(list);
+  adaptation.list_state(list);
+  list.add("adaptation/steady_round", steady_round);
   list.add("mesh/most_cells", most_cells);
   list.add("mesh/adaptations", n_adaptations);
   list.add("steady_outcome/converged", steady.is_converged);

@@ -10,9 +10,9 @@
 namespace khamsin::internal {
 
 SteadyStart::SteadyStart(const SteadySettings &settings, Solver &solver, OutputFolder folder,
-                         std::ostream *progress, const SavedState *saved)
+                         std::ostream *progress, const SavedState *saved, const SteadyResidual &earlier)
     : tolerance(settings.tolerance), folder(std::move(folder)),
-      steady(solver.space, *solver.fluid, solver.state, settings) {
+      steady(solver.space, *solver.fluid, solver.state, settings, earlier) {
   if (progress != nullptr)
     status.emplace(*progress, StatusLine::style_of_standard_output());
   if (saved != nullptr) {

@@ -52,8 +52,8 @@ void hold_fronts_in_place(const Mesh &mesh, Marks &marks) {
 
 void refuse_unfit_adaptation(const AdaptationSettings &settings, const Mesh &mesh) {
   if (const std::string &obstacle = mesh.forest().obstacle_to_adaptation(); !obstacle.empty())
-    settings.levels_origin.fail(
-        fmt::format("This mesh cannot adapt, because {}. Set 'Levels = 0', and use Mesh/Refinements.", obstacle));
+    settings.levels_origin.fail(fmt::format(
+        "This mesh cannot adapt, because {}. Set 'Levels = 0', and use Mesh/Refinements.", obstacle));
   if (const unsigned deepest = mesh.topology().deepest_level(); settings.levels > deepest)
     settings.levels_origin.fail(fmt::format("This mesh has room for {} levels at most. Lower it.", deepest));
   if (const CellId n_cells = mesh.topology().n_base_cells(); settings.most_cells.value_or(n_cells) < n_cells)
@@ -66,7 +66,8 @@ void refuse_unfit_adaptation(const AdaptationSettings &settings, const Mesh &mes
 
 bool Adaptation::is_due(const Solver &solver) const {
   return settings.adaptation.levels > 0 &&
-         !(share_left * duration > (1 - 1e-6) * speed_up * time_to_last(solver) / adaptation_interval(settings));
+         !(share_left * duration >
+           (1 - 1e-6) * speed_up * time_to_last(solver) / adaptation_interval(settings));
 }
 
 void Adaptation::after_step(const Solver &solver, double step) {
@@ -136,9 +137,12 @@ Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const 
   std::vector<unsigned> wanted(mesh.n_owned_cells());
   double shortfall = 0, lack = 0, highest_front = 0, highest_least = 0;
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
-    const auto within_reach = [](double demand) { return static_cast<unsigned>(std::max(demand - 1e-6, 0.)); };
+    const auto within_reach = [](double demand) {
+      return static_cast<unsigned>(std::max(demand - 1e-6, 0.));
+    };
     const unsigned now = mesh.level(cell), least = std::min(marks.least[cell], level),
-                   held = std::min({std::max(marks.held[cell], within_reach(demands[cell] + spare_reach)), now, level});
+                   held = std::min(
+                       {std::max(marks.held[cell], within_reach(demands[cell] + spare_reach)), now, level});
     wanted[cell] = std::max({within_reach(demands[cell]), least, held});
     shortfall = std::max(shortfall, demands[cell] - (now + 1));
     lack = std::max(lack, static_cast<double>(least) - now);
@@ -158,7 +162,8 @@ Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &sur
   const unsigned before = wanted.levels - std::min<unsigned>(levels_given_up, wanted.levels);
   for (unsigned level = std::min(before + 1, wanted.levels);; --level) {
     Plan plan = plan_up_to(level, mesh, survey);
-    const double room = (level > before ? 0.8 : 1) * static_cast<double>(*wanted.most_cells); // lest it flicker
+    const double room =
+        (level > before ? 0.8 : 1) * static_cast<double>(*wanted.most_cells); // lest it flicker
     const std::uint64_t n_cells = mesh.n_global_cells() + plan.changes.n_added - plan.changes.n_removed;
     if (level > 0 && static_cast<double>(n_cells) > room)
       continue;
@@ -167,8 +172,8 @@ Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &sur
     if (plan.is_capped && static_cast<double>(levels_given_up) > warnings.worst(cause))
       warnings.record(cause, static_cast<double>(levels_given_up),
                       wanted.most_cells_origin.message(fmt::format(
-                          "has at times held the mesh to {} of its {} levels. To use them all, raise it.", level,
-                          wanted.levels)));
+                          "has at times held the mesh to {} of its {} levels. To use them all, raise it.",
+                          level, wanted.levels)));
     return plan;
   }
 }
@@ -180,21 +185,24 @@ Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
   Plan plan = plan_within_cap(mesh, survey(solver, occasion));
 
   // Needless cells are removed once they have cost as much as that does.
-  const double needless = static_cast<double>(plan.changes.n_removed) / static_cast<double>(mesh.n_global_cells());
+  const double needless =
+      static_cast<double>(plan.changes.n_removed) / static_cast<double>(mesh.n_global_cells());
   wasted_steps += needless * static_cast<double>(std::exchange(steps_since_look, 0));
   speed_up = 1;
-  const bool must_refine = plan.changes.n_added > 0 && (plan.shortfall > most_shortfall || plan.lacks_least_level),
-             must_coarsen =
-                 needless > 0 && (occasion == Occasion::step ? wasted_steps > steps_for_a_change
-                                                             : needless > share_worth_a_change),
-             is_over_cap = needless > 0 && mesh.n_global_cells() > settings.adaptation.most_cells.value_or(-1);
+  const bool must_refine =
+                 plan.changes.n_added > 0 && (plan.shortfall > most_shortfall || plan.lacks_least_level),
+             must_coarsen = needless > 0 && (occasion == Occasion::step ? wasted_steps > steps_for_a_change
+                                                                        : needless > share_worth_a_change),
+             is_over_cap =
+                 needless > 0 && mesh.n_global_cells() > settings.adaptation.most_cells.value_or(-1);
   if (!must_refine && !must_coarsen && !is_over_cap) {
     share_left = 1 - plan.shortfall;
     return {};
   }
   wasted_steps = 0;
   // A new front has further levels to climb, and the steps are still long.
-  share_left = plan.highest_front > mesh.finest_level() && plan.highest_front < settings.adaptation.levels ? 0.25 : 1;
+  share_left =
+      plan.highest_front > mesh.finest_level() && plan.highest_front < settings.adaptation.levels ? 0.25 : 1;
   return {std::move(plan.changes.by_cell), plan.lacks_least_level};
 }
 

@@ -40,7 +40,8 @@ void add_excess(double weight, const NodalField &rate, const std::vector<Watched
   sums.resize(nodes.size());
   for (std::size_t i = 0; i < nodes.size(); ++i)
     for (unsigned c = 0; c < rate.n_components(); ++c)
-      sums[i][c] += weight * (rate(nodes[i].cell, nodes[i].node, c) - rate(nodes[i].cell, nodes[i].inner_node, c));
+      sums[i][c] +=
+          weight * (rate(nodes[i].cell, nodes[i].node, c) - rate(nodes[i].cell, nodes[i].inner_node, c));
 }
 
 /// What the excess adds while a signal crosses the node's share of the cell, in the terms of FlowAmplitudes.

@@ -39,7 +39,8 @@ ParcelPools pools_of_cells(const Mesh &mesh, const ParticleStore &parcels) {
     const auto pool = pools[cell];
     pool[0] = determinant(mesh.geometry(cell).axes());
     for (std::size_t parcel = parcels.begin(cell); parcel < parcels.end(cell); ++parcel) {
-      const double d = parcels[columns::diameter][parcel], volume = parcels[columns::weight][parcel] * d * d * d;
+      const double d = parcels[columns::diameter][parcel],
+                   volume = parcels[columns::weight][parcel] * d * d * d;
       pool[1] += volume;
       pool[2] += volume * volume;
     }
@@ -84,7 +85,8 @@ void mark_cloud_edges(const Mesh &mesh, const ParticleStore &parcels, Marks &mar
           continue;
         const ParcelPool beyond = mesh.level(neighbour) == level ? families[neighbour] : cells[neighbour];
         if (is_cloud_edge(families[cell], beyond, likely))
-          Marks::raise((is_cloud_edge(families[cell], beyond, certain) ? marks.front : marks.held)[cell], level);
+          Marks::raise((is_cloud_edge(families[cell], beyond, certain) ? marks.front : marks.held)[cell],
+                       level);
       }
   }
 }

@@ -60,8 +60,9 @@ void FluidRoughness::survey_cell(const EquationOfState &gas, const NodalField &c
                  c = gas.sound_speed(point.density, point.pressure), bulk_modulus = point.density * c * c;
     const Fields fields{contact, point.pressure, point.velocity[0], point.velocity[1], point.velocity[2]};
     next = std::ranges::copy(fields, next).out;
-    const std::array here{speed,    speed + c,      c,           bulk_modulus,  contact,
-                          -contact, point.pressure, -point.pressure, point.density, -point.density};
+    const std::array here{
+        speed,         speed + c,     c, bulk_modulus, contact, -contact, point.pressure, -point.pressure,
+        point.density, -point.density};
     for (unsigned i = 0; i < here.size(); ++i)
       extremes[i] = std::max(extremes[i], here[i]);
     sums = {sums.contact + contact, sums.stiffness + bulk_modulus, sums.sound_speed + c};

@@ -27,7 +27,8 @@ void mark_near_boundary(const NearBoundary &near, const Mesh &mesh, Marks &marks
   const unsigned boundary = find_boundary(near, mesh.coarse());
   const auto diameter = [&mesh](CellIndex cell) {
     const Matrix3 &axes = mesh.geometry(cell).axes();
-    return 2 * std::hypot(norm(axes.column(0)), norm(axes.column(1)), mesh.dim() == 3 ? norm(axes.column(2)) : 0);
+    return 2 *
+           std::hypot(norm(axes.column(0)), norm(axes.column(1)), mesh.dim() == 3 ? norm(axes.column(2)) : 0);
   };
   std::vector<Seed> faces;
   double widest = 0;

@@ -42,7 +42,8 @@ void Balancing::keep_families_together() {
     }
 }
 
-// Within as many faces as lead round a vertex. That is cheap, and spares most cells the search of their stars.
+// Within as many faces as lead round a vertex. That is cheap, and spares most cells the search of their
+// stars.
 std::vector<double> Balancing::heights_nearby() const {
   std::vector<double> heights(mesh.n_cells());
   for (CellIndex cell = 0; cell < mesh.n_cells(); ++cell)

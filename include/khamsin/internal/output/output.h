@@ -25,10 +25,13 @@ struct OutputSources {
 /// rank.
 class Output {
 public:
-  /// Touches no file. Throws InputError for a line that misses the mesh.
+  /// Touches no file. It is made anew at each change of mesh, and so leaves what is slow to the next output.
   Output(const OutputSettings &settings, const OutputSchedule &schedule, const std::filesystem::path &folder,
          const DgSpace &space, const EquationOfState &gas, OutputSources sources);
   ~Output();
+
+  /// Throws InputError for a line that misses the mesh.
+  void locate_lines();
 
   /// Makes the folder, removes an earlier run from it and writes parameters.prm. Throws InputError if the
   /// folder cannot be written, or if the run would overwrite one of `input_files`.

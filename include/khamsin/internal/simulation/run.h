@@ -4,6 +4,7 @@
 #include <khamsin/internal/base/stop_signal.h>
 #include <khamsin/internal/output/checkpoint_series.h>
 #include <khamsin/internal/output/output.h>
+#include <khamsin/internal/simulation/adaptation/adaptation.h>
 #include <khamsin/internal/simulation/boundary_watch.h>
 #include <khamsin/internal/simulation/load_balancer.h>
 #include <khamsin/internal/simulation/resume_rules.h>
@@ -37,9 +38,13 @@ private:
 
   // These return false if the run is to stop short.
   bool find_steady_gas();
+  bool converge(SteadyStart &search);
   bool advance_through_outputs();
   bool checkpoint_if_due(SteadyStart *search);
 
+  void adapt_to_initial_state();
+  /// Returns whether the mesh has changed.
+  bool adapt_mesh(Occasion occasion);
   void balance_load();
   /// By owned cell. With `from_initial_state`, the gas is not transferred but sampled anew.
   void change_mesh(std::vector<LevelChange> changes, bool from_initial_state = false);
@@ -84,6 +89,7 @@ private:
   std::optional<Clock> resumed_clock;
   Resumption resumption;
   LoadBalancer balancer;
+  Adaptation adaptation{settings, warnings};
   std::uint64_t most_cells = 0, n_adaptations = 0;
   std::unique_ptr<Solver> modules;
   std::unique_ptr<ValidityWatch> watch;
@@ -91,8 +97,9 @@ private:
   std::vector<Simd> blending; ///< for its output field
   std::unique_ptr<Output> output;
   SteadyOutcome steady;
-  double steady_peak = 0; ///< of the residual, against which a later search measures its own
-  Traffic traffic;        ///< of the steps
+  double steady_peak = 0;         ///< of the residual, against which a later search measures its own
+  std::uint64_t steady_round = 0; ///< of converging and adapting
+  Traffic traffic;                ///< of the steps
   bool has_started = false;
   bool has_unsaved_work = false;
 };

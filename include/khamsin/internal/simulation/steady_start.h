@@ -10,9 +10,10 @@ namespace khamsin::internal {
 /// Takes the solver's gas to its steady state, and writes residuals.csv on the way. Collective.
 class SteadyStart {
 public:
-  /// Goes on from `saved` unless that is null. `progress` is null on the ranks that are not to print.
+  /// Goes on from `saved`, or if that is null from where a search on an `earlier` mesh ended. `progress` is
+  /// null on the ranks that are not to print.
   SteadyStart(const SteadySettings &settings, Solver &solver, OutputFolder folder, std::ostream *progress,
-              const SavedState *saved);
+              const SavedState *saved, const SteadyResidual &earlier);
 
   const SteadyResidual &residual() const { return steady.residual(); }
   bool is_finished() const { return steady.is_finished(); }

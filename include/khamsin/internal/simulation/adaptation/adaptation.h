@@ -60,8 +60,8 @@ private:
   FlowAmplitudes amplitudes;
   std::uint64_t levels_given_up = 0; ///< for the cap on cells
 
-  double duration = 0;   ///< in which a signal crosses a whole buffer
-  double share_left = 0; ///< of the thinnest buffer
+  double duration = 0;                 ///< in which a signal crosses a whole buffer
+  double share_left = 0;               ///< of the thinnest buffer
   double first_rate = 0, speed_up = 1; ///< the largest wave rate just after the look, and its growth since
   std::uint64_t steps_since_look = 0;
   double wasted_steps = 0; ///< on cells that could have been coarsened

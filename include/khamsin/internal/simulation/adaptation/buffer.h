@@ -4,7 +4,8 @@
 
 namespace khamsin::internal {
 
-/// A parallelepiped in an owned cell, as CellGeometry's linearisation gives one, with the level that it needs.
+/// A parallelepiped in an owned cell, as CellGeometry's linearisation gives one, with the level that it
+/// needs.
 struct Seed {
   CellIndex cell;
   unsigned level;

@@ -23,8 +23,8 @@ inline double contact_variable(const EquationOfState &gas, const FluidPoint &poi
 }
 
 /// How poorly the cells resolve the fluid: the highest Legendre modes along their lines of nodes (after
-/// Mavriplis 1994), and the jumps at their faces. It falls as a power of the width in a smooth flow, and not at
-/// all at a discontinuity.
+/// Mavriplis 1994), and the jumps at their faces. It falls as a power of the width in a smooth flow, and not
+/// at all at a discontinuity.
 class FluidRoughness {
 public:
   /// Collective.

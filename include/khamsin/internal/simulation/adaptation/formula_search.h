@@ -5,8 +5,8 @@
 
 namespace khamsin::internal {
 
-/// Looks for values of a formula in x, y, z, t anywhere in a cell, down to half the width of the finest cells.
-/// Interval arithmetic rules most of the cell out at once.
+/// Looks for values of a formula in x, y, z, t anywhere in a cell, down to half the width of the finest
+/// cells. Interval arithmetic rules most of the cell out at once.
 struct FormulaSearch {
   const Formula &formula;
   unsigned component;
