@@ -41,12 +41,8 @@ std::string describe_adaptation(const AdaptationSettings &settings, const Mesh &
     return {};
   const auto n_base = static_cast<double>(mesh.topology().n_base_cells());
   const double most = std::ldexp(n_base, static_cast<int>(mesh.dim() * settings.levels));
-  return fmt::format("Adapting:  by up to {} {}, now {}; between {:.0f} and {:.0f} cells
-                     ", settings.levels,
-                             settings.levels == 1
-                         ? "level"
-                         : "levels",
-                     mesh.finest_level(), n_base,
+  return fmt::format("Adapting:  by up to {} {}, now {}; between {:.0f} and {:.0f} cells\n", settings.levels,
+                     settings.levels == 1 ? "level" : "levels", mesh.finest_level(), n_base,
                      settings.most_cells ? std::min(most, static_cast<double>(*settings.most_cells)) : most);
 }
 
