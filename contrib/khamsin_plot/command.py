@@ -40,6 +40,7 @@ def parse_arguments() -> argparse.Namespace:
                         help="draw the fields of the output nearest to this time (default: the last)")
     parser.add_argument("--slice", type=parse_plane, metavar="z=METRES",
                         help="the plane that shows a 3D fluid (default: the middle, or a plane of symmetry)")
+    parser.add_argument("--cells", action="store_true", help="draw the cells over the fields")
     return parser.parse_args()
 
 
@@ -65,8 +66,9 @@ def plot_run(arguments: argparse.Namespace) -> None:
     (folder / "plots").mkdir(exist_ok=True)
     groups = [rebound_pictures(folder)] if is_rebound_study(folder) else []
     if is_run:
-        groups += [field_pictures(folder, arguments.time, arguments.slice), line_pictures(folder, reference),
-                   wall_pictures(folder), history_pictures(folder), timing_pictures(summary)]
+        groups += [field_pictures(folder, arguments.time, arguments.slice, arguments.cells),
+                   line_pictures(folder, reference), wall_pictures(folder), history_pictures(folder),
+                   timing_pictures(summary)]
     saved = []
     for picture in chain(*groups):
         path = folder / "plots" / f"{picture.name}.png"

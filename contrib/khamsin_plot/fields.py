@@ -21,6 +21,7 @@ from .vtk_series import Piece, has_outputs, open_output
 
 COLOUR_MAPS = {"density": "YlGnBu", "pressure": "YlOrRd", "temperature": "RdPu", "mach": "YlGn"}
 FEW_DOTS, MOST_DOTS = 4_000, 20_000
+CELL_TAGS = 9_973  # a prime, and few enough to survive interpolation in single precision
 
 
 @dataclass
@@ -107,11 +108,14 @@ def choose_view(pieces: list[Piece], plane: Plane | None) -> View:
     return View(lower, upper, plane)
 
 
-def paint_piece(canvas: Canvas, piece: Piece, view: View) -> None:
+def paint_piece(canvas: Canvas, piece: Piece, view: View, first_cell: int) -> None:
     points = piece.read("points")
     in_picture = points[..., view.plane.picture_axes]
+    numbers = ((first_cell + np.arange(piece.n_cells)) % CELL_TAGS).astype(np.float32)
+    tags = np.broadcast_to(numbers.reshape(-1, *(1,) * (points.ndim - 1)), points[..., :1].shape)
     if piece.dimension == 2:
-        for samples in canvas.samples(np.concatenate([in_picture, *map(piece.read, piece.scalars)], axis=-1)):
+        cells = np.concatenate([in_picture, *map(piece.read, piece.scalars), tags], axis=-1)
+        for samples in canvas.samples(cells):
             canvas.paint(samples)
         return
     # A plane that lies in faces, of the boundary above all, is moved just inside the cells.
@@ -122,18 +126,33 @@ def paint_piece(canvas: Canvas, piece: Piece, view: View) -> None:
     by_cell = height.reshape(piece.n_cells, -1)
     is_cut = (by_cell.min(axis=1) <= 0) & (by_cell.max(axis=1) > 0)
     if is_cut.any():
-        parts = [part[is_cut] for part in (in_picture, *map(piece.read, piece.scalars), height)]
+        parts = [part[is_cut] for part in (in_picture, *map(piece.read, piece.scalars), tags, height)]
         for samples in slice_points(canvas, np.concatenate(parts, axis=-1)):
             canvas.paint(samples)
 
 
 def paint_fluid(pieces: list[Piece], view: View) -> Canvas:
+    """The canvas holds the scalars, and last a number that tells neighbouring cells apart."""
     width, height = (round(style.DPI * inches) for inches in view.inches())
     axes = view.plane.picture_axes
-    canvas = Canvas(view.lower[axes], view.upper[axes], (width, height), len(pieces[0].scalars))
+    canvas = Canvas(view.lower[axes], view.upper[axes], (width, height), len(pieces[0].scalars) + 1)
+    first_cell = 0
     for piece in pieces:
-        paint_piece(canvas, piece, view)
+        paint_piece(canvas, piece, view, first_cell)
+        first_cell += piece.n_cells
     return canvas
+
+
+def cell_outlines(canvas: Canvas) -> Array:
+    """True at the last pixels of each cell, along either axis."""
+    tags = canvas.values[..., -1]
+    return np.asarray(np.logical_or(*(np.abs(np.diff(tags, axis=axis, append=np.nan)) > 0.5 for axis in (0, 1))))
+
+
+def draw_cells(axes: Any, canvas: Canvas) -> None:
+    shade = np.zeros((*canvas.values.shape[:2], 4), np.float32)
+    shade[cell_outlines(canvas), 3] = 0.3
+    axes.imshow(shade, origin="lower", extent=canvas.extent, aspect="auto", interpolation="nearest")
 
 
 def dots_near_plane(parcels: Parcels, view: View) -> Array:
@@ -146,18 +165,26 @@ def dots_near_plane(parcels: Parcels, view: View) -> Array:
     return dots
 
 
-def fluid_pictures(time: float, pieces: list[Piece], view: View,
-                   parcels: Parcels | None) -> Iterator[Picture]:
+def fluid_pictures(time: float, pieces: list[Piece], view: View, parcels: Parcels | None,
+                   shows_cells: bool) -> Iterator[Picture]:
     canvas = paint_fluid(pieces, view)
     dots = dots_near_plane(parcels, view) if parcels else np.empty((0, 2))
     place = f", {view.plane}" if pieces[0].dimension == 3 else ""
     for index, name in enumerate(pieces[0].scalars):
         figure, axes, bar = view.figure(f"{style.label(name)} at {style.format_time(time)}{place}")
         low, high = style.value_limits(canvas.values[..., index])
+        colours, ticks = field_colours(name), None
+        if name == "level":
+            ticks = range(round(high) + 1)
+            low, high, colours = -0.5, len(ticks) - 0.5, colours.resampled(len(ticks))
         axes.set_facecolor("#c9d0d6")
         image = axes.imshow(canvas.values[..., index], origin="lower", extent=canvas.extent, aspect="auto",
-                            interpolation="nearest", cmap=field_colours(name), vmin=low, vmax=high)
+                            interpolation="nearest", cmap=colours, vmin=low, vmax=high)
         style.add_colour_bar(figure, image, cax=bar)
+        if ticks:
+            bar.set_yticks(ticks)
+        if shows_cells or name == "level":
+            draw_cells(axes, canvas)
         caption = ""
         if parcels and len(dots) > 0:
             axes.scatter(*dots.T, s=view.dot_size(dots), c="black", alpha=0.7, linewidths=0)
@@ -177,12 +204,13 @@ def parcel_picture(parcels: Parcels, view: View) -> Picture:
     return Picture("particles", "Fields", caption, figure)
 
 
-def field_pictures(folder: Path, time: float | None, plane: Plane | None) -> Iterator[Picture]:
+def field_pictures(folder: Path, time: float | None, plane: Plane | None,
+                   shows_cells: bool = False) -> Iterator[Picture]:
     if has_outputs(folder / "fluid.pvd"):
         time, pieces = open_output(folder / "fluid.pvd", time)
         view, parcels = choose_view(pieces, plane), read_parcels(folder, time)
         is_simultaneous = parcels is not None and parcels.time == time  # a series may have been switched off
-        yield from fluid_pictures(time, pieces, view, parcels if is_simultaneous else None)
+        yield from fluid_pictures(time, pieces, view, parcels if is_simultaneous else None, shows_cells)
         if parcels:
             yield parcel_picture(parcels, view)
     elif parcels := read_parcels(folder, time):

@@ -46,6 +46,8 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
     shown |= {name.capitalize(): f"{summary[name]:,}" for name in ("steps", "cells", "nodes", "ranks")}
     counts = {f"Parcels {name}": count for name, count in summary["parcels"].items()}
     counts["Collisions"] = summary["collisions"]
+    if summary.get("adaptations"):
+        counts = {"Most cells": summary["most_cells"], "Changes of mesh": summary["adaptations"]} | counts
     if fraction := summary.get("largest_volume_fraction"):
         shown["Largest volume fraction"] = f"{100 * fraction:.3g} %"
     return shown | {name: f"{count:,}" for name, count in counts.items() if count > 0} | {

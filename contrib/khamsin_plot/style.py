@@ -21,6 +21,7 @@ LABELS = {
     "pressure": "Pressure (Pa)",
     "temperature": "Temperature (K)",
     "mach": "Mach number",
+    "level": "Level of the cells",
     "shear": "Shear stress (Pa)",
     "heat_flux": "Heat flux (W/m²)",
     "impact_mass_flux": "Impact mass flux (kg/(m² s))",
