@@ -74,3 +74,13 @@ def test_a_short_pulse_from_a_narrow_slot_has_its_mass(run, ranks):
     assert results.history["particle_mass"][-1] == pytest.approx(100 * 2e-4 * 2e-5, rel=1e-3)
     assert np.abs(results.particles(1)["y"] - 0.3).max() < 1e-4
     assert results.summary["warnings"] == []
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_region_cuts_a_disc_from_a_cloud(run, ranks):
+    case = BOX + f"{CLOUD}set Diameter = 1e-5\nset Placement = lattice\n{MATERIAL}\nend\n"
+    results = run(case, "Cloud dust/Region = (x - 0.5)^2 + (y - 0.4)^2 < 0.09", "Time/End time = 0", ranks=ranks)
+    parcels = results.particles(0)
+    assert np.hypot(parcels["x"] - 0.5, parcels["y"] - 0.4).max() < 0.3
+    assert masses(parcels).sum() == pytest.approx(2500 * 1e-5 * np.pi * 0.09, rel=0.02)
+    assert "Region: No parcel" in run(case, "Cloud dust/Region = x > 1", "Time/End time = 0", status=2).process.stderr

@@ -47,6 +47,8 @@ public:
 
     communicator.collectively([&] { set_properties(cloud, amount.sizes, n_numbers, index, first); });
     scale_weights(cloud, amount.mass, first);
+    if (cloud.region)
+      cut_to_region(cloud.region, first);
     result.first_free_id += n_numbers;
   }
 
@@ -122,6 +124,15 @@ private:
           "The parcels' weights are beyond the range of numbers. Check this and the diameters.");
     for (std::size_t parcel = first; parcel < store.size(); ++parcel)
       store[columns::weight][parcel] *= scale;
+  }
+
+  void cut_to_region(const Formula &region, std::size_t first) {
+    for (std::size_t parcel = first; parcel < store.size(); ++parcel)
+      if (!(region.scalar(store.get(columns::position, parcel)) > 0))
+        store.remove(parcel);
+    store.regroup(ParticleStore::Lifetime::run);
+    if (!communicator.any(store.size() > first))
+      region.origin().fail("No parcel of the cloud's box lies in it. Check it, or raise 'Parcels'.");
   }
 
   const Mesh &mesh;

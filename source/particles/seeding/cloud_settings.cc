@@ -37,6 +37,10 @@ void read_cloud_corners(const Section &cloud, unsigned dim, CloudSettings &setti
   settings.upper_corner =
       cloud.vector("Upper corner", dim, "Of the box that the cloud fills, in m; the mesh's if not set.")
           .value_or(far);
+  settings.region = cloud.formula(
+      "Region", "", 1, 1,
+      "A formula in x, y, z, such as 'x^2 + y^2 < 1'. The box is filled as without it, and then the parcels "
+      "are removed where it is not above 0.");
   settings.corner_origin = cloud.origin(cloud.is_set("Lower corner") ? "Lower corner" : "Upper corner");
   for (unsigned axis = 0; axis < dim; ++axis)
     if (settings.lower_corner[axis] >= settings.upper_corner[axis])
@@ -48,7 +52,7 @@ void reject_keys_beside_file(const Section &cloud, const CloudSettings &settings
     cloud.reject(key, "The cloud's 'File' already gives this. Remove the key.");
   };
   for (const char *key :
-       {"Lower corner", "Upper corner", "Parcels", "Velocity", "Diameter", "Smallest diameter",
+       {"Lower corner", "Upper corner", "Region", "Parcels", "Velocity", "Diameter", "Smallest diameter",
         "Largest diameter", "Median diameter", "Mode diameter", "Geometric deviation", "Size table"})
     if (cloud.is_set(key))
       reject(key);

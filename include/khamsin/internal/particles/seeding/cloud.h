@@ -23,6 +23,7 @@ struct CloudSettings {
   Vector3 lower_corner{};
   Vector3 upper_corner{};
   Origin corner_origin;
+  Formula region; ///< if given, the parcels of the box are kept only where it is positive
 
   std::optional<std::int64_t> parcels;
   Origin parcels_origin;
