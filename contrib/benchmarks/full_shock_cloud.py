@@ -1,4 +1,5 @@
-"""Runs shock_cloud_2d on the paper's whole domain, 1000 x 500 cells to 5 ms, and prints what it takes."""
+"""Runs shock_cloud_2d on the paper's whole domain, 1000 x 500 cells to 5 ms, and prints what it takes:
+on a mesh that adapts down to such cells, and on the uniform one."""
 
 import argparse
 import os
@@ -12,9 +13,12 @@ import cases
 from two_ranks import MPI_ENVIRONMENT
 
 ROOT = Path(__file__).resolve().parents[2]
-WHOLE_DOMAIN = ["Mesh/Lower corner = 0, -1.1", "Mesh/Upper corner = 5.5, 1.1", "Mesh/Cells = 1000, 500",
+WHOLE_DOMAIN = ["Mesh/Lower corner = 0, -1.1", "Mesh/Upper corner = 5.5, 1.1",
                 "Cloud bronze/Lower corner = 0.315, -0.16", "Cloud bronze/Parcels = 100000",
                 "Time/End time = 5e-3", "Checkpoint/At end = false"]
+# Eight does not divide 500, so the finest adaptive cells are as long as the uniform ones and 0.8 % less high.
+MESHES = {"adaptive": ["Mesh/Cells = 125, 63", "Mesh/Adaptation/Levels = 3"],
+          "uniform": ["Mesh/Cells = 1000, 500"]}
 
 
 def rows_at(table: Path, time: float) -> Any:
@@ -30,27 +34,41 @@ def pressure_error(line_file: Path, time: float) -> float:
     return float(np.abs(pressure - reference["pressure"]).sum() / reference["pressure"].sum())
 
 
+def run_on(mesh: str, arguments: argparse.Namespace) -> dict[str, float]:
+    folder = arguments.folder / mesh
+    folder.mkdir(parents=True)
+    command = cases.command(arguments.build, [*WHOLE_DOMAIN, *MESHES[mesh], f"Fluid/Degree = {arguments.degree}"],
+                            folder, (ROOT / "prm" / "shock_cloud_2d.prm").read_text())
+    subprocess.run(["mpiexec", "-n", str(arguments.ranks), *command], check=True,
+                   env={**MPI_ENVIRONMENT, **os.environ})
+
+    summary = cases.summary_in(folder)
+    seconds = summary["seconds"]
+    figures = {name: summary[name] for name in ("most_cells", "steps", "rejected_steps", "adaptations",
+                                                "repartitions", "peak_memory_mb")}
+    figures["seconds"] = seconds["total"]
+    figures["adapting and set-up, %"] = 100 * (seconds["adaptation"] + seconds["setup"]) / seconds["total"]
+    for time in (0.75e-3, 1.5e-3):
+        error = pressure_error(folder / "output" / "line_axis.csv", time)
+        figures[f"pressure error at {1e3 * time} ms, %"] = 100 * error
+    return figures
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True)
     parser.add_argument("--ranks", type=int, default=2)
     parser.add_argument("--degree", type=int, default=2)
+    parser.add_argument("--meshes", nargs="+", choices=list(MESHES), default=list(MESHES))
     parser.add_argument("--folder", type=Path, default=Path("output/full_shock_cloud"), help="a new one")
     arguments = parser.parse_args()
     if arguments.folder.exists():
         parser.error(f"{arguments.folder} exists. Remove it, or name another with --folder.")
-    arguments.folder.mkdir(parents=True)
-    command = cases.command(arguments.build, [*WHOLE_DOMAIN, f"Fluid/Degree = {arguments.degree}"],
-                            arguments.folder, (ROOT / "prm" / "shock_cloud_2d.prm").read_text())
-    subprocess.run(["mpiexec", "-n", str(arguments.ranks), *command], check=True,
-                   env={**MPI_ENVIRONMENT, **os.environ})
+    columns = {mesh: run_on(mesh, arguments) for mesh in dict.fromkeys(arguments.meshes)}
 
-    summary = cases.summary_in(arguments.folder)
-    for name in ("nodes", "steps", "rejected_steps", "repartitions", "peak_memory_mb"):
-        print(f"{name}: {summary[name]}")
-    for time in (0.75e-3, 1.5e-3):
-        error = pressure_error(arguments.folder / "output" / "line_axis.csv", time)
-        print(f"error of the centreline's pressure at {1e3 * time} ms: {error:.1%}")
+    print(f"{'':32}" + "".join(f"{mesh:>12}" for mesh in columns))
+    for name in columns[arguments.meshes[0]]:
+        print(f"{name:32}" + "".join(f"{round(figures[name], 2):>12}" for figures in columns.values()))
 
 
 if __name__ == "__main__":

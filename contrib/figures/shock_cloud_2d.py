@@ -1,4 +1,4 @@
-"""Draws docs/images/shock_cloud_2d.png from output/full_shock_cloud/output, which the benchmark writes."""
+"""Draws docs/images/shock_cloud_2d.png from output/full_shock_cloud/uniform/output, of the benchmark."""
 
 import sys
 from pathlib import Path
