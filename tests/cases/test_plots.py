@@ -60,3 +60,16 @@ def test_a_wedge_is_shown_in_its_largest_plane(run):
                  "Time/End time = 0", "Output/Fluid series = true").folder
     _, pieces = vtk_series.open_output(folder / "fluid.pvd", None)
     assert fields.choose_view(pieces, None).plane == slicing.Plane(2, 0)
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_the_cells_of_an_adaptive_mesh_are_drawn(run, dim):
+    folder = run(BOX, f"Dimension = {dim}", "Mesh/Cells = " + ", ".join("4" * dim), "Time/End time = 0",
+                 "Mesh/Adaptation/Levels = 2", "Mesh/Adaptation/Least level = x < 0.25 ? 2 : 0",
+                 "Initial state/Density = 1 + x", "Output/Fluid series = true", ranks=2).folder
+    _, pieces = vtk_series.open_output(folder / "fluid.pvd", None)
+    canvas = fields.paint_fluid(pieces, fields.choose_view(pieces, None))
+    width = canvas.values.shape[1]
+    assert np.abs(canvas.values[..., 0] - np.linspace(1, 2, width)).max() < 5e-3
+    lines_across = (np.flatnonzero(fields.cell_outlines(canvas)[width // 10]) + 1) / width
+    assert lines_across == pytest.approx(np.array([1, 2, 3, 4, 6, 8, 12]) / 16, abs=1.5 / width)

@@ -6,6 +6,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import erf
 
+from adapting import all_outputs
 from installing import build_copy, call, compile_library, install
 from running import launch
 from small_cases import (BOX, DENSITY, FREE_FLIGHT, PRESSURE, SUPERSONIC_CHANNEL, TEMPERATURE, VISCOSITY,
@@ -146,6 +147,18 @@ def test_boundary(run, plugins):
                "Boundary left/Amplitude = 0.2", "Time/End time = 2e-3").line("axis", 2e-3)
     exact = 300 * (1 + 0.2 * np.sin(2 * np.pi * 1000 * (2e-3 - line["x"] / 1000)))
     assert line["temperature"] == pytest.approx(exact, rel=1e-4)
+
+
+def test_adaptation(run, plugins):
+    """A smooth warm band, which no built-in criterion would refine, drifts through a periodic box."""
+    results = run(BOX, plugins, "Mesh/Cells = 16, 1", "Mesh/Periodic = left : right", "Initial state/Density =",
+                  "Initial state/Temperature = 300 + 30 * cos(2 * pi * (x - 0.2))", "Time/End time = 2e-3",
+                  "Initial state/Velocity = 200, 0", "Output/Fluid series = true", "Mesh/Adaptation/Levels = 2",
+                  "Mesh/Adaptation/Adaptation model = hot fluid", "Mesh/Adaptation/Hot above = 329")
+    for cells in all_outputs(results):
+        peak = 0.2 + 200 * cells.time
+        assert cells.levels_at(peak - 0.04) == cells.levels_at(peak + 0.04) == {2}
+        assert cells.levels_at((peak + 0.5) % 1) == {0}
 
 
 def test_injector(run, plugins):
