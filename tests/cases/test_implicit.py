@@ -243,3 +243,17 @@ def test_a_resumed_run_repeats_the_unbroken_one(tmp_path, settings):
     folder = copy_with_checkpoints_until(1.4e-5, whole.folder, tmp_path / "resumed")
     assert resume(folder, *settings).summary["resumed_at"]["time"] > 0
     assert_identical(folder, whole.folder)
+
+
+@pytest.mark.parametrize("settings, ranks", [(["Time/Scheme = bdf3", "Time/CFL = 0.7"], 2),
+                                             (["Time/Scheme = staggered"], 1)])
+def test_a_resumed_run_repeats_the_unbroken_one_through_changes_of_mesh(tmp_path, settings, ranks):
+    settings = [*settings, "Mesh/Adaptation/Levels = 1", "Mesh/Adaptation/Interval = 2",
+                "Mesh/Adaptation/Follow fluid = false", "Mesh/Adaptation/Follow clouds = false",
+                "Mesh/Adaptation/Least level = abs(x - 2000 * t) < 0.004 ? 1 : 0",
+                "Checkpoint/Interval = 3.7e-6", KEEP_ALL]
+    whole = run_in(tmp_path / "whole", *settings, ranks=ranks)
+    assert whole.summary["adaptations"] > 3
+    folder = copy_with_checkpoints_until(1.4e-5, whole.folder, tmp_path / "resumed")
+    assert resume(folder, *settings, ranks=ranks).summary["resumed_at"]["time"] > 0
+    assert_identical(folder, whole.folder)

@@ -75,6 +75,20 @@ TEST(DealIIViewParallel, ShowsTheCurvedMeshAndTheSolution) {
   expect_the_given_gas(DealIIView<2>(simulation));
 }
 
+TEST(DealIIViewParallel, ShowsAnAdaptedMesh) {
+  const ViewedCase given("subsection Time\nset End time = 0\nend\n");
+  SimulationOptions options;
+  options.overrides = {"Mesh/Adaptation/Levels = 2", "Mesh/Adaptation/Least level = x < 0.2 ? 2 : 0"};
+  options.output_folder = given.folder / "run";
+  options.quiet = true;
+  Simulation simulation(given.file, options);
+  simulation.run();
+  const DealIIView<2> view(simulation);
+  EXPECT_EQ(view.triangulation().n_global_levels(), 5U);
+  EXPECT_LT(view.triangulation().n_global_active_cells(), 6U << 8U);
+  expect_the_given_gas(view);
+}
+
 TEST(DealIIViewParallel, ShowsTheSolutionAfterARepartition) {
   const ViewedCase given("subsection Injector crowd\nset Boundary = bottom\nset Velocity = 0, 1\n"
                          "set Parcels per second = 1e7\nset Mass flux = 0.1\nset Diameter = 1e-4\n"

@@ -264,5 +264,34 @@ TEST(HostTriangulationParallel, GapsAtCurvedHangingFacesAreClosed) {
   fly_through_a_shell_with_gaps<3>(2);
 }
 
+TEST(HostTriangulationParallel, ElasticBeadsKeepTheirEnergyAcrossCurvedHangingFaces) {
+  DistributedHost<2> ring(MPI_COMM_WORLD);
+  dealii::GridGenerator::hyper_shell(ring, {}, 1, 2, 8);
+  ring.refine_global(1);
+  refine_near<2>(ring, {1.2, 0}, 1);
+  const dealii::MappingQ<2> mapping(2);
+  dealii::DoFHandler<2> dofs(ring);
+  dofs.distribute_dofs(dealii::FESystem<2>(dealii::FE_DGQ<2>(1), 2));
+  const ParticleCase file(
+      "subsection Mesh\nset Depth = 0.2\nend\nsubsection Boundary default\nset Type = slip wall\nend\n"
+      "subsection Cloud beads\nset Volume fraction = 0.01\nset Placement = non-overlapping\n"
+      "set Diameter = 0.05\nset Velocity = 3, 4\nset Material density = 1e15\nset Specific heat = 800\nend\n"
+      "subsection Collisions\nset Model = hard sphere\nset Normal restitution = 1\nend\n");
+  ParticleSystem<2> particles(mapping, dofs, file.path, {0, {"Coupling/Mode = one-way"}});
+  const std::uint64_t n_beads = particles.counts().present;
+  const dealii::Vector<double> rest(dofs.n_dofs());
+  for (unsigned n = 0; n < 100; ++n)
+    particles.advance(rest, rest, 0.01);
+  dealii::Particles::ParticleHandler<2> handler(ring, mapping, particle_properties::count);
+  particles.export_to(handler);
+  double squares = 0;
+  for (const auto &bead : handler)
+    for (unsigned axis = 0; axis < 3; ++axis)
+      squares += std::pow(bead.get_properties()[particle_properties::velocity + axis], 2);
+  EXPECT_EQ(particles.counts().present, n_beads);
+  EXPECT_GT(particles.counts().collisions, n_beads);
+  EXPECT_NEAR(mpi::sum(squares, MPI_COMM_WORLD) / static_cast<double>(n_beads), 25, 1e-9);
+}
+
 } // namespace
 } // namespace khamsin
