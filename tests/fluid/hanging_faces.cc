@@ -123,6 +123,17 @@ TEST(HangingFacesParallel, UniformFlowStaysUniform) {
   expect_uniform(cube_of_tetrahedra(), {0.7, -0.4, 0.2}, of_degree(2));
 }
 
+TEST(HangingFaces, ALiquidUnderPressureStaysAtRest) {
+  for (const char *flux : {"Fluid/Face flux = hllc", "Fluid/Face flux = lax-friedrichs"}) {
+    CaseRun run(curved_box(2, 4, true) +
+                    "subsection Initial state\nset Pressure = 1e6\nset Temperature = 300\nend\n",
+                {"Fluid/Equation of state = liquid", flux}, Communicator(), at_random(1));
+    run.advance_to(3 * run.solver.integrator->nominal_step());
+    EXPECT_LT(run.largest([](const Vector3 &, const FluidPoint &fluid) { return norm(fluid.velocity); }),
+              1e-10);
+  }
+}
+
 // At constant density and viscosity, a potential flow with Bernoulli's pressure keeps its mass and momentum.
 // What is left must vanish with the degree, as it would not if a node or a vector were out of place.
 TEST(HangingFacesParallel, PotentialFlowsBalanceAcrossTurnedFacesAndRotatedSeams) {
