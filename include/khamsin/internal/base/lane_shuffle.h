@@ -18,10 +18,17 @@ struct LaneMap {
   }
   bool fills(unsigned lane) const { return ((filled >> lane) & 1U) != 0; }
   SimdMask mask() const {
+#if defined(__AVX512F__)
+    return static_cast<__mmask8>(filled);
+#elif defined(__AVX2__)
+    const __m256i bits = _mm256_setr_epi64x(1, 2, 4, 8);
+    return _mm256_castsi256_pd(_mm256_cmpeq_epi64(_mm256_set1_epi8(static_cast<char>(filled)) & bits, bits));
+#else
     double flags[simd_width];
     for (unsigned lane = 0; lane < simd_width; ++lane)
       flags[lane] = fills(lane) ? 1 : 0;
     return load(flags) > Simd(0.);
+#endif
   }
 };
 
@@ -43,9 +50,11 @@ private:
   __mmask8 mask;
 #elif defined(__AVX2__)
   explicit LaneShuffle(const LaneMap &map) : mask(map.mask()) {
-    const auto &s = map.source; // AVX2 permutes by a variable index only halves of doubles
-    index = _mm256_setr_epi32(2 * s[0], 2 * s[0] + 1, 2 * s[1], 2 * s[1] + 1, 2 * s[2], 2 * s[2] + 1,
-                              2 * s[3], 2 * s[3] + 1);
+    // AVX2 permutes by a variable index only halves of doubles: 2 * source and 2 * source + 1.
+    const __m256i source =
+        _mm256_cvtepu8_epi64(_mm_loadl_epi64(reinterpret_cast<const __m128i *>(map.source.data())));
+    index = _mm256_slli_epi64(source, 1) | _mm256_slli_epi64(source, 33) |
+            _mm256_set1_epi64x(std::int64_t{1} << 32U);
   }
 
   KHAMSIN_INLINE void operator()(const Simd &from, Simd &to) const {
