@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 
 // Cells that touch and differ by one level at most share a vertex. So each cell reports its vertices to ranks
 // that their names choose, and hears from these who else is there. Where levels differ by more, they do so at
@@ -20,7 +21,10 @@ struct VertexVisit {
   std::uint64_t rank;
   CellId cell;
 
-  auto operator<=>(const VertexVisit &) const = default;
+  bool operator==(const VertexVisit &) const = default;
+  bool operator<(const VertexVisit &other) const {
+    return std::tie(vertex, rank, cell) < std::tie(other.vertex, other.rank, other.cell);
+  }
 };
 
 /// Sends each visit to the rank that is paired with it. Collective.
