@@ -55,8 +55,6 @@ struct CoarseMesh {
   std::function<Vector3(CellIndex cell, const Vector3 &reference)> position;
   /// For messages: each cell's element number in the user's file. Empty for generated meshes.
   std::vector<std::size_t> element_numbers;
-  /// Each cell's rank, if another program has divided the mesh already; it is then not refined.
-  std::vector<int> owners;
 
   std::vector<std::string> boundary_names; ///< those with faces that are not periodic
   std::vector<std::string> periodic_names;
