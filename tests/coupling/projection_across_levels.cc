@@ -93,7 +93,7 @@ double ripple_of_uniform_cloud(const ProjectionInput &input) {
   return c.distance_from([&](CellIndex, unsigned, unsigned i) { return i == c.dim ? 1. : 0.; });
 }
 
-// Without the kernels' drift the worst node is some 10 % off.
+// Without the kernels' drift the worst node is several per cent off.
 TEST(ProjectionAcrossLevelsParallel, AUniformCloudGivesAUniformSource) {
   const std::vector<ProjectionInput> inputs{
       {2, "set Cells = 6, 1\n" + periodic_in_plane, "", {}, 3, 1},
