@@ -1,5 +1,6 @@
 #include "projection_case.h"
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 namespace khamsin::internal {
@@ -201,7 +202,7 @@ TEST(SourceDiffusionAcrossLevelsParallel, AddsTheVarianceOfItsLength) {
     std::array<double, 2> variances{};
     for (const unsigned i : {0, 1}) {
       ProjectionCase c({dim,
-                        "set Cells = " + list + "set Upper corner = " + list,
+                        fmt::format("set Cells = {0}set Upper corner = {0}", list),
                         exactly_rescaled + (i == 0 ? "" : "set Diffusion length = 1.5\n"),
                         {},
                         3,
