@@ -17,9 +17,9 @@ CASE = BOX + f"""
     end
     """
 SWEEP = ("Mesh/Cells = 8, 6", "Mesh/Mapping = x, y * (1 + 0.1 * sin(2 * pi * x))", "Fluid/Degree = 2",
-         "Mesh/Periodic = left : right", "Boundary bottom/Type = symmetry", "Mesh/Adaptation/Levels = 2",
+         "Mesh/Periodic = left : right", "Mesh/Adaptation/Levels = 2",
          "Mesh/Adaptation/Least level = abs(x - 800 * t) < 0.05 & y < 0.5 ? 2 : 0",
-         "Mesh/Adaptation/Follow fluid = false", "Mesh/Adaptation/Follow particles = false",
+         "Mesh/Adaptation/Follow fluid = false", "Mesh/Adaptation/Follow clouds = false",
          "Mesh/Adaptation/Interval = 4", "Particles/Pressure gradient force = true", "Time/End time = 1.2e-3",
          "Output/Interval = 3e-4", "Checkpoint/Interval = 2.5e-4", KEEP_ALL)
 
