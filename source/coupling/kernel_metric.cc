@@ -86,18 +86,17 @@ void KernelMetric::add_host(CellIndex host, std::span<const VertexImages> around
                                             transpose(geometry.inverse_axes())};
 }
 
-template <typename Number>
+template <unsigned dim, typename Number>
 KHAMSIN_INLINE SymmetricMatrix<Number> KernelMetric::interpolate(CellIndex host,
                                                                  const Vector3Of<Number> &reference) const {
   const SymmetricMatrix<double> *term = multilinear_terms[host].data();
-  const bool is_plane = mesh.dim() == 2;
   const Number &x = reference[0], &y = reference[1];
-  SymmetricMatrix<Number> result;
-  for (unsigned e = 0; e < result.entries.size(); ++e) {
+  auto result = SymmetricMatrix<Number>::from(Matrix3Of<Number>::identity());
+  for (unsigned e = 0; e < SymmetricMatrix<Number>::n_entries(dim); ++e) {
     const auto bilinear = [&](const SymmetricMatrix<double> *t) {
       return (t[0].entries[e] + x * t[1].entries[e]) + y * (t[2].entries[e] + x * t[3].entries[e]);
     };
-    result.entries[e] = is_plane ? bilinear(term) : bilinear(term) + reference[2] * bilinear(term + 4);
+    result.entries[e] = dim == 2 ? bilinear(term) : bilinear(term) + reference[2] * bilinear(term + 4);
   }
   return result;
 }
@@ -117,27 +116,41 @@ Vector3Of<Number> KernelMetric::apply_ramp(CellIndex host, const Vector3Of<Numbe
 }
 
 std::pair<Matrix3, Vector3> KernelMetric::at(CellIndex host, const Vector3 &reference) const {
-  SymmetricMatrix<double> axes = interpolate(host, reference);
+  SymmetricMatrix<double> axes =
+      mesh.dim() == 2 ? interpolate<2>(host, reference) : interpolate<3>(host, reference);
   const Vector3 drift = is_at_jump(host) ? apply_ramp(host, reference, axes) : Vector3{};
   return {axes.full(), drift};
 }
 
-Simd KernelMetric::place(CellIndex host, const Vector3Of<Simd> &position, const Vector3Of<Simd> &reference,
-                         KernelBatch &kernels) const {
+template <unsigned dim>
+KHAMSIN_INLINE Simd KernelMetric::place_in(CellIndex host, const Vector3Of<Simd> &position,
+                                           const Vector3Of<Simd> &reference, KernelBatch &kernels) const {
   const CellGeometry &geometry = mesh.geometry(host);
-  kernels.axes = interpolate(host, reference);
+  kernels.axes = interpolate<dim>(host, reference);
   kernels.position = position;
   if (is_at_jump(host))
     kernels.position += apply_ramp(host, reference, kernels.axes);
   const Matrix3Of<Simd> metric = kernels.axes.full();
   const Vector3Of<Simd> offset = kernels.position - broadcast<Simd>(geometry.centre());
-  for (unsigned axis = 0; axis < mesh.dim(); ++axis) {
+#pragma GCC unroll 3
+  for (unsigned axis = 0; axis < dim; ++axis) {
     const Vector3Of<Simd> across = broadcast<Simd>(geometry.inverse_axes()[axis]);
-    const Simd centre = dot(across, offset), reach = norm(metric * across);
+    const Vector3Of<Simd> row{leading_dot<dim>(metric[0], across), leading_dot<dim>(metric[1], across),
+                              leading_dot<dim>(metric[2], across)};
+    const Simd centre = leading_dot<dim>(across, offset), reach = sqrt(leading_dot<dim>(row, row));
     kernels.lower[axis] = centre - reach;
     kernels.upper[axis] = centre + reach;
   }
-  return normalisation(metric);
+  if constexpr (dim == 2)
+    return 1. / (shape_integral * (metric[0][0] * metric[1][1] - metric[0][1] * metric[0][1]));
+  else
+    return normalisation(metric);
+}
+
+Simd KernelMetric::place(CellIndex host, const Vector3Of<Simd> &position, const Vector3Of<Simd> &reference,
+                         KernelBatch &kernels) const {
+  return mesh.dim() == 2 ? place_in<2>(host, position, reference, kernels)
+                         : place_in<3>(host, position, reference, kernels);
 }
 
 } // namespace khamsin::internal

@@ -13,12 +13,6 @@ KHAMSIN_INLINE SlotSet filled_slots(const KernelChunk &chunk) {
   return ~SlotSet{0} >> (KernelChunk::capacity - chunk.size);
 }
 
-template <unsigned n>
-KHAMSIN_INLINE Simd leading_dot(const Vector3Of<Simd> &a, const Vector3Of<Simd> &b) {
-  const Simd in_plane = a[0] * b[0] + a[1] * b[1];
-  return n == 2 ? in_plane : in_plane + a[2] * b[2];
-}
-
 // The sums stay in registers while the kernels that meet the line pass by.
 template <unsigned n_components, typename Value>
 KHAMSIN_INLINE void deposit_on_line(const KernelChunk &chunk, SlotSet slots, Value &value, Simd *sums) {

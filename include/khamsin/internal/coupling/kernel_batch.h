@@ -10,6 +10,13 @@ namespace khamsin::internal {
 
 inline constexpr unsigned most_strengths = 5;
 
+/// Of the first n components.
+template <unsigned n>
+KHAMSIN_INLINE Simd leading_dot(const Vector3Of<Simd> &a, const Vector3Of<Simd> &b) {
+  const Simd in_plane = a[0] * b[0] + a[1] * b[1];
+  return n == 2 ? in_plane : in_plane + a[2] * b[2];
+}
+
 /// The entries xx, xy, yy, xz, yz, zz, so that those of 2D come first.
 template <typename Number>
 struct SymmetricMatrix {

@@ -48,6 +48,18 @@ private:
   KHAMSIN_INLINE static void store_lanes(double *to, const Simd &values, unsigned lane_set) {
 #if defined(__AVX512F__)
     store(to, _mm512_mask_compress_pd(values, static_cast<__mmask8>(lane_set), values));
+#elif defined(__AVX2__)
+    // For each set of lanes, the numbers of their 32-bit halves, a byte each.
+    static constexpr auto orders = [] {
+      std::array<std::uint64_t, 16> table{};
+      for (unsigned set = 0; set < table.size(); ++set)
+        for (unsigned lane = 4; lane-- > 0;)
+          if (((set >> lane) & 1U) != 0)
+            table[set] = (table[set] << 16U) + 0x0100 + std::uint64_t{0x0202} * lane;
+      return table;
+    }();
+    const __m256i order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(static_cast<long long>(orders[lane_set])));
+    store(to, Simd(_mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(values), order))));
 #else
     for (unsigned lane = 0; lane < simd_width; ++lane) {
       *to = lanes(&values)[lane];

@@ -32,7 +32,10 @@ private:
     std::array<double, 8> terms;
     Matrix3 to_drift; ///< takes the factor's slopes in the reference cell to the drift in units of H
   };
-  template <typename Number>
+  template <unsigned dim>
+  Simd place_in(CellIndex host, const Vector3Of<Simd> &position, const Vector3Of<Simd> &reference,
+                KernelBatch &kernels) const;
+  template <unsigned dim, typename Number>
   SymmetricMatrix<Number> interpolate(CellIndex host, const Vector3Of<Number> &reference) const;
   template <typename Number>
   Vector3Of<Number> apply_ramp(CellIndex host, const Vector3Of<Number> &reference,
