@@ -7,6 +7,7 @@
 namespace khamsin::internal {
 namespace {
 
+/// In cells of the finest level allowed, since waves will run in those.
 struct CloudLoad {
   double parcels_per_cell;
   /// The share of the mixture's mass that is dust, and follows the gas while sound crosses a cell.
@@ -24,8 +25,10 @@ CloudLoad measure_cloud(const CaseSettings &settings, const Solver &solver, unsi
     Simd viscosity(0.);
     settings.fluid.transport.viscosity->evaluate(simd_width, lanes(&temperature), lanes(&viscosity));
     const double volume = mesh.geometry(cell).volume(), n_before = n_parcels;
-    const double crossing =
-        std::pow(volume, 1. / mesh.dim()) / settings.fluid.gas.sound_speed(state.density, state.pressure);
+    const double divisions =
+        std::exp2(std::max(settings.adaptation.levels, mesh.level(cell)) - mesh.level(cell));
+    const double crossing = std::pow(volume, 1. / mesh.dim()) / divisions /
+                            settings.fluid.gas.sound_speed(state.density, state.pressure);
     for (std::size_t parcel = first; parcel < parcels.end(cell); ++parcel)
       if (parcels.material_index(parcel) == cloud) {
         const double diameter = parcels[columns::diameter][parcel];
@@ -36,7 +39,7 @@ CloudLoad measure_cloud(const CaseSettings &settings, const Solver &solver, unsi
       }
     if (n_parcels > n_before) {
       gas += state.density * volume * mesh.depth();
-      ++n_cells;
+      n_cells += std::pow(divisions, mesh.dim());
     }
   }
   std::array sums{n_parcels, n_cells, dust, gas};
@@ -61,10 +64,11 @@ std::vector<std::string> fine_dust_warnings(const CaseSettings &settings, const 
         (dim - 1) / (2 * dim) * power(settings.fluid.degree, settings.dim) * share * share / parcels_per_cell;
     if (cloud.file.empty() && cloud.placement == "random" && error > tolerated)
       warnings.push_back(cloud.parcels_origin.message(fmt::format(
-          "{:.3g} random parcels a cell make this heavy, fine dust lumpy. Gas slips between the lumps, and "
-          "weak waves "
-          "run about {:.0f} % too fast. Set 'Placement = lattice', or {:.0f} parcels a cell for 1 %.",
-          parcels_per_cell, 100 * error, std::ceil(100 * error * parcels_per_cell))));
+          "{:.3g} random parcels a cell{} make this heavy, fine dust lumpy. Gas slips between the lumps, and "
+          "weak waves run about {:.0f} % too fast. Set 'Placement = lattice', or {:.0f} parcels a cell for 1 "
+          "%.",
+          parcels_per_cell, settings.adaptation.levels > 0 ? " of the finest level" : "", 100 * error,
+          std::ceil(100 * error * parcels_per_cell))));
   }
   if (settings.time.bdf_order == 0 || largest_share < 0.5)
     return warnings;

@@ -108,6 +108,8 @@ def test_sound_has_the_speed_of_the_equilibrium_mixture(run, loading):
 @pytest.mark.parametrize("settings, remedy", [
     ([], "'Placement = lattice'"), (["Cloud dust/Placement = lattice"], None),
     (["Cloud dust/Mass loading = 0.5"], None), (["Cloud dust/Diameter = 1e-4"], None),
+    (["Cloud dust/Parcels = 30000"], None),
+    (["Cloud dust/Parcels = 30000", "Mesh/Adaptation/Levels = 2"], "of the finest level"),
     (["Cloud dust/Placement = lattice", "Time/Scheme = bdf2"], "'Scheme = rk4'")])
 def test_parcels_or_steps_too_coarse_for_the_mixture_get_a_warning(run, settings, remedy):
     warnings = run(TUBE, *DUST, *RIGHT_HALF, "Cloud dust/Mass loading = 10", "Time/End time = 0",

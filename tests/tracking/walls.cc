@@ -225,8 +225,8 @@ TEST(ContactParallel, ParcelLeavesAConvexWallWhereTheoryHasIt) {
 }
 
 TEST(ContactParallel, TangentStartCirclesAConcaveWall) {
-  for (const unsigned n_steps : {1, 10, 3000}) {
-    TrackingCase flights(2, testing::gmsh_disc(5), wall_with_restitution("0.5", "0.5"));
+  for (const auto &[n_steps, levels] : {std::pair{1U, 0U}, {10U, 0U}, {3000U, 0U}, {10U, 3U}, {3000U, 3U}}) {
+    TrackingCase flights(2, testing::gmsh_disc(5), levels, wall_with_restitution("0.5", "0.5"));
     flights.add({1, 0, 0}, {0, 1, 3});
     flights.advance(7. / n_steps, n_steps);
     const ParcelState end = flights.states().at(0);
@@ -324,7 +324,8 @@ TEST(ContactParallel, AnyWallAndForceLosesNoParcelAndCreatesNoEnergy) {
     for (const char *restitution : {"0", "0.5", "1"})
       for (const double drag_rate : {0., 3., 1e4}) {
         SCOPED_TRACE(settings + restitution + " " + std::to_string(drag_rate));
-        TrackingCase flights(dim, settings, wall_with_restitution(restitution),
+        const unsigned levels = drag_rate == 3 ? 4 - dim : 0;
+        TrackingCase flights(dim, settings, levels, wall_with_restitution(restitution),
                              10. * random_direction(random, 3));
         flights.drag_rate = drag_rate;
         flights.wind = drag_rate > 100 ? random_direction(random, 3) : Vector3{};
