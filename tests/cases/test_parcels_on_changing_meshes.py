@@ -84,7 +84,7 @@ def test_a_spray_and_its_wall_totals_are_those_of_the_base_mesh(run, dim, levels
 
 def test_a_wall_keeps_its_mean_pressure(run):
     """A uniform source heats a closed box, so the pressure rises evenly."""
-    results = run(AIR, "Mesh/Cells = 6, 3", "Fluid/Degree = 1", "Source terms/Energy = 1e8",
+    results = run(AIR, "Mesh/Cells = 6, 3", "Fluid/Degree = 1", "Fluid/Energy source = 1e8",
                   "Mesh/Mapping = x, y + 0.4 * (x - 0.5)^2", "Time/End time = 2e-3", *wandering(2, 1.3, 1e-3)[:-2],
                   "Mesh/Adaptation/Interval = 4")
     assert results.summary["adaptations"] > 10

@@ -44,7 +44,7 @@ bool segment_meets_face(const CellGeometry &geometry, unsigned face, const Vecto
 } // namespace
 
 ThinWallIndex::ThinWallIndex(const Topology &topology)
-    : topology(topology), dim(topology.coarse().dim), round_off(coordinate_round_off(topology.coarse())),
+    : dim(topology.coarse().dim), round_off(coordinate_round_off(topology.coarse())),
       cells(collect_cells(topology)), tree(bounds()) {
   const std::vector<Isometry> &transforms = topology.coarse().transforms;
   constexpr std::size_t most_combined = 9; // more than three pairs do not meet in a corner
@@ -99,32 +99,6 @@ bool ThinWallIndex::separates(const Vector3 &from, const Vector3 &to) const {
   return std::any_of(images.begin(), images.end(), [&](const Isometry &image) {
     return is_crossed(in_mesh(image(from)), in_mesh(image(to)));
   });
-}
-
-std::vector<CellId> ThinWallIndex::hidden_around(CellId cell, unsigned vertex) const {
-  std::vector<CellId> hidden;
-  if (empty())
-    return hidden;
-  std::vector<VertexNeighbour> star;
-  topology.vertex_star(cell, vertex, star);
-  const auto touches_wall = [this](const VertexNeighbour &member) {
-    for (unsigned axis = 0; axis < dim; ++axis)
-      if (topology.face(member.cell, 2 * axis + ((member.vertex >> axis) & 1U)).face.is_thin_wall)
-        return true;
-    return false;
-  };
-  if (std::none_of(star.begin(), star.end(), touches_wall))
-    return hidden;
-  // So near the vertex, the cells' curvature plays no part.
-  const auto point_in = [this](const VertexNeighbour &member) {
-    return inverse(member.transform)(
-        topology.geometry(member.cell).position(0.99 * reference_vertex(dim, member.vertex)));
-  };
-  const Vector3 eye = point_in(star.front());
-  for (const VertexNeighbour &member : star)
-    if (member.cell != cell && separates(eye, point_in(member)))
-      hidden.push_back(member.cell);
-  return hidden;
 }
 
 std::vector<CellIndex> ThinWallIndex::hidden_around(const Mesh &mesh, CellIndex cell, unsigned vertex) const {

@@ -23,7 +23,6 @@ public:
 
   /// The cells around a vertex of an owned cell that a thin wall hides from it, as at the wall's free edge.
   std::vector<CellIndex> hidden_around(const Mesh &mesh, CellIndex cell, unsigned vertex) const;
-  std::vector<CellId> hidden_around(CellId cell, unsigned vertex) const;
 
   struct Place {
     CellId cell;
@@ -42,7 +41,6 @@ private:
   std::vector<BoundingBox> bounds() const;
   bool is_crossed(const Vector3 &from, const Vector3 &to) const;
 
-  const Topology &topology;
   unsigned dim;
   double round_off;
   std::vector<WallCell> cells; ///< by id
