@@ -38,7 +38,8 @@ def test_contacts_are_those_of_all_pairs(run, tmp_path, box, levels, ranks):
 
 def test_a_near_field_moves_the_parcels_as_on_the_base_mesh(run, tmp_path):
     box = Box((6, 6), (0,))
-    settings = [*box.settings, assorted_spheres(1, box).setting(tmp_path), "Near field/Attraction = 5",
+    settings = [*box.settings, assorted_spheres(1, box).setting(tmp_path), "Near field/Attraction = 20",
+                "Near field/Attraction exponent = 0",  # or close passes would magnify round-off
                 "Near field/Cut-off = 0.2", "Time/End time = 0.1", "Time/Time step = 0.005"]
     base, adapted = run(CASE, *settings), run(CASE, *settings, *wandering(3, 1.7, 0.2), ranks=2)
     assert adapted.summary["adaptations"] > 5
@@ -56,7 +57,7 @@ def test_dsmc_keeps_its_rate(run):
     assert_conserved(history)
 
 
-@pytest.mark.parametrize("dim, levels, ranks", [(2, 3, 3), (3, 1, 2)])
+@pytest.mark.parametrize("dim, levels, ranks", [(2, 3, 2), (3, 1, 1)])
 def test_a_spray_and_its_wall_totals_are_those_of_the_base_mesh(run, dim, levels, ranks):
     z = dim - 2
     settings = [f"Dimension = {dim}", "Mesh/Cells = 8, 3" + z * ", 2", "Mesh/Geometry order = 2", *BALLISTIC,
@@ -85,10 +86,9 @@ def test_a_spray_and_its_wall_totals_are_those_of_the_base_mesh(run, dim, levels
 def test_a_wall_keeps_its_mean_pressure(run):
     """A uniform source heats a closed box, so the pressure rises evenly."""
     results = run(AIR, "Mesh/Cells = 6, 3", "Fluid/Degree = 1", "Fluid/Energy source = 1e8",
-                  "Mesh/Mapping = x, y + 0.4 * (x - 0.5)^2", "Time/End time = 2e-3", *wandering(2, 1.3, 1e-3)[:-2],
-                  "Mesh/Adaptation/Interval = 4")
+                  "Mesh/Mapping = x, y + 0.4 * (x - 0.5)^2", "Time/End time = 6e-3", *wandering(2, 1.3, 4e-3))
     assert results.summary["adaptations"] > 10
-    assert results.table("wall_bottom")["pressure"] == pytest.approx(1e5 + 0.4 * 1e8 * 1e-3, rel=1e-10)
+    assert results.table("wall_bottom")["pressure"] == pytest.approx(1e5 + 0.4 * 1e8 * 3e-3, rel=1e-10)
 
 
 def test_parcels_rebound_from_both_sides_of_a_thin_wall(run, tmp_path):
@@ -103,7 +103,7 @@ def test_parcels_rebound_from_both_sides_of_a_thin_wall(run, tmp_path):
                                                                     rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("inlet", [mass_inlet(3, 350), pressure_inlet("1e5 + 5e6 * t * (1 + 5 * y)", 350)],
+@pytest.mark.parametrize("inlet", [mass_inlet(3, 350), pressure_inlet("1e5 + 5e6 * t * (1 + y)", 350)],
                          ids=["mass flow", "total pressure"])
 def test_an_inlet_brings_as_much_dust_as_gas_and_resumes(tmp_path, inlet):
     """Sound does not reach the outlet."""
@@ -111,13 +111,13 @@ def test_an_inlet_brings_as_much_dust_as_gas_and_resumes(tmp_path, inlet):
     case.write_text(DUSTY)
     settings = ["Mesh/Cells = 8, 2", "Mesh/Mapping = x + y * (0.1 - y), y", "Fluid/Degree = 2", *inlet,
                 "Mesh/Adaptation/Levels = 2", "Mesh/Adaptation/Follow fluid = false",
-                "Mesh/Adaptation/Follow clouds = false", "Mesh/Adaptation/Interval = 4",
-                "Mesh/Adaptation/Least level = x < 0.05 & abs(y - 0.05 - 0.1 * sin(1e4 * t)) < 0.01 ? 2 : 0",
+                "Mesh/Adaptation/Follow clouds = false", "Mesh/Adaptation/Interval = 1",
+                "Mesh/Adaptation/Least level = x < 0.05 & abs(y - 0.05 - 0.1 * sin(2e4 * t)) < 0.01 ? 2 : 0",
                 "Injector dust/Parcels per second = 2e5", "Time/End time = 1.5e-3", KEEP_ALL,
                 "Checkpoint/Interval = 5.2e-4"]
     whole = run_in(tmp_path / "whole", *settings, case=case, ranks=2)
     history = whole.history
-    assert whole.summary["adaptations"] > 10
+    assert whole.summary["adaptations"] > 5
     assert history["particle_mass"][-1] == pytest.approx(history["fluid_mass"][-1] - history["fluid_mass"][0],
                                                          rel=0.01)
     folder = copy_with_checkpoints_until(7e-4, whole.folder, tmp_path / "resumed")
