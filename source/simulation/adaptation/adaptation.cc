@@ -1,9 +1,7 @@
 #include <khamsin/internal/simulation/adaptation/adaptation.h>
 
-#include <khamsin/internal/simulation/adaptation/buffer.h>
 #include <khamsin/internal/simulation/solver.h>
 #include <khamsin/internal/simulation/warning_log.h>
-#include <khamsin/internal/time/wave_rates.h>
 
 #include <fmt/core.h>
 
@@ -12,35 +10,6 @@
 
 namespace khamsin::internal {
 namespace {
-
-/// In steps.
-unsigned adaptation_interval(const CaseSettings &settings) {
-  const bool has_long_steps =
-      settings.time.bdf_order > 0 || settings.time.staggering || settings.fluid.is_frozen;
-  return settings.adaptation.interval.value_or(has_long_steps ? 6 : 24);
-}
-
-double fastest_parcel(const Solver &solver) {
-  double squared = 0;
-  for (std::size_t parcel = 0; parcel < solver.parcels.size(); ++parcel) {
-    const Vector3 velocity = solver.parcels.get(columns::velocity, parcel);
-    squared = std::max(squared, dot(velocity, velocity));
-  }
-  return std::sqrt(solver.mesh.communicator().max(squared));
-}
-
-/// Among all ranks' cells at fronts, once they are refined.
-Interval widths_at_fronts(const Mesh &mesh, const Marks &marks, unsigned finest_level) {
-  std::array largest{-Range::unbounded, 0.};
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    for (unsigned axis = 0; axis < mesh.dim() && marks.front[cell] > 0; ++axis) {
-      const bool is_halved = std::min(marks.front[cell], finest_level) > mesh.level(cell);
-      const double width = (is_halved ? 0.5 : 1) * cell_width(mesh, cell, axis);
-      largest = {std::max(largest[0], -width), std::max(largest[1], width)};
-    }
-  mesh.communicator().max_each(largest);
-  return {-largest[0], largest[1]};
-}
 
 /// Finer cells would add nothing to a frozen fluid, and its features do not move.
 void hold_fronts_in_place(const Mesh &mesh, Marks &marks) {
@@ -65,24 +34,22 @@ void refuse_unfit_adaptation(const AdaptationSettings &settings, const Mesh &mes
 }
 
 bool Adaptation::is_due(const Solver &solver) const {
-  return settings.adaptation.levels > 0 &&
-         !(share_left * duration >
-           (1 - 1e-6) * speed_up * time_to_last(solver) / adaptation_interval(settings));
+  constexpr double nearly = 0.9; // steps vary a little, and a buffer ends in whole cells
+  return settings.adaptation.levels > 0 && nearly * speed_up * next_step(solver) > time_left;
 }
 
 void Adaptation::after_step(const Solver &solver, double step) {
   if (settings.adaptation.levels == 0)
     return;
-  const double rate = gather_wave_rates(solver.space, solver.state).largest_rate;
-  if (steps_since_look++ == 0)
-    first_rate = rate;
-  speed_up = std::max(1., rate / first_rate);
-  share_left -= speed_up * step / duration;
+  const double speed = measure_signal_speeds(settings, solver).any;
+  speed_up = speed > speed_at_look ? speed / speed_at_look : 1;
+  time_left -= speed_up * step;
+  ++steps_since_look;
 }
 
-double Adaptation::time_to_last(const Solver &solver) const {
+double Adaptation::next_step(const Solver &solver) const {
   const double step = solver.integrator->nominal_step();
-  return adaptation_interval(settings) * (std::isfinite(step) ? step : settings.time.end_time);
+  return std::isfinite(step) ? step : settings.time.end_time;
 }
 
 Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
@@ -90,16 +57,19 @@ Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
   const Mesh &mesh = solver.mesh;
   const bool is_in_time = occasion == Occasion::start || occasion == Occasion::step,
              is_frozen = settings.fluid.is_frozen && is_in_time;
-  duration = is_in_time ? time_to_last(solver) : 0;
-  // Formulas need not hold beyond the end.
-  const double end = std::min(solver.clock.time + duration, settings.time.end_time);
-  const Outlook outlook{solver.clock.time, end};
+  const unsigned n_steps = is_in_time ? wanted.interval : 0;
+  const double step = next_step(solver), time = solver.clock.time,
+               duration = n_steps > 0 ? n_steps * step : 0;
+  const Outlook outlook{time, std::min(time + duration, settings.time.end_time)};
+  const SignalSpeeds speeds = measure_signal_speeds(settings, solver);
+  time_left = duration;
+  speed_at_look = speeds.any;
+  speed_up = 1;
 
   Marks marks(mesh);
-  const FluidRoughness roughness(solver.space, settings.fluid.gas, solver.state.conserved);
-  const double parcel_speed = fastest_parcel(solver);
   if (wanted.follows_fluid && occasion != Occasion::before_steady) {
-    roughness.widen(amplitudes, solver.is_two_way() ? parcel_speed : 0);
+    const FluidRoughness roughness(solver.space, settings.fluid.gas, solver.state.conserved);
+    roughness.widen(amplitudes, std::max(speeds.flow, solver.is_two_way() ? speeds.parcel : 0));
     if (is_in_time && !is_frozen)
       mark_fronts_from_boundaries(settings, solver, outlook, occasion == Occasion::start, amplitudes, marks);
     mark_rough_fluid(roughness, amplitudes, wanted.tolerance, marks);
@@ -116,13 +86,19 @@ Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
     mark_by_model(settings, solver, marks);
   mark_least_levels(wanted, mesh, outlook, marks);
 
-  // An implicit step smears out sound that crosses more than a cell, so that it is no front.
-  const Interval widths = widths_at_fronts(mesh, marks, wanted.levels);
-  const double by_sound = is_frozen ? 0 : adaptation_interval(settings) * widths.upper,
-               by_fluid = std::min(duration * roughness.fastest_signal(),
-                                   duration * roughness.fastest_flow() + by_sound);
-  constexpr double least_reach = 0.9; // in cells; not whole, so that round-off decides nothing
-  return {std::move(marks), std::max({by_fluid, duration * parcel_speed, least_reach * widths.lower})};
+  std::vector<Reach> reaches = n_steps > 0 && step > 0 ? reaches_of_signals(settings, solver, step, n_steps)
+                                                       : std::vector<Reach>(mesh.n_owned_cells());
+  constexpr double least_reach = 0.45; // in cells; not a half, so that round-off decides nothing
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    if (marks.front[cell] > 0) {
+      // The fluid does not yet tell which way a new front will go.
+      const bool is_new = occasion == Occasion::start || marks.least[cell] > mesh.level(cell);
+      Reach &reach = reaches[cell];
+      if (is_new)
+        reach = {{}, norm(reach.drift) + reach.radius};
+      reach.radius = std::max(reach.radius, least_reach * cell_widths(mesh, cell).lower);
+    }
+  return {std::move(marks), std::move(reaches)};
 }
 
 Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey) {
@@ -132,7 +108,7 @@ Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const 
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
     if (const unsigned front = std::min(marks.front[cell], level); front > 0)
       seeds.push_back({cell, front, mesh.geometry(cell).centre(), mesh.geometry(cell).axes()});
-  const std::vector<double> demands = spread_levels(mesh, seeds, survey.reach);
+  const std::vector<double> demands = spread_levels(mesh, seeds, survey.reaches);
 
   std::vector<unsigned> wanted(mesh.n_owned_cells());
   double shortfall = 0, lack = 0, highest_front = 0, highest_least = 0;
@@ -180,7 +156,7 @@ Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &sur
 
 Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
   constexpr double most_shortfall = 0.6; // so that looks are not too frequent
-  constexpr double steps_for_a_change = 8, share_worth_a_change = 0.05;
+  constexpr double steps_for_a_change = 2, share_worth_a_change = 0.05;
   const Mesh &mesh = solver.mesh;
   Plan plan = plan_within_cap(mesh, survey(solver, occasion));
 
@@ -188,7 +164,6 @@ Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
   const double needless =
       static_cast<double>(plan.changes.n_removed) / static_cast<double>(mesh.n_global_cells());
   wasted_steps += needless * static_cast<double>(std::exchange(steps_since_look, 0));
-  speed_up = 1;
   const bool must_refine =
                  plan.changes.n_added > 0 && (plan.shortfall > most_shortfall || plan.lacks_least_level),
              must_coarsen = needless > 0 && (occasion == Occasion::step ? wasted_steps > steps_for_a_change
@@ -196,13 +171,14 @@ Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
              is_over_cap =
                  needless > 0 && mesh.n_global_cells() > settings.adaptation.most_cells.value_or(-1);
   if (!must_refine && !must_coarsen && !is_over_cap) {
-    share_left = 1 - plan.shortfall;
+    time_left *= 1 - plan.shortfall;
     return {};
   }
   wasted_steps = 0;
   // A new front has further levels to climb, and the steps are still long.
-  share_left =
-      plan.highest_front > mesh.finest_level() && plan.highest_front < settings.adaptation.levels ? 0.25 : 1;
+  const bool is_rising =
+      plan.highest_front > mesh.finest_level() && plan.highest_front < settings.adaptation.levels;
+  time_left *= is_rising ? 0.25 : 1;
   return {std::move(plan.changes.by_cell), plan.lacks_least_level};
 }
 
@@ -212,10 +188,9 @@ void Adaptation::list_state(StateList &list) {
   list.add("adaptation/motion_amplitude", amplitudes.motion);
   list.add("adaptation/contact_amplitude", amplitudes.contact);
   list.add("adaptation/levels_given_up", levels_given_up);
-  list.add("adaptation/duration", duration);
-  list.add("adaptation/share_left", share_left);
-  list.add("adaptation/first_rate", first_rate);
+  list.add("adaptation/speed_at_look", speed_at_look);
   list.add("adaptation/speed_up", speed_up);
+  list.add("adaptation/time_left", time_left);
   list.add("adaptation/steps_since_look", steps_since_look);
   list.add("adaptation/wasted_steps", wasted_steps);
 }

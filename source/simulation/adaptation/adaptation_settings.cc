@@ -59,11 +59,9 @@ AdaptationSettings read_adaptation_settings(const Section &adaptation, bool has_
                                 .flag("Follow clouds", true, "Refine at the edges of clouds of particles.");
   settings.model = read_model<plugin::AdaptationModel>(
       section, "", "A further criterion, from a plugin. The highest level that any asks for holds.");
-  if (const auto interval = section.optional_integer(
-          "Interval", Range::between(1, 1e6),
-          "The steps for which a mesh is made to last. More makes fewer changes and wider bands of fine "
-          "cells. By default 24, or 6 if the steps are implicit or the fluid is frozen."))
-    settings.interval = static_cast<unsigned>(*interval);
+  settings.interval = static_cast<unsigned>(section.integer(
+      "Interval", 8, Range::between(1, 1e6),
+      "The steps for which a mesh is made to last. More makes fewer changes and wider bands of fine cells."));
   return settings;
 }
 

@@ -56,13 +56,12 @@ void FluidRoughness::survey_cell(const EquationOfState &gas, const NodalField &c
   Scales sums{};
   for (unsigned node = 0; node < n_nodes; ++node) {
     const FluidPoint point = gas.point(space.dim(), conserved_at_node(conserved, cell, node).data());
-    const double contact = contact_variable(gas, point), speed = norm(point.velocity),
-                 c = gas.sound_speed(point.density, point.pressure), bulk_modulus = point.density * c * c;
+    const double contact = contact_variable(gas, point), c = gas.sound_speed(point.density, point.pressure),
+                 bulk_modulus = point.density * c * c;
     const Fields fields{contact, point.pressure, point.velocity[0], point.velocity[1], point.velocity[2]};
     next = std::ranges::copy(fields, next).out;
     const std::array here{
-        speed,         speed + c,     c, bulk_modulus, contact, -contact, point.pressure, -point.pressure,
-        point.density, -point.density};
+        c, bulk_modulus, contact, -contact, point.pressure, -point.pressure, point.density, -point.density};
     for (unsigned i = 0; i < here.size(); ++i)
       extremes[i] = std::max(extremes[i], here[i]);
     sums = {sums.contact + contact, sums.stiffness + bulk_modulus, sums.sound_speed + c};
@@ -71,12 +70,12 @@ void FluidRoughness::survey_cell(const EquationOfState &gas, const NodalField &c
   scales.push_back({sums.contact / n_nodes, sums.stiffness / n_nodes, sums.sound_speed / n_nodes});
 }
 
-void FluidRoughness::widen(FlowAmplitudes &amplitudes, double driving_speed) const {
+void FluidRoughness::widen(FlowAmplitudes &amplitudes, double speed) const {
   constexpr double sound_of_contacts = 0.01; // their errors make a little, which is no feature of the flow
   const auto top = [this](unsigned field) { return largest[first_range + 2 * field]; };
   const auto range = [&](unsigned field) { return top(field) + largest[first_range + 2 * field + 1]; };
-  amplitudes.widen(std::max({std::max(largest[flow_speed], driving_speed) / largest[sound_speed],
-                             range(1) / largest[stiffness], sound_of_contacts * range(2) / top(2)}),
+  amplitudes.widen(std::max({speed / largest[sound_speed], range(1) / largest[stiffness],
+                             sound_of_contacts * range(2) / top(2)}),
                    range(0) / top(0));
 }
 

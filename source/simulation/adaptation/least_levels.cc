@@ -47,7 +47,8 @@ void mark_near_boundary(const NearBoundary &near, const Mesh &mesh, Marks &marks
   if (near.distance == 0)
     return;
   const double reach = near.distance + mesh.communicator().max(widest);
-  const std::vector<double> demands = spread_levels(mesh, faces, reach);
+  const std::vector<double> demands =
+      spread_levels(mesh, faces, std::vector(mesh.n_owned_cells(), Reach{{}, reach}));
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
     const double distance = demands[cell] > 0 ? (2 - demands[cell]) * reach : Range::unbounded;
     if (distance < (1 - 1e-6) * near.distance)

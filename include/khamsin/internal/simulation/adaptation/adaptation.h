@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/simulation/adaptation/criteria.h>
 #include <khamsin/internal/simulation/adaptation/level_changes.h>
+#include <khamsin/internal/simulation/adaptation/signals.h>
 
 namespace khamsin::internal {
 
@@ -41,7 +42,7 @@ private:
   /// What is found at one look.
   struct Survey {
     Marks marks;
-    double reach = 0; ///< of the fastest signal until the next look
+    std::vector<Reach> reaches; ///< by owned cell, until the next look
   };
   struct Plan {
     LevelChanges changes;
@@ -50,7 +51,7 @@ private:
     unsigned highest_front = 0;
   };
 
-  double time_to_last(const Solver &solver) const;
+  double next_step(const Solver &solver) const;
   Survey survey(const Solver &solver, Occasion occasion);
   static Plan plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey);
   Plan plan_within_cap(const Mesh &mesh, const Survey &survey);
@@ -60,9 +61,9 @@ private:
   FlowAmplitudes amplitudes;
   std::uint64_t levels_given_up = 0; ///< for the cap on cells
 
-  double duration = 0;                 ///< in which a signal crosses a whole buffer
-  double share_left = 0;               ///< of the thinnest buffer
-  double first_rate = 0, speed_up = 1; ///< the largest wave rate just after the look, and its growth since
+  double speed_at_look = 0; ///< of the fastest signal
+  double speed_up = 1;      ///< its growth since
+  double time_left = 0;     ///< until, at the speeds of the look, a signal has crossed the thinnest buffer
   std::uint64_t steps_since_look = 0;
   double wasted_steps = 0; ///< on cells that could have been coarsened
 };

@@ -28,7 +28,7 @@ struct AdaptationSettings {
   bool follows_fluid = true;
   bool follows_clouds = true;
   double tolerance = 0;
-  std::optional<unsigned> interval; ///< in steps
+  unsigned interval = 1; ///< in steps
   ChosenModel<plugin::AdaptationModel> model;
 };
 

@@ -32,10 +32,8 @@ public:
 
   const Mesh &mesh() const { return space.mesh(); }
 
-  /// Of the whole flow, as are the speeds. Particles that push it at `driving_speed` count as its motion.
-  void widen(FlowAmplitudes &amplitudes, double driving_speed) const;
-  double fastest_flow() const { return largest[flow_speed]; }
-  double fastest_signal() const { return largest[signal_speed]; }
+  /// By the whole flow, in which nothing is faster than `speed`.
+  void widen(FlowAmplitudes &amplitudes, double speed) const;
 
   double of_cell(CellIndex cell, const FlowAmplitudes &amplitudes) const;
   /// What the parent would have in the cell's place, or lose.
@@ -48,7 +46,7 @@ private:
   struct Scales {
     double contact, stiffness, sound_speed;
   };
-  enum Extreme : unsigned { flow_speed, signal_speed, sound_speed, stiffness, first_range };
+  enum Extreme : unsigned { sound_speed, stiffness, first_range };
 
   void survey_cell(const EquationOfState &gas, const NodalField &conserved, CellIndex cell);
   const double *at(CellIndex cell, unsigned node) const {
