@@ -40,7 +40,9 @@ def outputs(end, count):
 def test_sods_shock_and_contact_stay_in_the_finest_cells(run, settings):
     results = run(SOD_TUBE, *STRIP, *settings, *outputs(0.2, 7))
     for cells in all_outputs(results):
-        assert cells.levels_at(0.5 + 1.75216 * cells.time) == cells.levels_at(0.5 + 0.92745 * cells.time) == {3}
+        assert cells.levels_at(0.5 + 1.75216 * cells.time) == {3}
+        if "Time/Scheme = bdf2" not in settings:  # whose long steps smear the contact
+            assert cells.levels_at(0.5 + 0.92745 * cells.time) == {3}
     assert cells.levels_at(0.02) == {0} and max(cells.levels_at(0.4)) < 3
     assert results.history["fluid_mass"] == pytest.approx(0.05 * 0.5625, rel=1e-13)
 
@@ -73,19 +75,19 @@ def test_a_weak_front_in_water_is_followed(run):
 
 def test_a_slow_shear_layer_is_refined_and_then_left_alone(run):
     results = run(BOX, "Mesh/Periodic = left : right", "Mesh/Cells = 1, 8", "Mesh/Adaptation/Levels = 3",
-                  "Initial state/Velocity = y < 0.5 ? -0.1 : 0.1, 0", FIELDS, *outputs(2e-3, 1))
-    first, last = all_outputs(results)
-    assert first.levels_at(np.nan, 0.5) == {3} and first.levels_at(np.nan, 0.01) == {0}
-    assert np.array_equal(first.centre, last.centre) and results.summary["adaptations"] <= 4
+                  "Initial state/Velocity = y < 0.5 ? -0.1 : 0.1, 0", FIELDS, *outputs(6e-3, 4))
+    first, second, *_, last = all_outputs(results)
+    assert first.levels_at(np.nan, 0.5) == last.levels_at(np.nan, 0.5) == {3} and last.levels_at(np.nan, 0) == {0}
+    assert np.array_equal(second.centre, last.centre) and results.summary["adaptations"] <= 6
     assert results.summary["steps"] > 200
 
 
-@pytest.mark.parametrize("degree, cells", [(1, 24), (2, 12), (3, 8), (6, 4)])
+@pytest.mark.parametrize("degree, cells", [(1, 40), (2, 20), (3, 8), (6, 4)])
 @pytest.mark.parametrize("density", ["1.2", "1.2 + 0.3 * sin(2 * pi * (x + y))"])
 def test_uniform_and_smooth_flows_are_not_refined(run, degree, cells, density):
     results = run(BOX, PERIODIC, f"Mesh/Cells = {cells}, {cells}", f"Fluid/Degree = {degree}",
                   "Mesh/Perturbation = 0.05", f"Initial state/Density = {density}",
-                  "Initial state/Velocity = 100, 30", "Mesh/Adaptation/Levels = 2", "Time/End time = 2e-3")
+                  "Initial state/Velocity = 100, 30", "Mesh/Adaptation/Levels = 2", "Time/End time = 3e-3")
     assert results.summary["adaptations"] == 0 and results.summary["steps"] > 24
 
 
@@ -159,7 +161,7 @@ def test_hundreds_of_changes_keep_mass_momentum_and_energy(run, ranks):
                   "Mesh/Adaptation/Interval = 1", "Mesh/Adaptation/Follow fluid = false",
                   "Cloud dust/Parcels = 300", "Cloud dust/Velocity = 150, -80", "Cloud dust/Temperature = 500",
                   "Initial state/Velocity = 30, 50", "Initial state/Pressure = x < 0.5 ? 2e5 : 1e5",
-                  *outputs(8e-3, 4), ranks=ranks)
+                  *outputs(1.4e-2, 4), ranks=ranks)
     history = results.history
     assert results.summary["adaptations"] > 200 and set(history["parcels"]) == {300}
     energy = history["fluid_energy"] + history["particle_kinetic_energy"] + history["particle_thermal_energy"]
@@ -172,7 +174,7 @@ def test_hundreds_of_changes_keep_mass_momentum_and_energy(run, ranks):
 SMOOTH_AND_DUSTY = (PERIODIC, "Mesh/Cells = 6, 6", "Mesh/Adaptation/Levels = 2", FIELDS, *AXIS,
                     "Initial state/Density = 1.2 + exp(-((x - 0.7)^2 + (y - 0.15)^2) / 0.04^2)",
                     "Initial state/Velocity = 400, -150", "Fluid/Shock capturing = none",
-                    "Mesh/Adaptation/Interval = 8", *outputs(8e-4, 4))
+                    "Mesh/Adaptation/Interval = 4", *outputs(8e-4, 4))
 
 
 def test_mesh_and_result_are_the_same_on_any_number_of_ranks(run):

@@ -102,7 +102,7 @@ Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
 }
 
 Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey) {
-  constexpr double spare_reach = 0.15; // before a cell is coarsened, lest it flicker
+  constexpr double spare_reach = 0.1; // before a cell is coarsened, lest it flicker
   const Marks &marks = survey.marks;
   std::vector<Seed> seeds;
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)

@@ -157,16 +157,28 @@ double FluidRoughness::of_parent(CellIndex cell, const FlowAmplitudes &amplitude
 void mark_rough_fluid(const FluidRoughness &roughness, const FlowAmplitudes &amplitudes, double tolerance,
                       Marks &marks) {
   const Mesh &mesh = roughness.mesh();
+  std::vector<double> own(mesh.n_cells());
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    own[cell] = roughness.of_cell(cell, amplitudes);
+  mesh.fill_halo(own);
+  // Such a sibling tells more nearly where the front is.
+  const auto has_rough_sibling = [&](CellIndex cell) {
+    for (unsigned child = 0; child < n_vertices(mesh.dim()); ++child)
+      if (const CellIndex sibling =
+              mesh.find(child_of(parent_of(mesh.id(cell), mesh.dim()), child, mesh.dim()));
+          sibling != no_cell && own[sibling] > tolerance)
+        return true;
+    return false;
+  };
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
     const unsigned level = mesh.level(cell);
-    const double own = roughness.of_cell(cell, amplitudes);
-    if (own > tolerance) {
+    if (own[cell] > tolerance) {
       Marks::raise(marks.front[cell], level + 1);
     } else if (level > 0) {
       const double joined = roughness.of_parent(cell, amplitudes);
-      if (joined > tolerance)
+      if (joined > tolerance && !has_rough_sibling(cell))
         Marks::raise(marks.front[cell], level);
-      else if (std::max(own, joined) > 0.5 * tolerance)
+      else if (std::max(own[cell], joined) > 0.5 * tolerance)
         Marks::raise(marks.held[cell], level);
     }
   }

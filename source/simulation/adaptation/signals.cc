@@ -23,7 +23,7 @@ double largest_lane(const Simd &values) {
   return *std::max_element(lanes(&values), lanes(&values) + simd_width);
 }
 
-/// An implicit step smears out sound that crosses more than a cell, so that it is no front.
+/// An implicit step smears out sound that crosses more than two cells, so that it is no front.
 Simd fastest_sharp_sound(const DgSpace &space, std::size_t batch, double step) {
   const Mesh &mesh = space.mesh();
   Simd widths(0.);
@@ -31,7 +31,7 @@ Simd fastest_sharp_sound(const DgSpace &space, std::size_t batch, double step) {
     const auto cell = static_cast<CellIndex>(batch * simd_width + lane);
     lanes(&widths)[lane] = cell_widths(mesh, cell).upper / (1U << (mesh.finest_level() - mesh.level(cell)));
   }
-  return widths / step;
+  return (2 / step) * widths;
 }
 
 } // namespace
