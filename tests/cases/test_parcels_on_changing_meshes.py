@@ -1,4 +1,4 @@
-"""Parcels while patches of fine cells wander through the mesh. Where no gas acts, the mesh must not matter."""
+"""Parcels while patches of fine cells wander through the mesh. Without drag, the mesh must not matter."""
 import numpy as np
 import pytest
 
@@ -6,7 +6,8 @@ from ducts import mass_inlet, pressure_inlet
 from resuming import KEEP_ALL, assert_identical, copy_with_checkpoints_until, resume, run_in
 from running import PRM
 from spheres import CASE, AllPairs, Box
-from test_collision_rates import DSMC, QUIET, assert_conserved, granular_temperature, kinetic_rate, measured_rate
+from test_collision_rates import (DSMC, QUIET, assert_conserved, granular_temperature, kinetic_rate,
+                                  measured_rate)
 from test_dusty_inlets import DUSTY
 from test_hard_spheres import BENT, BOXES, ROUGH, assert_same, assorted_spheres
 from test_own_meshes import AIR, BALLISTIC, source, vectors
@@ -53,7 +54,8 @@ def test_dsmc_keeps_its_rate(run):
                   "Mesh/Cells = 5, 5, 5", "Output/Particle tables = false", ranks=2)
     history = results.history
     assert results.summary["adaptations"] > 5
-    assert measured_rate(history) == pytest.approx(kinetic_rate("dsmc", granular_temperature(history)[0]), rel=0.02)
+    expected = kinetic_rate("dsmc", granular_temperature(history)[0])
+    assert measured_rate(history) == pytest.approx(expected, rel=0.02)
     assert_conserved(history)
 
 
@@ -94,11 +96,12 @@ def test_a_wall_keeps_its_mean_pressure(run):
 def test_parcels_rebound_from_both_sides_of_a_thin_wall(run, tmp_path):
     start = np.random.default_rng(1).uniform(-0.9, 0.9, (300, 3)) * [0.7, 1, 0]
     velocity = np.outer(-np.sign(start[:, 0]), [0.8, 0, 0])
-    results = run(AIR, *plate_in_a_box(tmp_path, 2), PLATE, *BALLISTIC, *wandering(2, 2, 1), "Time/End time = 1",
-                  *parcel_file(tmp_path, start, velocity), ranks=2)
+    results = run(AIR, *plate_in_a_box(tmp_path, 2), PLATE, *BALLISTIC, *wandering(2, 2, 1),
+                  "Time/End time = 1", *parcel_file(tmp_path, start, velocity), ranks=2)
     assert results.summary["adaptations"] > 5
     hits, wall = np.abs(start[:, 1]) < 0.5, results.table("wall_plate")
-    assert results.particles(1)["x"] == pytest.approx(np.where(hits, -1, 1) * (start + velocity)[:, 0], abs=1e-12)
+    expected = np.where(hits, -1, 1) * (start + velocity)[:, 0]
+    assert results.particles(1)["x"] == pytest.approx(expected, abs=1e-12)
     assert wall["impact_mass_flux"] @ wall["area"] == pytest.approx(hits.sum() * 2000 * np.pi / 6 * 1e-12,
                                                                     rel=1e-12, abs=0)
 
