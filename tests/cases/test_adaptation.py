@@ -135,6 +135,21 @@ def test_a_blast_stays_in_the_finest_cells_across_periodic_seams(run):
     assert (cells.centre[is_at_shock, 0] > 0.9).any()
 
 
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_vortex_is_smooth_and_a_blob_is_followed_across_a_rotated_seam(run, dim):
+    """A dense blob goes round in a rigid rotation, out through the left and in through the bottom."""
+    pressure = "1e5 + 0.6 * 200^2 * (x^2 + y^2)"
+    flow = (f"Dimension = {dim}", "Mesh/Cells = 8, 8" + ", 1" * (dim - 2), "Mesh/Periodic = left : bottom",
+            "Mesh/Upper corner = 1, 1, 0.125", "Initial state/Velocity = -200 * y, 200 * x" + ", 0" * (dim - 2),
+            f"Initial state/Pressure = {pressure}", "Boundary right/Type = far field", "Boundary top/Type = far field",
+            "Fluid/Degree = 2", f"Mesh/Adaptation/Levels = {4 - dim}", FIELDS, *outputs(2e-3, 2))
+    assert run(BOX, *flow).summary["adaptations"] == 0
+    first, _, last = all_outputs(run(BOX, *flow, "Initial state/Density = (x - 0.1)^2 + (y - 0.5)^2 < 0.05^2 ? 2 : 1.2",
+                                     ranks=2))
+    assert first.levels_at(0.1, 0.5) == last.levels_at(0.5, 0.1) == {4 - dim} and last.levels_at(0.95, 0.95) == {0}
+    assert last.field("density")[last.distance((0.5, 0.1)) < 1e-6].max() > 1.5
+
+
 def test_the_edges_of_a_moving_cloud_are_followed(run):
     results = run(BOX + DUST, *FREE_FLIGHT, "Mesh/Cells = 8, 8", "Mesh/Adaptation/Levels = 3", FIELDS,
                   "Cloud dust/Parcels = 40000", "Cloud dust/Velocity = 1, 0", "Output/Particle tables = false",
@@ -159,6 +174,7 @@ def test_hundreds_of_changes_keep_mass_momentum_and_energy(run, ranks):
     results = run(BOX + DUST, PERIODIC, "Fluid/Degree = 2", "Mesh/Adaptation/Levels = 2", patch,
                   "Mesh/Mapping = x + 0.03 * sin(2 * pi * y), y + 0.03 * sin(2 * pi * x)",
                   "Mesh/Adaptation/Interval = 1", "Mesh/Adaptation/Follow fluid = false",
+                  "Coupling/Rescaling = exact",
                   "Cloud dust/Parcels = 300", "Cloud dust/Velocity = 150, -80", "Cloud dust/Temperature = 500",
                   "Initial state/Velocity = 30, 50", "Initial state/Pressure = x < 0.5 ? 2e5 : 1e5",
                   *outputs(1.4e-2, 4), ranks=ranks)
@@ -269,6 +285,24 @@ def test_what_cannot_work_is_refused_before_the_run(run, setting, words):
     results = run(BOX, "Mesh/Periodic = left : right", "Mesh/Adaptation/Levels = 2", "Time/End time = 1",
                   f"Mesh/Adaptation/{setting}", status=2)
     assert words in results.process.stderr and not results.folder.exists()
+
+
+def test_a_twisted_ring_runs_but_cannot_adapt(run):
+    n, nodes, cells = 12, [], []
+    for i in range(n):
+        for corner in range(4):
+            around, across = 2 * np.pi * i / n, np.pi * (i / n - corner / 2)
+            radius = 4 + np.cos(across)
+            nodes.append(f"{len(nodes) + 1} {radius * np.cos(around)} {radius * np.sin(around)} {np.sin(across)}")
+        next_layer = [4 * i + 4 + k for k in (1, 2, 3, 4)] if i + 1 < n else [3, 4, 1, 2]
+        cells.append(" ".join(map(str, [i + 1, 5, 0, *range(4 * i + 1, 4 * i + 5), *next_layer])))
+    file = run.folder / "ring.msh"
+    file.write_text("\n".join(["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(4 * n), *nodes,
+                               "$EndNodes", "$Elements", str(n), *cells, "$EndElements", ""]))
+    ring = ("Dimension = 3", "Mesh/Source = gmsh", "Mesh/Cells =", f"Mesh/File = {file}", "Time/End time = 1e-3")
+    assert run(BOX, *ring).summary["status"] == "completed"
+    message = run(BOX, *ring, "Mesh/Adaptation/Levels = 1", status=2).process.stderr
+    assert "Mesh/Adaptation/Levels: This mesh cannot adapt, because deal.II cannot orient" in message
 
 
 def test_the_shipped_spherical_cloud_starts(run):
