@@ -37,8 +37,8 @@ def pressure_error(line_file: Path, time: float) -> float:
 def run_on(mesh: str, arguments: argparse.Namespace) -> dict[str, float]:
     folder = arguments.folder / mesh
     folder.mkdir(parents=True)
-    command = cases.command(arguments.build, [*WHOLE_DOMAIN, *MESHES[mesh], f"Fluid/Degree = {arguments.degree}"],
-                            folder, (ROOT / "prm" / "shock_cloud_2d.prm").read_text())
+    settings = [*WHOLE_DOMAIN, *MESHES[mesh], f"Fluid/Degree = {arguments.degree}", *arguments.set]
+    command = cases.command(arguments.build, settings, folder, (ROOT / "prm" / "shock_cloud_2d.prm").read_text())
     subprocess.run(["mpiexec", "-n", str(arguments.ranks), *command], check=True,
                    env={**MPI_ENVIRONMENT, **os.environ})
 
@@ -60,6 +60,7 @@ def main() -> None:
     parser.add_argument("--ranks", type=int, default=2)
     parser.add_argument("--degree", type=int, default=2)
     parser.add_argument("--meshes", nargs="+", choices=list(MESHES), default=list(MESHES))
+    parser.add_argument("--set", action="append", default=[], metavar="SETTING", help="as for khamsin")
     parser.add_argument("--folder", type=Path, default=Path("output/full_shock_cloud"), help="a new one")
     arguments = parser.parse_args()
     if arguments.folder.exists():

@@ -146,7 +146,8 @@ def paint_fluid(pieces: list[Piece], view: View) -> Canvas:
 def cell_outlines(canvas: Canvas) -> Array:
     """True at the last pixels of each cell, along either axis."""
     tags = canvas.values[..., -1]
-    return np.asarray(np.logical_or(*(np.abs(np.diff(tags, axis=axis, append=np.nan)) > 0.5 for axis in (0, 1))))
+    up, right = (np.abs(np.diff(tags, axis=axis, append=np.nan)) > 0.5 for axis in (0, 1))
+    return np.asarray(up | right)
 
 
 def draw_cells(axes: Any, canvas: Canvas) -> None:

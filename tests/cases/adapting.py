@@ -28,7 +28,8 @@ class Cells:
     def distance(self, point):
         """From each cell's box. An axis that is NaN does not count."""
         point = np.pad(np.array(point, float), (0, 3 - len(point)), constant_values=np.nan)
-        return np.sqrt(np.nansum(np.maximum(0, np.maximum(self.lower - point, point - self.upper))**2, axis=1))
+        gaps = np.maximum(0, np.maximum(self.lower - point, point - self.upper))
+        return np.sqrt(np.nansum(gaps**2, axis=1))
 
     def levels_at(self, *point):
         return set(self.level[self.distance(point) < 1e-6])

@@ -58,7 +58,8 @@ def test_sods_tube_is_as_good_as_on_the_finest_mesh_in_any_units(run):
     exact = np.where(x < 0.68549, fan, np.where(x < 0.85043, 0.26557, 0.125))
     assert relative_l1(adapted, exact) < 1.1 * relative_l1(fine, exact) and n_cells < 1280 / 3
 
-    scaled, n_scaled = density("Initial state/Density = x < 0.5 ? 2^-10 : 2^-13", "Time/End time = 0.0001953125",
+    scaled, n_scaled = density("Initial state/Density = x < 0.5 ? 2^-10 : 2^-13",
+                               "Time/End time = 0.0001953125",
                                "Initial state/Pressure = x < 0.5 ? 1024 : 102.4")
     assert n_scaled == n_cells and 1024 * scaled == pytest.approx(adapted, rel=1e-6)
 
@@ -77,7 +78,8 @@ def test_a_slow_shear_layer_is_refined_and_then_left_alone(run):
     results = run(BOX, "Mesh/Periodic = left : right", "Mesh/Cells = 1, 8", "Mesh/Adaptation/Levels = 3",
                   "Initial state/Velocity = y < 0.5 ? -0.1 : 0.1, 0", FIELDS, *outputs(6e-3, 4))
     first, second, *_, last = all_outputs(results)
-    assert first.levels_at(np.nan, 0.5) == last.levels_at(np.nan, 0.5) == {3} and last.levels_at(np.nan, 0) == {0}
+    assert first.levels_at(np.nan, 0.5) == last.levels_at(np.nan, 0.5) == {3}
+    assert last.levels_at(np.nan, 0) == {0}
     assert np.array_equal(second.centre, last.centre) and results.summary["adaptations"] <= 6
     assert results.summary["steps"] > 200
 
@@ -92,8 +94,8 @@ def test_uniform_and_smooth_flows_are_not_refined(run, degree, cells, density):
 
 
 def test_round_off_in_a_gas_at_rest_is_not_refined(run):
-    results = run(BOX, "Mesh/Mapping = x + 0.1 * sin(3 * y), y + 0.1 * sin(4 * x)", "Mesh/Adaptation/Levels = 3",
-                  "Time/End time = 0.03")
+    results = run(BOX, "Mesh/Mapping = x + 0.1 * sin(3 * y), y + 0.1 * sin(4 * x)",
+                  "Mesh/Adaptation/Levels = 3", "Time/End time = 0.03")
     assert results.summary["adaptations"] == 0
 
 
@@ -109,7 +111,8 @@ def test_a_spot_between_the_nodes_is_found(run, key, value):
 def test_a_front_that_a_boundary_sends_in_is_as_sharp_as_on_the_finest_mesh(run, start):
     """A contact does not steepen again."""
     inflow = (*STRIP, *AXIS, "Initial state/Velocity = 700, 0", "Boundary right/Type = outflow",
-              "Boundary left/Type = inflow", "Boundary left/Pressure = 1e5", f"Time/End time = {start + 3e-4}",
+              "Boundary left/Type = inflow", "Boundary left/Pressure = 1e5",
+              f"Time/End time = {start + 3e-4}",
               "Boundary left/Density = " + (f"t < {start} ? 1.2 : 2.4" if start else "2.4"))
 
     def error(*settings):
@@ -130,30 +133,33 @@ def test_a_blast_stays_in_the_finest_cells_across_periodic_seams(run):
     for cells in all_outputs(results):
         pressure = cells.field("pressure")[..., 0]
         is_at_shock = pressure.max(axis=1) > 1.1 * pressure.min(axis=1)
-        is_at_shock &= pressure.min(axis=1) == np.clip(pressure.min(axis=1), 0.99e5, 1.01e5)
+        is_at_shock &= np.abs(pressure.min(axis=1) - 1e5) < 1e3
         assert set(cells.level[is_at_shock]) == {3}
     assert (cells.centre[is_at_shock, 0] > 0.9).any()
 
 
 @pytest.mark.parametrize("dim", [2, 3])
-def test_a_vortex_is_smooth_and_a_blob_is_followed_across_a_rotated_seam(run, dim):
+def test_a_blob_is_followed_across_a_rotated_seam(run, dim):
     """A dense blob goes round in a rigid rotation, out through the left and in through the bottom."""
     pressure = "1e5 + 0.6 * 200^2 * (x^2 + y^2)"
     flow = (f"Dimension = {dim}", "Mesh/Cells = 8, 8" + ", 1" * (dim - 2), "Mesh/Periodic = left : bottom",
-            "Mesh/Upper corner = 1, 1, 0.125", "Initial state/Velocity = -200 * y, 200 * x" + ", 0" * (dim - 2),
-            f"Initial state/Pressure = {pressure}", "Boundary right/Type = far field", "Boundary top/Type = far field",
-            "Fluid/Degree = 2", f"Mesh/Adaptation/Levels = {4 - dim}", FIELDS, *outputs(2e-3, 2))
+            "Mesh/Upper corner = 1, 1, 0.125",
+            "Initial state/Velocity = -200 * y, 200 * x" + ", 0" * (dim - 2),
+            f"Initial state/Pressure = {pressure}", "Boundary right/Type = far field",
+            "Boundary top/Type = far field", "Fluid/Degree = 2", f"Mesh/Adaptation/Levels = {4 - dim}",
+            FIELDS, *outputs(2e-3, 2))
     assert run(BOX, *flow).summary["adaptations"] == 0
-    first, _, last = all_outputs(run(BOX, *flow, "Initial state/Density = (x - 0.1)^2 + (y - 0.5)^2 < 0.05^2 ? 2 : 1.2",
-                                     ranks=2))
-    assert first.levels_at(0.1, 0.5) == last.levels_at(0.5, 0.1) == {4 - dim} and last.levels_at(0.95, 0.95) == {0}
+    blob = "Initial state/Density = (x - 0.1)^2 + (y - 0.5)^2 < 0.05^2 ? 2 : 1.2"
+    first, _, last = all_outputs(run(BOX, *flow, blob, ranks=2))
+    assert first.levels_at(0.1, 0.5) == last.levels_at(0.5, 0.1) == {4 - dim}
+    assert last.levels_at(0.95, 0.95) == {0}
     assert last.field("density")[last.distance((0.5, 0.1)) < 1e-6].max() > 1.5
 
 
 def test_the_edges_of_a_moving_cloud_are_followed(run):
     results = run(BOX + DUST, *FREE_FLIGHT, "Mesh/Cells = 8, 8", "Mesh/Adaptation/Levels = 3", FIELDS,
-                  "Cloud dust/Parcels = 40000", "Cloud dust/Velocity = 1, 0", "Output/Particle tables = false",
-                  "Time/Time step = 0.005", *outputs(0.4, 3))
+                  "Cloud dust/Parcels = 40000", "Cloud dust/Velocity = 1, 0",
+                  "Output/Particle tables = false", "Time/Time step = 0.005", *outputs(0.4, 3))
     for cells in all_outputs(results):
         edges = [(0.3, 0.45), (0.55, 0.45), (0.42, 0.3), (0.42, 0.6)]
         assert all(cells.levels_at(x + cells.time, y) == {3} for x, y in edges)
@@ -175,14 +181,14 @@ def test_hundreds_of_changes_keep_mass_momentum_and_energy(run, ranks):
                   "Mesh/Mapping = x + 0.03 * sin(2 * pi * y), y + 0.03 * sin(2 * pi * x)",
                   "Mesh/Adaptation/Interval = 1", "Mesh/Adaptation/Follow fluid = false",
                   "Coupling/Rescaling = exact",
-                  "Cloud dust/Parcels = 300", "Cloud dust/Velocity = 150, -80", "Cloud dust/Temperature = 500",
-                  "Initial state/Velocity = 30, 50", "Initial state/Pressure = x < 0.5 ? 2e5 : 1e5",
-                  *outputs(1.4e-2, 4), ranks=ranks)
+                  "Cloud dust/Parcels = 300", "Cloud dust/Velocity = 150, -80",
+                  "Cloud dust/Temperature = 500", "Initial state/Velocity = 30, 50",
+                  "Initial state/Pressure = x < 0.5 ? 2e5 : 1e5", *outputs(1.4e-2, 4), ranks=ranks)
     history = results.history
     assert results.summary["adaptations"] > 200 and set(history["parcels"]) == {300}
     energy = history["fluid_energy"] + history["particle_kinetic_energy"] + history["particle_thermal_energy"]
-    for total in (history["fluid_mass"], energy,
-                  *(history[f"fluid_momentum_{axis}"] + history[f"particle_momentum_{axis}"] for axis in "xy")):
+    momenta = [history[f"fluid_momentum_{axis}"] + history[f"particle_momentum_{axis}"] for axis in "xy"]
+    for total in (history["fluid_mass"], energy, *momenta):
         assert total == pytest.approx(total[0], rel=1e-12)
     assert history["particle_momentum_x"][-1] < 0.9 * history["particle_momentum_x"][0]
 
@@ -210,7 +216,8 @@ def test_a_resumed_run_repeats_the_unbroken_one(tmp_path, ranks):
     settings = (*SMOOTH_AND_DUSTY, KEEP_ALL, "Checkpoint/Interval = 1.3e-4")
     unbroken = run_in(tmp_path / "unbroken", *settings, case=case, ranks=ranks).folder
     for name, n_ranks in (("same", ranks), ("other", 3)):
-        resume(copy_with_checkpoints_until(3e-4, unbroken, tmp_path / name), *settings, case=case, ranks=n_ranks)
+        resume(copy_with_checkpoints_until(3e-4, unbroken, tmp_path / name), *settings, case=case,
+               ranks=n_ranks)
     assert_identical(tmp_path / "same", unbroken)
     assert_tables_agree(tmp_path / "other", unbroken)
 
@@ -240,7 +247,7 @@ def test_the_cap_on_cells_holds_and_is_reported(run):
 
 
 RAMP = ("Mesh/Cells = 12, 8", "Mesh/Upper corner = 1.5, 1", "Fluid/Degree = 2", FIELDS, "Time/End time = 0",
-        f"Initial state/Velocity = {2 * SOUND_SPEED * np.cos(np.pi / 18)}, {-2 * SOUND_SPEED * np.sin(np.pi / 18)}",
+        f"Initial state/Velocity = {2 * SOUND_SPEED} * cos(pi / 18), -{2 * SOUND_SPEED} * sin(pi / 18)",
         "Boundary left/Type = inflow", "Boundary top/Type = inflow", "Boundary right/Type = outflow",
         "Mesh/Adaptation/Levels = 2", "Time/Steady state/Tolerance = 1e-5")
 
@@ -293,7 +300,8 @@ def test_a_twisted_ring_runs_but_cannot_adapt(run):
         for corner in range(4):
             around, across = 2 * np.pi * i / n, np.pi * (i / n - corner / 2)
             radius = 4 + np.cos(across)
-            nodes.append(f"{len(nodes) + 1} {radius * np.cos(around)} {radius * np.sin(around)} {np.sin(across)}")
+            x, y, z = radius * np.cos(around), radius * np.sin(around), np.sin(across)
+            nodes.append(f"{len(nodes) + 1} {x} {y} {z}")
         next_layer = [4 * i + 4 + k for k in (1, 2, 3, 4)] if i + 1 < n else [3, 4, 1, 2]
         cells.append(" ".join(map(str, [i + 1, 5, 0, *range(4 * i + 1, 4 * i + 5), *next_layer])))
     file = run.folder / "ring.msh"

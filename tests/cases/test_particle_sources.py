@@ -83,4 +83,5 @@ def test_a_region_cuts_a_disc_from_a_cloud(run, ranks):
     parcels = results.particles(0)
     assert np.hypot(parcels["x"] - 0.5, parcels["y"] - 0.4).max() < 0.3
     assert masses(parcels).sum() == pytest.approx(2500 * 1e-5 * np.pi * 0.09, rel=0.02)
-    assert "Region: No parcel" in run(case, "Cloud dust/Region = x > 1", "Time/End time = 0", status=2).process.stderr
+    empty = run(case, "Cloud dust/Region = x > 1", "Time/End time = 0", status=2)
+    assert "Region: No parcel" in empty.process.stderr
