@@ -254,7 +254,7 @@ RAMP = ("Mesh/Cells = 12, 8", "Mesh/Upper corner = 1.5, 1", "Fluid/Degree = 2", 
 
 @pytest.mark.parametrize("method", ["explicit", "implicit"])
 def test_a_steady_run_converges_adapts_and_converges_again(run, method):
-    """Mach 2 turned by 10 degrees: the shock leaves the wall at 29.31, and the pressure rises 1.7066 times."""
+    """Mach 2 turned by 10 degrees: the shock lies at 29.31 to the wall, with a pressure ratio of 1.7066."""
     results = run(BOX, *RAMP, f"Time/Steady state/Method = {method}")
     cells, slope = Cells(results), np.tan(np.radians(29.31))
     assert results.summary["status"] == "completed"
@@ -307,7 +307,8 @@ def test_a_twisted_ring_runs_but_cannot_adapt(run):
     file = run.folder / "ring.msh"
     file.write_text("\n".join(["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", str(4 * n), *nodes,
                                "$EndNodes", "$Elements", str(n), *cells, "$EndElements", ""]))
-    ring = ("Dimension = 3", "Mesh/Source = gmsh", "Mesh/Cells =", f"Mesh/File = {file}", "Time/End time = 1e-3")
+    ring = ("Dimension = 3", "Mesh/Source = gmsh", "Mesh/Cells =", f"Mesh/File = {file}",
+            "Time/End time = 1e-3")
     assert run(BOX, *ring).summary["status"] == "completed"
     message = run(BOX, *ring, "Mesh/Adaptation/Levels = 1", status=2).process.stderr
     assert "Mesh/Adaptation/Levels: This mesh cannot adapt, because deal.II cannot orient" in message

@@ -79,7 +79,8 @@ def test_a_short_pulse_from_a_narrow_slot_has_its_mass(run, ranks):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_region_cuts_a_disc_from_a_cloud(run, ranks):
     case = BOX + f"{CLOUD}set Diameter = 1e-5\nset Placement = lattice\n{MATERIAL}\nend\n"
-    results = run(case, "Cloud dust/Region = (x - 0.5)^2 + (y - 0.4)^2 < 0.09", "Time/End time = 0", ranks=ranks)
+    results = run(case, "Cloud dust/Region = (x - 0.5)^2 + (y - 0.4)^2 < 0.09", "Time/End time = 0",
+                  ranks=ranks)
     parcels = results.particles(0)
     assert np.hypot(parcels["x"] - 0.5, parcels["y"] - 0.4).max() < 0.3
     assert masses(parcels).sum() == pytest.approx(2500 * 1e-5 * np.pi * 0.09, rel=0.02)

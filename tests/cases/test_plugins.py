@@ -151,10 +151,11 @@ def test_boundary(run, plugins):
 
 def test_adaptation(run, plugins):
     """A smooth warm band, which no built-in criterion would refine, drifts through a periodic box."""
-    results = run(BOX, plugins, "Mesh/Cells = 16, 1", "Mesh/Periodic = left : right", "Initial state/Density =",
-                  "Initial state/Temperature = 300 + 30 * cos(2 * pi * (x - 0.2))", "Time/End time = 2e-3",
-                  "Initial state/Velocity = 200, 0", "Output/Fluid series = true", "Mesh/Adaptation/Levels = 2",
-                  "Mesh/Adaptation/Adaptation model = hot fluid", "Mesh/Adaptation/Hot above = 329")
+    results = run(BOX, plugins, "Mesh/Cells = 16, 1", "Mesh/Periodic = left : right", "Time/End time = 2e-3",
+                  "Initial state/Density =", "Initial state/Temperature = 300 + 30 * cos(2 * pi * (x - 0.2))",
+                  "Initial state/Velocity = 200, 0", "Output/Fluid series = true",
+                  "Mesh/Adaptation/Levels = 2", "Mesh/Adaptation/Adaptation model = hot fluid",
+                  "Mesh/Adaptation/Hot above = 329")
     for cells in all_outputs(results):
         peak = 0.2 + 200 * cells.time
         assert cells.levels_at(peak - 0.04) == cells.levels_at(peak + 0.04) == {2}
