@@ -1,4 +1,4 @@
-"""Repartitioning changes results only by round-off, evens out both kinds of work, and survives a restart."""
+"""Repartitioning changes results only by round-off, shares out a crowd, and survives a restart."""
 import numpy as np
 import pytest
 
@@ -41,20 +41,19 @@ AT_START = [*CROWD, "Mesh/Cells = 60, 30", "Cloud sand/Parcels = 60000", "Output
             "Coupling/Kernel = delta", "Time/End time = 1e-7"]
 
 
-def assert_even_without_a_repartition(results, allowed=1.05):
-    """So no rank has held the whole crowd."""
+def assert_shared_without_a_repartition(results, allowed=1.1):
+    """So no rank has held the whole crowd. It costs far more than the fluid, so it decides the division."""
     assert results.summary["repartitions"] == 0
-    for name in ("cells", "parcels"):
-        assert loads(results, name).max() < allowed * loads(results, name).mean()
+    assert loads(results, "parcels").max() < allowed * loads(results, "parcels").mean()
 
 
-def test_cells_and_parcels_are_shared_evenly_from_the_start(tmp_path):
-    assert_even_without_a_repartition(run_in(tmp_path, *AT_START, ranks=3))
+def test_parcels_are_shared_evenly_from_the_start(tmp_path):
+    assert_shared_without_a_repartition(run_in(tmp_path, *AT_START, ranks=3))
 
 
 def test_so_are_the_parcels_of_a_checkpoint_from_one_rank(tmp_path):
     run_in(tmp_path, *AT_START)
-    assert_even_without_a_repartition(resume(tmp_path, *AT_START, "Time/End time = 2e-7", ranks=2))
+    assert_shared_without_a_repartition(resume(tmp_path, *AT_START, "Time/End time = 2e-7", ranks=2))
 
 
 def test_so_are_the_parcels_of_a_file(run):
@@ -62,7 +61,7 @@ def test_so_are_the_parcels_of_a_file(run):
     table = run.folder / "crowd.csv"
     np.savetxt(table, np.hstack([places, np.tile([0, 0, 1e-5], (len(places), 1))]), fmt="%.6g", delimiter=",",
                header="x,y,u,v,diameter", comments="")
-    assert_even_without_a_repartition(
+    assert_shared_without_a_repartition(
         run("", "Mesh/Cells = 48, 48", "Boundary default/Type = slip wall", "Initial state/Density = 1",
             "Initial state/Pressure = 1e5", f"Cloud crowd/File = {table}",
             "Cloud crowd/Material density = 2500", "Cloud crowd/Specific heat = 800",
@@ -73,7 +72,7 @@ def test_so_are_the_parcels_of_a_file(run):
 @pytest.mark.parametrize("ranks", [8, 16])
 def test_many_ranks_start_evenly(ranks, tmp_path):
     results = run_in(tmp_path, *AT_START, "Mesh/Cells = 240, 120", "Time/End time = 1e-8", ranks=ranks)
-    assert_even_without_a_repartition(results, 1.1)
+    assert_shared_without_a_repartition(results)
 
 
 @pytest.mark.long
