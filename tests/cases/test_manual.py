@@ -18,8 +18,8 @@ def anchors(page):
     return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def listings(language):
-    text = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
+def listings(language, page="extending.md"):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", text)
 
 
@@ -45,8 +45,8 @@ def test_the_plugin_listing_is_stokes_drag_at_scale_1(run, tmp_path):
 @pytest.mark.long
 def test_the_simulation_listing_builds_and_runs_twice(tmp_path):
     prefix = install(tmp_path)
-    (tmp_path / "analyse.cc").write_text(listings("cpp")[1])
-    (tmp_path / "CMakeLists.txt").write_text(listings("cmake")[0])
+    (tmp_path / "analyse.cc").write_text(listings("cpp", "deal_ii.md")[0])
+    (tmp_path / "CMakeLists.txt").write_text(listings("cmake", "deal_ii.md")[0])
     call("cmake", "-S", tmp_path, "-B", tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     call("cmake", "--build", tmp_path / "build")
     call(prefix / "bin" / "khamsin", "--example", "shock_cloud", cwd=tmp_path)
