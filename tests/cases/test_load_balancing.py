@@ -62,7 +62,7 @@ def test_so_are_the_parcels_of_a_file(run):
     np.savetxt(table, np.hstack([places, np.tile([0, 0, 1e-5], (len(places), 1))]), fmt="%.6g", delimiter=",",
                header="x,y,u,v,diameter", comments="")
     assert_shared_without_a_repartition(
-        run("", "Mesh/Cells = 48, 48", "Boundary default/Type = slip wall", "Initial state/Density = 1",
+        run("", "Mesh/Cells = 24, 24", "Boundary default/Type = slip wall", "Initial state/Density = 1",
             "Initial state/Pressure = 1e5", f"Cloud crowd/File = {table}",
             "Cloud crowd/Material density = 2500", "Cloud crowd/Specific heat = 800",
             "Time/End time = 1e-7", ranks=2))

@@ -227,7 +227,8 @@ def test_killed_before_the_first_checkpoint(unbroken, tmp_path):
 
 
 @pytest.mark.parametrize("fixture, times", [("version_1", [1.25e-5, 1.5e-5, 2e-5]),
-                                            ("version_1_bdf3", [2e-5]), ("version_2_bdf3", [2e-5])])
+                                            ("version_1_bdf3", [2e-5]), ("version_2_bdf3", [2e-5]),
+                                            ("version_3_adapted", [2e-5])])
 def test_stored_checkpoints_still_resume(tmp_path, fixture, times):
     """Never write these files anew: they stand for the checkpoints that users hold."""
     (tmp_path / "checkpoints").mkdir()
@@ -261,7 +262,7 @@ def test_the_format_is_as_documented(unbroken):
     newest = checkpoints(unbroken.folder)[-1]
     state = datasets(newest)
     with h5py.File(newest) as file:
-        assert file.attrs["format_version"] == 2 and file.attrs["time"] == 2e-5
+        assert file.attrs["format_version"] == 3 and file.attrs["time"] == 2e-5
         for name, values in state.items():
             assert file[name].attrs["crc32"] == zlib.crc32(values.tobytes()), name
     assert sorted(state["cells/cell"]) == list(range(60))

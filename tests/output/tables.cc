@@ -62,7 +62,7 @@ TEST(LineTableParallel, StaysPhysicalBesideAJump) {
 TEST(LineTableParallel, RefusesALineOutsideTheMesh) {
   const OutputCase run(2, "set Cells = 2, 2");
   const std::string message = message_of<InputError>(
-      [&] { run.make_output("\nsubsection Line far\nset From = 2, 0\nset To = 2, 1\nend"); });
+      [&] { run.make_output("\nsubsection Line far\nset From = 2, 0\nset To = 2, 1\nend")->locate_lines(); });
   EXPECT_NE(message.find("case.prm:2: Line far"), std::string::npos) << message;
   EXPECT_FALSE(exists(run.folder));
 }
