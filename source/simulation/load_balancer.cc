@@ -1,5 +1,7 @@
 #include <khamsin/internal/simulation/load_balancer.h>
 
+#include <khamsin/internal/simulation/work_estimate.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -10,28 +12,22 @@ constexpr unsigned steps_between_load_checks = 5;
 constexpr double tolerated_waiting = 0.02; // of a step
 
 /// In nominal nanoseconds.
-struct Load {
+struct Load : WorkEstimate {
   /// Collective.
-  Load(const CaseSettings &settings, const Mesh &mesh, const Clock &clock, double n_own_parcels) {
+  Load(const CaseSettings &settings, const Mesh &mesh, const Clock &clock, double n_own_parcels)
+      : WorkEstimate(settings, mesh.dim(), clock) {
     const Communicator &ranks = mesh.communicator();
-    const double nodes = power(settings.fluid.degree + 1, mesh.dim()), is_3d = mesh.dim() - 2.;
-    const double stages =
-        clock.steps > 0 ? static_cast<double>(clock.stages) / static_cast<double>(clock.steps) : 10;
-    cell_step = settings.fluid.is_frozen ? 20 : 20 * nodes * stages;
-    parcel_step = 120 + (settings.is_two_way ? 150 + 700 * is_3d : 0);
-
     std::array most{static_cast<double>(mesh.n_owned_cells()), n_own_parcels};
     ranks.max_each(most);
     const double cells = static_cast<double>(mesh.n_global_cells()) / ranks.size();
     const double parcels = ranks.sum(n_own_parcels) / ranks.size();
-    step_time = cell_step * most[0] + parcel_step * most[1];
-    mean_work = cell_step * cells + parcel_step * parcels;
-    rebuilding = 5e6 + (settings.is_two_way ? 600 : 300) * nodes * cells + 400 * parcels;
+    step_time = step(most[0], most[1]);
+    mean_work = step(cells, parcels);
+    rebuilding = 5e6 + change(cells, parcels);
   }
 
   double waiting() const { return (1 - tolerated_waiting) * step_time - mean_work; }
 
-  double cell_step, parcel_step;
   double step_time, mean_work, rebuilding;
 };
 

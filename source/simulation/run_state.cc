@@ -1,5 +1,6 @@
 #include <khamsin/internal/simulation/run.h>
 
+#include <khamsin/internal/base/freed_memory.h>
 #include <khamsin/internal/output/file_names.h>
 #include <khamsin/internal/output/run_start.h>
 #include <khamsin/internal/simulation/case_identity.h>
@@ -152,6 +153,7 @@ void Run::change_mesh(std::vector<LevelChange> changes, bool from_initial_state)
         fmt::format("{} Then add --resume to go on from t = {:.6g} s.", error.what(), modules->clock.time));
   }
   ++n_adaptations;
+  keep_freed_memory();
   rebuild(std::move(changes), balancer.division_for_adaptation(settings, *modules), from_initial_state);
 }
 

@@ -75,12 +75,14 @@ def test_a_weak_front_in_water_is_followed(run):
 
 
 def test_a_slow_shear_layer_is_refined_and_then_left_alone(run):
-    results = run(BOX, "Mesh/Periodic = left : right", "Mesh/Cells = 1, 8", "Mesh/Adaptation/Levels = 3",
-                  "Initial state/Velocity = y < 0.5 ? -0.1 : 0.1, 0", FIELDS, *outputs(6e-3, 4))
+    layer = ("Mesh/Periodic = left : right", "Mesh/Cells = 1, 8", "Mesh/Adaptation/Levels = 3",
+             "Initial state/Velocity = y < 0.5 ? -0.1 : 0.1, 0", FIELDS)
+    early, results = run(BOX, *layer, *outputs(6e-3, 1)), run(BOX, *layer, *outputs(1.8e-2, 3))
     first, second, *_, last = all_outputs(results)
     assert first.levels_at(np.nan, 0.5) == last.levels_at(np.nan, 0.5) == {3}
     assert last.levels_at(np.nan, 0) == {0}
-    assert np.array_equal(second.centre, last.centre) and results.summary["adaptations"] <= 6
+    assert np.array_equal(second.centre, last.centre)
+    assert results.summary["adaptations"] == early.summary["adaptations"]
     assert results.summary["steps"] > 200
 
 

@@ -9,8 +9,39 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace khamsin::internal {
+
+/// deal.II 9.4 smooths the flags five times in one change, which takes half of its time. But p4est balances
+/// the forest in any case, and in a copy of that only other ranks' cells need smoothing.
+template <int dim>
+class BalancedTriangulation final : public dealii::parallel::distributed::Triangulation<dim> {
+public:
+  using Distributed = dealii::parallel::distributed::Triangulation<dim>;
+
+  explicit BalancedTriangulation(const Communicator &ranks)
+      : Distributed(ranks.handle()), is_divided(ranks.size() > 1) {}
+
+  /// Families must be flagged for coarsening as a whole.
+  void execute_coarsening_and_refinement() override {
+    is_before_p4est = true;
+    Distributed::execute_coarsening_and_refinement();
+  }
+
+  bool prepare_coarsening_and_refinement() override {
+    constexpr bool is_known_version = !DEAL_II_VERSION_GTE(9, 5, 0);
+    if (is_known_version && (std::exchange(is_before_p4est, false) || !is_divided))
+      return false;
+    if (is_known_version && this->get_periodic_face_map().empty())
+      // NOLINTNEXTLINE(bugprone-parent-virtual-call): the parent only adds periodic faces
+      return dealii::Triangulation<dim>::prepare_coarsening_and_refinement();
+    return Distributed::prepare_coarsening_and_refinement();
+  }
+
+private:
+  bool is_divided, is_before_p4est = false;
+};
 
 /// What needs the dimension at compile time.
 class Forest::Trees {
@@ -28,7 +59,7 @@ template <int dim>
 class Forest::TreesIn final : public Forest::Trees {
 public:
   TreesIn(const Topology &topology, const Communicator &ranks)
-      : triangulation(ranks.handle()), topology(topology), is_divided(ranks.size() > 1) {
+      : triangulation(ranks), topology(topology), is_divided(ranks.size() > 1) {
     obstacle = create_coarse_triangulation<dim>(topology.coarse(), triangulation);
     triangulation.refine_global(topology.coarse().refinements);
     const auto &permutation = triangulation.get_p4est_tree_to_coarse_cell_permutation();
@@ -62,7 +93,7 @@ public:
 
   Leaves leaves() const override { return read_leaves<dim>(triangulation, topology, order); }
 
-  dealii::parallel::distributed::Triangulation<dim> triangulation;
+  BalancedTriangulation<dim> triangulation;
 
 private:
   const Topology &topology;

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/simulation/solver.h>
 #include <khamsin/internal/simulation/warning_log.h>
+#include <khamsin/internal/simulation/work_estimate.h>
 
 #include <fmt/core.h>
 
@@ -14,7 +15,17 @@ namespace {
 /// Finer cells would add nothing to a frozen fluid, and its features do not move.
 void hold_fronts_in_place(const Mesh &mesh, Marks &marks) {
   for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    Marks::raise(marks.held[cell], std::exchange(marks.front[cell], 0));
+    Marks::raise(marks.held[cell],
+                 std::max(std::exchange(marks.front[cell], 0), std::exchange(marks.carried[cell], 0)));
+}
+
+std::vector<double> demands_of(const std::vector<unsigned> &fronts, unsigned finest, const Mesh &mesh,
+                               const std::vector<Reach> &reaches) {
+  std::vector<Seed> seeds;
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    if (const unsigned level = std::min(fronts[cell], finest); level > 0)
+      seeds.push_back({cell, level, mesh.geometry(cell).centre(), mesh.geometry(cell).axes()});
+  return spread_levels(mesh, seeds, reaches);
 }
 
 } // namespace
@@ -41,10 +52,26 @@ bool Adaptation::is_due(const Solver &solver) const {
 void Adaptation::after_step(const Solver &solver, double step) {
   if (settings.adaptation.levels == 0)
     return;
-  const double speed = measure_signal_speeds(settings, solver).any;
-  speed_up = speed > speed_at_look ? speed / speed_at_look : 1;
+  constexpr std::uint64_t checks_in_an_interval = 6;
+  if (++steps_since_look % std::max<std::uint64_t>(interval / checks_in_an_interval, 1) == 0) {
+    const double speed = measure_signal_speeds(settings, solver).any;
+    speed_up = speed > speed_at_look ? speed / speed_at_look : 1;
+  }
   time_left -= speed_up * step;
-  ++steps_since_look;
+}
+
+// Longer intervals save changes, and widen the bands of fine cells. The sum is flat around its least, where
+// changes take a quarter to a third of the time, whether the bands are all of the mesh or little of it.
+double Adaptation::weigh_costs(const Solver &solver) {
+  constexpr double steps_over_changes = 3, shortest = 8, longest = 64;
+  const WorkEstimate work(settings, solver.mesh.dim(), solver.clock);
+  const auto n_cells = static_cast<double>(solver.mesh.n_global_cells());
+  const double n_parcels = solver.mesh.communicator().sum(static_cast<double>(solver.parcels.size())),
+               change = work.change(n_cells, n_parcels);
+  interval = settings.adaptation.interval.value_or(static_cast<unsigned>(
+      std::clamp(steps_over_changes * change / work.step(n_cells, n_parcels), shortest, longest)));
+  return std::clamp(change / work.step(n_cells, 0), shortest / steps_over_changes,
+                    longest / steps_over_changes);
 }
 
 double Adaptation::next_step(const Solver &solver) const {
@@ -57,10 +84,10 @@ Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
   const Mesh &mesh = solver.mesh;
   const bool is_in_time = occasion == Occasion::start || occasion == Occasion::step,
              is_frozen = settings.fluid.is_frozen && is_in_time;
-  const unsigned n_steps = is_in_time ? wanted.interval : 0;
+  const unsigned n_steps = is_in_time ? static_cast<unsigned>(interval) : 0;
   const double step = next_step(solver), time = solver.clock.time,
                duration = n_steps > 0 ? n_steps * step : 0;
-  const Outlook outlook{time, std::min(time + duration, settings.time.end_time)};
+  const Outlook outlook(time, std::min(time + duration, settings.time.end_time), n_steps);
   const SignalSpeeds speeds = measure_signal_speeds(settings, solver);
   time_left = duration;
   speed_at_look = speeds.any;
@@ -86,29 +113,37 @@ Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
     mark_by_model(settings, solver, marks);
   mark_least_levels(wanted, mesh, outlook, marks);
 
-  std::vector<Reach> reaches = n_steps > 0 && step > 0 ? reaches_of_signals(settings, solver, step, n_steps)
-                                                       : std::vector<Reach>(mesh.n_owned_cells());
-  constexpr double least_reach = 0.45; // in cells; not a half, so that round-off decides nothing
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    if (marks.front[cell] > 0) {
-      // The fluid does not yet tell which way a new front will go.
-      const bool is_new = occasion == Occasion::start || marks.least[cell] > mesh.level(cell);
-      Reach &reach = reaches[cell];
+  constexpr double speed_gain = 0.2; // of the flow's own speeds
+  const std::vector<Reach> none(mesh.n_owned_cells());
+  Reaches reaches = n_steps > 0 && step > 0
+                        ? reaches_of_signals(settings, solver, step, n_steps, speed_gain * amplitudes.motion)
+                        : Reaches{none, none};
+  const auto widen = [&mesh](CellIndex cell, Reach &reach) {
+    constexpr double least_reach = 0.45; // in cells; not a half, so that round-off decides nothing
+    reach.radius = std::max(reach.radius, least_reach * cell_widths(mesh, cell).lower);
+  };
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
+    // The fluid does not yet tell what a new front will become, or which way it will go.
+    const bool is_new = occasion == Occasion::start || marks.least[cell] > mesh.level(cell);
+    if (is_new)
+      Marks::raise(marks.front[cell], std::exchange(marks.carried[cell], 0));
+    if (marks.carried[cell] > 0)
+      widen(cell, reaches.of_matter[cell]);
+    if (Reach &reach = reaches.of_sound[cell]; marks.front[cell] > 0) {
       if (is_new)
         reach = {{}, norm(reach.drift) + reach.radius};
-      reach.radius = std::max(reach.radius, least_reach * cell_widths(mesh, cell).lower);
+      widen(cell, reach);
     }
+  }
   return {std::move(marks), std::move(reaches)};
 }
 
 Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey) {
   constexpr double spare_reach = 0.1; // before a cell is coarsened, lest it flicker
   const Marks &marks = survey.marks;
-  std::vector<Seed> seeds;
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    if (const unsigned front = std::min(marks.front[cell], level); front > 0)
-      seeds.push_back({cell, front, mesh.geometry(cell).centre(), mesh.geometry(cell).axes()});
-  const std::vector<double> demands = spread_levels(mesh, seeds, survey.reaches);
+  std::vector<double> demands = demands_of(marks.front, level, mesh, survey.reaches.of_sound);
+  std::ranges::transform(demands, demands_of(marks.carried, level, mesh, survey.reaches.of_matter),
+                         demands.begin(), std::ranges::max);
 
   std::vector<unsigned> wanted(mesh.n_owned_cells());
   double shortfall = 0, lack = 0, highest_front = 0, highest_least = 0;
@@ -122,7 +157,7 @@ Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const 
     wanted[cell] = std::max({within_reach(demands[cell]), least, held});
     shortfall = std::max(shortfall, demands[cell] - (now + 1));
     lack = std::max(lack, static_cast<double>(least) - now);
-    highest_front = std::max<double>(highest_front, marks.front[cell]);
+    highest_front = std::max<double>(highest_front, std::max(marks.front[cell], marks.carried[cell]));
     highest_least = std::max<double>(highest_least, marks.least[cell]);
   }
   std::array all{shortfall, lack, highest_front, highest_least};
@@ -156,7 +191,8 @@ Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &sur
 
 Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
   constexpr double most_shortfall = 0.6; // so that looks are not too frequent
-  constexpr double steps_for_a_change = 2, share_worth_a_change = 0.05;
+  constexpr double share_worth_a_change = 0.05;
+  const double steps_for_a_change = weigh_costs(solver);
   const Mesh &mesh = solver.mesh;
   Plan plan = plan_within_cap(mesh, survey(solver, occasion));
 
@@ -188,6 +224,7 @@ void Adaptation::list_state(StateList &list) {
   list.add("adaptation/motion_amplitude", amplitudes.motion);
   list.add("adaptation/contact_amplitude", amplitudes.contact);
   list.add("adaptation/levels_given_up", levels_given_up);
+  list.add("adaptation/interval", interval);
   list.add("adaptation/speed_at_look", speed_at_look);
   list.add("adaptation/speed_up", speed_up);
   list.add("adaptation/time_left", time_left);

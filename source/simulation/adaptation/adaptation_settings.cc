@@ -59,9 +59,10 @@ AdaptationSettings read_adaptation_settings(const Section &adaptation, bool has_
                                 .flag("Follow clouds", true, "Refine at the edges of clouds of particles.");
   settings.model = read_model<plugin::AdaptationModel>(
       section, "", "A further criterion, from a plugin. The highest level that any asks for holds.");
-  settings.interval = static_cast<unsigned>(section.integer(
-      "Interval", 8, Range::between(1, 1e6),
-      "The steps for which a mesh is made to last. More makes fewer changes and wider bands of fine cells."));
+  settings.interval = section.optional_integer(
+      "Interval", Range::between(1, 1e6),
+      "The steps for which a mesh is made to last. More makes fewer changes and wider bands of fine cells. "
+      "By default it follows from what a change and a step cost.");
   return settings;
 }
 

@@ -71,28 +71,36 @@ void mark_fronts_from_boundaries(const CaseSettings &settings, const Solver &sol
     return;
   const std::vector<WatchedNode> nodes = watched_nodes(solver, is_start);
   // A fourth difference in time keeps a third or more of a step, and next to nothing of a resolved wave.
-  constexpr std::array<double, Outlook::n_times> difference{1, -4, 6, -4, 1};
+  constexpr unsigned n_gaps = Outlook::gaps_in_a_part;
+  constexpr std::array<double, n_gaps + 1> difference{1, -4, 6, -4, 1};
   NodalField rate(solver.space, n_conserved(solver.mesh.dim()));
-  RateExcess present, change, abrupt_change;
-  for (unsigned i = 0; i < (looks_ahead ? Outlook::n_times : 1); ++i) {
+  const unsigned n_parts = looks_ahead ? outlook.n_parts : 0;
+  // Each has the present one last.
+  std::vector<RateExcess> changes(n_parts + 1), abrupt_changes(n_parts + 1);
+  for (unsigned i = 0; i <= n_gaps * n_parts; ++i) {
     solver.fluid->evaluate_rate(solver.state, outlook.time(i), rate);
-    add_excess(i == 0 && is_start ? 1 : 0, rate, nodes, present);
-    add_excess(!looks_ahead ? 0 : i == 0 ? -1 : i + 1 == Outlook::n_times ? 1 : 0, rate, nodes, change);
-    add_excess(looks_ahead ? difference[i] / 3 : 0, rate, nodes, abrupt_change);
+    if (i == 0)
+      add_excess(is_start ? 1 : 0, rate, nodes, changes.back());
+    for (unsigned part = 0; part < n_parts; ++part)
+      if (const unsigned place = i - n_gaps * part; place <= n_gaps) {
+        add_excess(place == 0 ? -1 : place == n_gaps ? 1 : 0, rate, nodes, changes[part]);
+        add_excess(difference[place] / 3, rate, nodes, abrupt_changes[part]);
+      }
   }
+  abrupt_changes.back() = changes.back();
 
   std::array<double, 2> largest{};
   for (std::size_t i = 0; i < nodes.size(); ++i)
-    for (const RateExcess *excess : {&present, &change}) {
-      const auto [motion, contact] = jump_sent_in(settings.fluid.gas, solver, nodes[i], (*excess)[i]);
+    for (const RateExcess &excess : changes) {
+      const auto [motion, contact] = jump_sent_in(settings.fluid.gas, solver, nodes[i], excess[i]);
       largest = {std::max(largest[0], motion), std::max(largest[1], contact)};
     }
   solver.mesh.communicator().max_each(largest);
   amplitudes.widen(largest[0], largest[1]);
 
   for (std::size_t i = 0; i < nodes.size(); ++i)
-    for (const RateExcess *excess : {&present, &abrupt_change}) {
-      const auto [motion, contact] = jump_sent_in(settings.fluid.gas, solver, nodes[i], (*excess)[i]);
+    for (const RateExcess &excess : abrupt_changes) {
+      const auto [motion, contact] = jump_sent_in(settings.fluid.gas, solver, nodes[i], excess[i]);
       if (0.5 * std::max(motion / amplitudes.motion, contact / amplitudes.contact) >
           settings.adaptation.tolerance)
         marks.foresee(nodes[i].cell, solver.mesh.level(nodes[i].cell) + 1);

@@ -80,12 +80,12 @@ void mark_cloud_edges(const Mesh &mesh, const ParticleStore &parcels, Marks &mar
     for (unsigned face = 0; face < n_faces(mesh.dim()); ++face)
       for (const CellIndex neighbour : mesh.neighbours(cell, face)) {
         if (is_cloud_edge(cells[cell], cells[neighbour], certain))
-          Marks::raise(marks.front[cell], level + 1);
+          Marks::raise(marks.carried[cell], level + 1);
         if (level == 0 || mesh.level(neighbour) > level)
           continue;
         const ParcelPool beyond = mesh.level(neighbour) == level ? families[neighbour] : cells[neighbour];
         if (is_cloud_edge(families[cell], beyond, likely))
-          Marks::raise((is_cloud_edge(families[cell], beyond, certain) ? marks.front : marks.held)[cell],
+          Marks::raise((is_cloud_edge(families[cell], beyond, certain) ? marks.carried : marks.held)[cell],
                        level);
       }
   }

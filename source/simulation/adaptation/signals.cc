@@ -55,12 +55,12 @@ SignalSpeeds measure_signal_speeds(const CaseSettings &settings, const Solver &s
   return {largest[0], largest[1], std::max(largest[1], largest[2])};
 }
 
-std::vector<Reach> reaches_of_signals(const CaseSettings &settings, const Solver &solver, double step,
-                                      unsigned n_steps) {
+Reaches reaches_of_signals(const CaseSettings &settings, const Solver &solver, double step, unsigned n_steps,
+                           double speed_gain) {
   const DgSpace &space = solver.space;
   const double duration = step * n_steps;
-  std::vector<Reach> reaches;
-  reaches.reserve(solver.mesh.n_cells());
+  Reaches reaches{std::vector<Reach>(solver.mesh.n_owned_cells()),
+                  std::vector<Reach>(solver.mesh.n_owned_cells())};
   std::vector<NodeSignals> nodes(space.nodes_per_cell());
   for (std::size_t batch = 0; batch < space.n_batches(); ++batch) {
     Vector3Of<Simd> mean = broadcast<Simd>(Vector3{});
@@ -69,18 +69,24 @@ std::vector<Reach> reaches_of_signals(const CaseSettings &settings, const Solver
       mean += Simd(1. / space.nodes_per_cell()) * nodes[node].velocity;
     }
     const Simd fastest_sound = fastest_sharp_sound(space, batch, step);
-    Simd radius(0.);
-    for (const auto &[velocity, sound_speed] : nodes)
-      radius = max(radius, norm(velocity - mean) + min(sound_speed, fastest_sound));
-    for (unsigned lane = 0; lane < space.cells_in_batch(batch); ++lane)
-      reaches.push_back(
-          {duration * Vector3{lanes(&mean[0])[lane], lanes(&mean[1])[lane], lanes(&mean[2])[lane]},
-           duration * lanes(&radius)[lane]});
+    Simd of_sound(0.), of_matter(0.);
+    for (const auto &[velocity, sound_speed] : nodes) {
+      const Simd spread = norm(velocity - mean), sound = min(sound_speed, fastest_sound);
+      of_sound = max(of_sound, spread + sound);
+      of_matter = max(of_matter, spread + speed_gain * sound);
+    }
+    for (unsigned lane = 0; lane < space.cells_in_batch(batch); ++lane) {
+      const Vector3 drift =
+          duration * Vector3{lanes(&mean[0])[lane], lanes(&mean[1])[lane], lanes(&mean[2])[lane]};
+      reaches.of_sound[batch * simd_width + lane] = {drift, duration * lanes(&of_sound)[lane]};
+      reaches.of_matter[batch * simd_width + lane] = {drift, duration * lanes(&of_matter)[lane]};
+    }
   }
   for (std::size_t parcel = 0; parcel < solver.parcels.size(); ++parcel) {
     Vector3 way = duration * solver.parcels.get(columns::velocity, parcel);
     way[2] = space.dim() == 3 ? way[2] : 0;
-    reaches[solver.parcels.cell(parcel)].enclose({way, 0});
+    reaches.of_sound[solver.parcels.cell(parcel)].enclose({way, 0});
+    reaches.of_matter[solver.parcels.cell(parcel)].enclose({way, 0});
   }
   return reaches;
 }

@@ -42,7 +42,7 @@ private:
   /// What is found at one look.
   struct Survey {
     Marks marks;
-    std::vector<Reach> reaches; ///< by owned cell, until the next look
+    Reaches reaches; ///< until the next look
   };
   struct Plan {
     LevelChanges changes;
@@ -52,6 +52,8 @@ private:
   };
 
   double next_step(const Solver &solver) const;
+  /// Sets `interval`, and returns what a change costs in steps of the fluid.
+  double weigh_costs(const Solver &solver);
   Survey survey(const Solver &solver, Occasion occasion);
   static Plan plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey);
   Plan plan_within_cap(const Mesh &mesh, const Survey &survey);
@@ -61,9 +63,10 @@ private:
   FlowAmplitudes amplitudes;
   std::uint64_t levels_given_up = 0; ///< for the cap on cells
 
-  double speed_at_look = 0; ///< of the fastest signal
-  double speed_up = 1;      ///< its growth since
-  double time_left = 0;     ///< until, at the speeds of the look, a signal has crossed the thinnest buffer
+  std::uint64_t interval = 1; ///< the steps for which the buffers were made
+  double speed_at_look = 0;   ///< of the fastest signal
+  double speed_up = 1;        ///< its growth since
+  double time_left = 0;       ///< until, at the speeds of the look, a signal has crossed the thinnest buffer
   std::uint64_t steps_since_look = 0;
   double wasted_steps = 0; ///< on cells that could have been coarsened
 };

@@ -28,7 +28,7 @@ struct AdaptationSettings {
   bool follows_fluid = true;
   bool follows_clouds = true;
   double tolerance = 0;
-  unsigned interval = 1; ///< in steps
+  std::optional<unsigned> interval; ///< in steps
   ChosenModel<plugin::AdaptationModel> model;
 };
 

@@ -21,8 +21,11 @@ struct Reach {
     drift += (growth / distance) * offset;
     radius += growth;
   }
-  /// How far a front with this unit normal gets. It may turn back, as at a wall.
-  double along(const Vector3 &normal) const { return std::max(dot(drift, normal) + radius, 0.5 * radius); }
+  /// How many reaches a front needs for this way along its normal. It may turn back, as at a wall.
+  double multiples_in(const Vector3 &way) const {
+    const double squared = dot(way, way), plain = radius * std::sqrt(squared);
+    return squared > 0 ? squared / std::max(dot(drift, way) + plain, 0.5 * plain) : 0;
+  }
 };
 
 /// A parallelepiped in an owned cell, as CellGeometry's linearisation gives one, with the level that it

@@ -12,7 +12,8 @@ class ParticleStore;
 /// The levels that the criteria ask for, by owned cell. They may exceed the finest.
 struct Marks {
   explicit Marks(const Mesh &mesh)
-      : front(mesh.n_owned_cells()), least(mesh.n_owned_cells()), held(mesh.n_owned_cells()) {}
+      : front(mesh.n_owned_cells()), carried(mesh.n_owned_cells()), least(mesh.n_owned_cells()),
+        held(mesh.n_owned_cells()) {}
 
   static void raise(unsigned &mark, unsigned level) { mark = std::max(mark, level); }
   /// For a front that the cell cannot show yet.
@@ -21,20 +22,27 @@ struct Marks {
     raise(least[cell], level);
   }
 
-  std::vector<unsigned> front; ///< of something that may move, and so needs a buffer around it
-  std::vector<unsigned> least; ///< needed before the next step
-  std::vector<unsigned> held;  ///< not needed, but too nearly so to be given up; this prevents flicker
+  std::vector<unsigned> front; ///< of something that may move as sound does, and so needs a buffer around it
+  std::vector<unsigned> carried; ///< likewise, but it moves only with the fluid or the parcels
+  std::vector<unsigned> least;   ///< needed before the next step
+  std::vector<unsigned> held;    ///< not needed, but too nearly so to be given up; this prevents flicker
 };
 
-/// Evenly spaced times from now to the next look at the mesh.
+/// Evenly spaced times from now to the next look at the mesh, two steps apart at most.
 struct Outlook {
-  double start = 0, end = 0;
+  static constexpr unsigned gaps_in_a_part = 4;
 
-  static constexpr unsigned n_times = 5;
-  double time(unsigned i) const { return start + (end - start) * i / (n_times - 1); }
+  Outlook(double start, double end, unsigned n_steps)
+      : start(start), end(end),
+        n_parts(std::max((n_steps + 2 * gaps_in_a_part - 1) / (2 * gaps_in_a_part), 1U)) {}
+
+  double time(unsigned i) const { return start + (end - start) * i / (gaps_in_a_part * n_parts); }
   unsigned n_times_of(const Formula &formula) const {
-    return end > start && formula.depends_on("t") ? n_times : 1;
+    return end > start && formula.depends_on("t") ? gaps_in_a_part * n_parts + 1 : 1;
   }
+
+  double start, end;
+  unsigned n_parts;
 };
 
 // All criteria are collective, and mark the same cells on any number of ranks.

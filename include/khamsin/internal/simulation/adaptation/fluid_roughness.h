@@ -35,34 +35,37 @@ public:
   /// By the whole flow, in which nothing is faster than `speed`.
   void widen(FlowAmplitudes &amplitudes, double speed) const;
 
-  double of_cell(CellIndex cell, const FlowAmplitudes &amplitudes) const;
-  /// What the parent would have in the cell's place, or lose.
-  double of_parent(CellIndex cell, const FlowAmplitudes &amplitudes) const;
+  struct Value {
+    double total;
+    bool is_carried; ///< a contact or shear layer, across which the pressure is smooth
+  };
+  Value of_cell(CellIndex cell, const FlowAmplitudes &amplitudes) const;
+  /// What the parent would have in the cell's place, or lose. The cell's siblings must be leaves too.
+  Value of_parent(CellIndex cell, const FlowAmplitudes &amplitudes) const;
 
 private:
-  /// The contact variable, the pressure and the velocity.
-  static constexpr unsigned n_fields = 5;
-  using Fields = std::array<double, n_fields>;
-  struct Scales {
-    double contact, stiffness, sound_speed;
+  template <unsigned dim>
+  class Survey;
+
+  /// Of the contact variable, the pressure and the velocity.
+  struct Sizes {
+    double contact, pressure, speed;
+    void widen(const Sizes &other) {
+      *this = {std::max(contact, other.contact), std::max(pressure, other.pressure),
+               std::max(speed, other.speed)};
+    }
+  };
+  struct Cell {
+    Sizes scales; ///< the means of the contact variable, rho c^2 and c
+    Sizes own;
+    std::array<Sizes, 3> joined; ///< by axis, of a parent if this is the lower child along it
   };
   enum Extreme : unsigned { sound_speed, stiffness, first_range };
 
-  void survey_cell(const EquationOfState &gas, const NodalField &conserved, CellIndex cell);
-  const double *at(CellIndex cell, unsigned node) const {
-    return &values[(std::size_t{cell} * space.nodes_per_cell() + node) * n_fields];
-  }
-  void add_line(const double *weights, const double *first, unsigned axis, Fields &sum) const;
-  Fields face_mean(CellIndex cell, unsigned face) const;
-  Fields face_jump(CellIndex cell, unsigned face) const;
-  double scaled(CellIndex cell, const Fields &sizes, const FlowAmplitudes &amplitudes) const;
+  Value scaled(CellIndex cell, const Sizes &sizes, const FlowAmplitudes &amplitudes) const;
 
   const DgSpace &space;
-  Table own_modes;                   ///< from a line's nodes
-  std::array<Table, 2> parent_modes; ///< from those of the lower and of the upper child
-  std::vector<double> face_weights;
-  std::vector<double> values; ///< by cell, the halo included, then by node
-  std::vector<Scales> scales;
+  std::vector<Cell> cells;
   /// From first_range on: plus and minus the contact variable, the pressure and the density.
   std::array<double, first_range + 6> largest{};
 };
