@@ -60,7 +60,7 @@ MeshSettings read_mesh_settings(const Section &section, unsigned dim, bool is_ge
       "Refinements", 0, Range::between(0, 15), "How many times every cell is halved in each direction."));
   if (const auto order = section.optional_integer(
           "Geometry order", Range::between(1, 7),
-          "Degree of the polynomials that describe a curved cell. By default the order of a Gmsh file, and "
+          "Degree of the polynomials that describe a curved cell. By default the order of a file, and "
           "Fluid/Degree for a generated mesh."))
     settings.order = static_cast<unsigned>(*order);
   const double depth = section.effective_if(dim == 2, "set 'Dimension = 2'")

@@ -23,11 +23,6 @@ namespace {
 using internal::Vector3;
 constexpr double half_turn = std::numbers::pi;
 
-std::string settings_for_text(const std::string &text, const std::string &name = "written.msh") {
-  std::ofstream(temporary_mesh_path(name), std::ios::binary) << text;
-  return gmsh_settings(temporary_mesh_path(name));
-}
-
 std::string text_of_mesh(const std::string &settings) {
   const std::size_t start = settings.rfind("= ") + 2;
   std::ostringstream text;
@@ -253,8 +248,6 @@ TEST(ParallelGmshImport, RefusesUnfitMeshes) {
   expect_refused(2, gmsh_tetrahedra(), "Set Dimension = 3");
   expect_refused(2, mesh(two_square_nodes, "1 1 2 1 1 1 2\n"), "no surface or volume elements");
   expect_refused(2, mesh(two_square_nodes + "7 3 0 1\n", two_squares + "13 2 2 9 1 5 7 6\n"), "surface mesh");
-  expect_refused(3, mesh(two_square_nodes + "7 0.5 0.5 1\n", "42 7 2 1 1 1 2 3 4 7\n"),
-                 "Element 42 near (0.5, 0.5, 0.2) is a pyramid");
   expect_refused(2, mesh(two_square_nodes, "42 3 2 1 1 1 2 3 3\n"), "same node at two vertices");
   expect_refused(2, mesh(two_square_nodes + "7 nan 0 0\n", "42 3 2 1 1 1 2 3 7\n"), "not finite");
   expect_refused(2, mesh(two_square_nodes, two_squares + "13 3 2 9 1 1 5 6 4\n"), "Cells overlap");

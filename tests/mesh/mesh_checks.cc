@@ -1,10 +1,14 @@
 #include "mesh_checks.h"
 
+#include <support/gmsh_meshes.h>
 #include <support/meshes.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/mesh/geometry/face_area.h>
 
 #include <gtest/gtest.h>
+
+#include <fstream>
 
 namespace khamsin::testing {
 
@@ -59,6 +63,22 @@ std::vector<internal::Vector3> boundary_face_centres(const internal::Mesh &mesh,
     }
   EXPECT_FALSE(centres.empty()) << name;
   return centres;
+}
+
+double boundary_area(const internal::Mesh &mesh, const std::string &name) {
+  using namespace internal;
+  double area = 0;
+  for (CellId cell = 0; cell < mesh.n_global_cells(); ++cell)
+    for (unsigned f = 0; f < n_faces(mesh.dim()); ++f)
+      if (const Face face = mesh.topology().face(cell, f).face;
+          face.at_boundary() && mesh.coarse().boundary_names.at(face.boundary) == name)
+        area += face_area(mesh.topology().geometry(cell), mesh.dim(), f, gauss(8));
+  return area;
+}
+
+std::string settings_for_text(const std::string &text, const std::string &name) {
+  std::ofstream(temporary_mesh_path(name), std::ios::binary) << text;
+  return gmsh_settings(temporary_mesh_path(name));
 }
 
 void expect_refused(unsigned dim, const std::string &settings, const std::string &expected) {

@@ -20,6 +20,12 @@ unsigned count_disagreeing_faces(const internal::Mesh &mesh);
 /// The centres of the faces of one boundary of the whole mesh.
 std::vector<internal::Vector3> boundary_face_centres(const internal::Mesh &mesh, const std::string &name);
 
+/// Of one boundary of the whole mesh; in 2D, its length.
+double boundary_area(const internal::Mesh &mesh, const std::string &name);
+
+/// Writes a temporary file, and returns the settings that read it.
+std::string settings_for_text(const std::string &text, const std::string &name = "written.msh");
+
 /// Checks that the settings end in an InputError that holds `expected`.
 void expect_refused(unsigned dim, const std::string &settings, const std::string &expected);
 

@@ -1,7 +1,7 @@
 #include <khamsin/internal/mesh/gmsh/gmsh_cells.h>
 
 #include <khamsin/internal/mesh/forest/topology.h>
-#include <khamsin/internal/mesh/gmsh/element_pieces.h>
+#include <khamsin/internal/mesh/gmsh/face_diagonals.h>
 #include <khamsin/internal/mesh/sources/face_connection.h>
 #include <khamsin/internal/mesh/sources/structured_block.h>
 
@@ -9,11 +9,13 @@
 
 #include <algorithm>
 #include <bit>
+#include <map>
 #include <unordered_map>
 #include <unordered_set>
 
 // A piece is a multilinear image in its element's reference coordinates. That turns the polynomials of order
 // p on any of the shapes into tensor-product polynomials of order p, so splitting changes no geometry.
+// Only the elements that pyramids cause to be cut are interpolated, at their own order.
 
 namespace khamsin::internal {
 namespace {
@@ -27,10 +29,13 @@ struct EntityHash {
   }
 };
 
-EntityKey entity_key(std::span<const std::uint32_t> element_nodes, VertexSet vertices) {
+/// `centre` stands for the element's centre, as a node that no other element has.
+EntityKey entity_key(std::span<const std::uint32_t> element_nodes, VertexSet vertices,
+                     std::uint32_t centre = no_cell) {
   EntityKey key{};
-  for (unsigned v = 0; v < key.size(); ++v)
-    key[v] = ((vertices >> v) & 1U) != 0 ? element_nodes[v] : no_cell;
+  key.fill(no_cell);
+  for (unsigned i = 0; vertices != 0; vertices &= vertices - 1, ++i)
+    key[i] = std::countr_zero(vertices) == centre_vertex ? centre : element_nodes[std::countr_zero(vertices)];
   std::sort(key.begin(), key.end());
   return key;
 }
@@ -47,9 +52,26 @@ Vector3 centroid_of(std::span<const Vector3> points, VertexSet vertices) {
   return sum / std::popcount(vertices);
 }
 
+/// With the centre as the ninth.
+std::array<Vector3, centre_vertex + 1> vertices_of(const ElementBlock &block,
+                                                   std::span<const Vector3> nodes) {
+  std::array<Vector3, centre_vertex + 1> vertices{};
+  std::copy_n(nodes.begin(), block.n_vertices, vertices.begin());
+  vertices[centre_vertex] = centroid_of(nodes, all_vertices(block));
+  return vertices;
+}
+
 bool needs_splitting(const GmshModel &model) {
   return std::any_of(model.blocks.begin(), model.blocks.end(),
                      [&](const ElementBlock &block) { return block.n_vertices != n_vertices(model.dim); });
+}
+
+std::vector<ElementPiece> pieces_of(const GmshModel &model, const ElementBlock &block,
+                                    const FaceDiagonals &diagonals) {
+  if (element_faces(model.dim, block.n_vertices).empty())
+    return {};
+  return needs_splitting(model) ? split_element(model.dim, block.n_vertices, diagonals)
+                                : std::vector{whole_element()};
 }
 
 class CellCollector {
@@ -64,8 +86,9 @@ public:
     for (const PhysicalGroup &group : model.face_groups)
       add_group(group);
     unnamed = group_index(unnamed_group);
-    for (const ElementBlock &block : model.blocks)
-      add_block(block);
+    const auto diagonals = choose_diagonals(model);
+    for (std::size_t b = 0; b < model.blocks.size(); ++b)
+      add_block(model.blocks[b], diagonals[b]);
   }
 
   StrayFaces stray_faces_of(const PhysicalGroup &group) const {
@@ -104,11 +127,11 @@ private:
   }
 
   void check_supported(const ElementBlock &block) const {
-    if (split_element(model.dim, block.n_vertices).empty())
+    if (element_faces(model.dim, block.n_vertices).empty())
       refuse(block, 0,
              fmt::format("is a {}, which cannot be split into hexahedra that fit its neighbours. Mesh with "
-                         "tetrahedra, prisms and hexahedra only.",
-                         block.n_vertices == 5 ? "pyramid" : block.type_name));
+                         "tetrahedra, pyramids, prisms and hexahedra only.",
+                         block.type_name));
     if (block.order > highest_imported_order)
       refuse(block, 0,
              fmt::format("has order {}. Mesh with order {} at most.", block.order, highest_imported_order));
@@ -160,13 +183,38 @@ private:
     return bulges;
   }
 
-  void add_block(const ElementBlock &block) {
-    const std::vector<ElementPiece> pieces =
-        needs_splitting(model) ? split_element(model.dim, block.n_vertices) : std::vector{whole_element()};
+  /// A piece, with the element's shape functions at its nodes.
+  struct ShapedPiece {
+    ElementPiece piece;
+    Table shapes;
+    Table straight_shapes;
+  };
+
+  std::vector<ShapedPiece> shaped_pieces(const ElementBlock &block, const FaceDiagonals &diagonals) const {
+    std::vector<ShapedPiece> shaped;
+    for (const ElementPiece &piece : pieces_of(model, block, diagonals)) {
+      const std::vector<Vector3> nodes = straight_nodes(piece, vertices_of(block, block.reference_nodes));
+      shaped.push_back({piece, block.shape_values(nodes, false), block.shape_values(nodes, true)});
+    }
+    return shaped;
+  }
+
+  /// The middle of a diagonal is not that of its ends unless the face is a parallelogram.
+  static std::vector<Vector3> straight_nodes_after_cut(const Table &shapes,
+                                                       const std::vector<Vector3> &positions) {
+    std::vector<Vector3> offsets(shapes.columns);
+    for (std::size_t v = 0; v < offsets.size(); ++v)
+      offsets[v] = positions[v] - positions[0];
+    std::vector<Vector3> nodes = apply_along(shapes, 1, offsets);
+    for (Vector3 &node : nodes)
+      node += positions[0];
+    return nodes;
+  }
+
+  void add_block(const ElementBlock &block, const std::vector<FaceDiagonals> &diagonals) {
     const Table linear_at_nodes = block.shape_values(block.reference_nodes, true);
-    std::vector<Table> shapes_at_piece(pieces.size());
-    for (std::size_t p = 0; p < pieces.size(); ++p)
-      shapes_at_piece[p] = block.shape_values(straight_nodes(pieces[p], block.reference_nodes), false);
+    const std::vector<VertexSet> faces = element_faces(model.dim, block.n_vertices);
+    std::map<FaceDiagonals, std::vector<ShapedPiece>> patterns;
 
     for (std::size_t element = 0; element < block.numbers.size(); ++element) {
       const EntityKey key = entity_key(block.nodes_of(element), all_vertices(block));
@@ -179,26 +227,37 @@ private:
                        [](const Vector3 &x) { return std::isfinite(norm(x)); }))
         refuse(block, element, "has a node whose position is not finite. Repair the mesh there.");
       const std::vector<Vector3> bulges = bulges_of(positions, linear_at_nodes);
-      for (std::size_t p = 0; p < pieces.size(); ++p) {
-        std::vector<Vector3> nodes = apply_along(shapes_at_piece[p], 1, bulges);
-        const std::vector<Vector3> straight = straight_nodes(pieces[p], positions);
+      std::vector<ShapedPiece> &pieces = patterns[diagonals[element]];
+      if (pieces.empty())
+        pieces = shaped_pieces(block, diagonals[element]);
+      for (const auto &[piece, shapes, straight_shapes] : pieces) {
+        std::vector<Vector3> nodes = apply_along(shapes, 1, bulges);
+        const std::vector<Vector3> straight = diagonals[element] == FaceDiagonals{}
+                                                  ? straight_nodes(piece, positions)
+                                                  : straight_nodes_after_cut(straight_shapes, positions);
         std::transform(nodes.begin(), nodes.end(), straight.begin(), nodes.begin(), std::plus<>());
-        add_cell(cell_of_piece(pieces[p], block, element), nodes);
+        add_cell(cell_of_piece(piece, block, element, faces), nodes);
       }
     }
   }
 
-  ImportedCell cell_of_piece(const ElementPiece &piece, const ElementBlock &block, std::size_t element) {
+  ImportedCell cell_of_piece(const ElementPiece &piece, const ElementBlock &block, std::size_t element,
+                             const std::vector<VertexSet> &faces) {
     ImportedCell cell{block.numbers[element], {}, {}, model.region_of(block.numbers[element])};
+    const auto centre = static_cast<std::uint32_t>(model.nodes.size() + known_elements.size());
     for (unsigned v = 0; v < n_vertices(model.dim); ++v)
       cell.vertices[v] =
-          vertex_of_entity.emplace(entity_key(block.nodes_of(element), piece[v]), vertex_of_entity.size())
+          vertex_of_entity
+              .emplace(entity_key(block.nodes_of(element), piece[v], centre), vertex_of_entity.size())
               .first->second;
     for (unsigned f = 0; f < n_faces(model.dim); ++f) {
       VertexSet spanned = 0;
       for (unsigned corner = 0; corner < n_vertices(model.dim - 1); ++corner)
         spanned |= piece[face_vertex(f, corner)];
-      const auto entry = named_faces.find(entity_key(block.nodes_of(element), spanned));
+      const auto face =
+          std::ranges::find_if(faces, [spanned](VertexSet whole) { return (spanned & ~whole) == 0; });
+      const auto entry = face == faces.end() ? named_faces.end()
+                                             : named_faces.find(entity_key(block.nodes_of(element), *face));
       cell.groups[f] = entry == named_faces.end() ? std::array{unnamed, unnamed} : entry->second.groups;
       if (entry != named_faces.end())
         entry->second.is_on_a_cell = true;
@@ -226,14 +285,22 @@ private:
 
 ImportSize size_of_import(const GmshModel &model) {
   ImportSize size;
-  for (const ElementBlock &block : model.blocks) {
-    std::vector<std::size_t> hashes(
-        block.numbers.size()); // version 2 repeats an element for each of its groups
-    for (std::size_t element = 0; element < hashes.size(); ++element)
-      hashes[element] = EntityHash()(entity_key(block.nodes_of(element), all_vertices(block)));
-    std::sort(hashes.begin(), hashes.end());
-    const auto n_elements = static_cast<double>(std::unique(hashes.begin(), hashes.end()) - hashes.begin());
-    size.n_cells += n_elements * (needs_splitting(model) ? block.n_vertices : 1);
+  const auto diagonals = choose_diagonals(model);
+  for (std::size_t b = 0; b < model.blocks.size(); ++b) {
+    const ElementBlock &block = model.blocks[b];
+    std::map<FaceDiagonals, std::size_t> n_pieces;
+    std::vector<std::array<std::size_t, 2>>
+        counts; // by hash: version 2 repeats an element for each of its groups
+    counts.reserve(block.numbers.size());
+    for (std::size_t element = 0; element < block.numbers.size(); ++element) {
+      std::size_t &count = n_pieces[diagonals[b][element]];
+      count = count > 0 ? count : pieces_of(model, block, diagonals[b][element]).size();
+      counts.push_back({EntityHash()(entity_key(block.nodes_of(element), all_vertices(block))), count});
+    }
+    std::sort(counts.begin(), counts.end());
+    counts.erase(std::unique(counts.begin(), counts.end()), counts.end());
+    for (const auto &entry : counts)
+      size.n_cells += static_cast<double>(entry[1]);
     size.order = std::max(size.order, block.order);
   }
   return size;

@@ -8,18 +8,40 @@
 #include <algorithm>
 #include <map>
 #include <unordered_map>
+#include <utility>
 
 namespace khamsin::internal {
 namespace {
 
 using IndexOfNodeTag = std::unordered_map<std::size_t, std::uint32_t>;
 
+void start_gmsh() {
+  static bool is_running = false;
+  if (!std::exchange(is_running, true))
+    gmsh::initialize(0, nullptr, /* readConfigFiles, which are scripts */ false);
+}
+
+// For prisms beyond order 2, Gmsh reports an error about a table that their shape functions do not need.
+void ignore_gmsh_errors() {
+  gmsh::option::setNumber("General.AbortOnError", 0);
+}
+
+/// Its readers of other formats skip the elements that they do not know, with no more than a warning.
+std::string first_gmsh_warning() {
+  std::vector<std::string> log;
+  gmsh::logger::get(log);
+  const auto warning =
+      std::ranges::find_if(log, [](const auto &line) { return line.starts_with("Warning"); });
+  return warning == log.end() ? "" : *warning;
+}
+
 void open_in_gmsh(const VettedMshFile &file, const Origin &origin) {
-  gmsh::initialize(0, nullptr, /* readConfigFiles, which are scripts */ false);
+  start_gmsh();
   gmsh::clear();
+  gmsh::logger::start();
   // In version 2 each element names its own group, but Gmsh keeps groups by entity, and other programs give
   // all elements the same entity. So read the group as the entity.
-  gmsh::option::setNumber("Mesh.SwitchElementTags", file.is_version_2() ? 1 : 0);
+  gmsh::option::setNumber("Mesh.SwitchElementTags", file.is_before_version_4() ? 1 : 0);
   bool failed = false;
   try {
     gmsh::merge(file.path().string());
@@ -28,6 +50,12 @@ void open_in_gmsh(const VettedMshFile &file, const Origin &origin) {
   }
   std::string complaint;
   gmsh::logger::getLastError(complaint);
+  if (const std::string warning = first_gmsh_warning();
+      !file.is_msh() && complaint.empty() && !warning.empty())
+    origin.fail(
+        fmt::format("Gmsh cannot read all of the mesh file ({}). If it is not damaged, export the mesh "
+                    "for Gmsh or Abaqus.",
+                    warning));
   if (!failed && complaint.empty())
     return;
   if (complaint.starts_with("Could not create element"))
@@ -55,16 +83,7 @@ void add_element_blocks(std::vector<ElementBlock> &blocks, int dim, int entity,
   std::vector<std::vector<std::size_t>> numbers, node_tags;
   gmsh::model::mesh::getElements(types, numbers, node_tags, dim, entity);
   for (std::size_t i = 0; i < types.size(); ++i) {
-    ElementBlock &block = blocks.emplace_back();
-    block.type = types[i];
-    int type_dim = 0, order = 0, n_nodes = 0, n_primary_nodes = 0;
-    std::vector<double> coordinates;
-    gmsh::model::mesh::getElementProperties(block.type, block.type_name, type_dim, order, n_nodes,
-                                            coordinates, n_primary_nodes);
-    block.dim = type_dim;
-    block.order = order;
-    block.n_vertices = n_primary_nodes;
-    block.reference_nodes = as_points(coordinates, type_dim);
+    ElementBlock &block = blocks.emplace_back(block_of_type(types[i]));
     block.numbers = std::move(numbers[i]);
     for (const std::size_t tag : node_tags[i])
       block.nodes.push_back(index_of_tag.at(tag));
@@ -118,15 +137,31 @@ Region as_region(const PhysicalGroup &group) {
 
 } // namespace
 
+ElementBlock block_of_type(int type) {
+  start_gmsh();
+  ignore_gmsh_errors();
+  ElementBlock block;
+  block.type = type;
+  int dim = 0, order = 0, n_nodes = 0, n_primary_nodes = 0;
+  std::vector<double> coordinates;
+  gmsh::model::mesh::getElementProperties(type, block.type_name, dim, order, n_nodes, coordinates,
+                                          n_primary_nodes);
+  block.dim = dim;
+  block.order = order;
+  block.n_vertices = n_primary_nodes;
+  block.reference_nodes = as_points(coordinates, dim);
+  return block;
+}
+
 Table ElementBlock::shape_values(const std::vector<Vector3> &points, bool linear) const {
   std::vector<double> coordinates;
   for (const Vector3 &point : points)
     coordinates.insert(coordinates.end(), {point[0], point[1], point[2]});
   Table table(points.size(), linear ? n_vertices : reference_nodes.size());
   int n_components = 0, n_orientations = 0;
-  // Gmsh's numbers for the straight triangle and quadrilateral, or tetrahedron, hexahedron and prism.
+  // Gmsh's numbers for the straight elements, by the number of their vertices.
   const int straight_type =
-      dim == 2 ? (n_vertices == 3 ? 2 : 3) : (n_vertices == 8 ? 5 : static_cast<int>(n_vertices));
+      dim == 2 ? (n_vertices == 3 ? 2 : 3) : std::array{4, 7, 6, 0, 5}.at(n_vertices - 4);
   gmsh::model::mesh::getBasisFunctions(linear ? straight_type : type, coordinates, "Lagrange", n_components,
                                        table.values, n_orientations);
   return table;
@@ -140,10 +175,12 @@ std::uint32_t GmshModel::region_of(std::size_t element_number) const {
   return static_cast<std::uint32_t>(std::find_if(regions.begin(), regions.end(), holds) - regions.begin());
 }
 
-GmshModel load_gmsh_model(const VettedMshFile &file, const Origin &origin) {
+GmshModel load_gmsh_model(const VettedMshFile &file, Entities entities, const Origin &origin) {
   open_in_gmsh(file, origin);
-  // For prisms beyond order 2, Gmsh reports an error about a table that their shape functions do not need.
-  gmsh::option::setNumber("General.AbortOnError", 0);
+  ignore_gmsh_errors();
+  if (entities == Entities::are_blocks)
+    gmsh::model::mesh::removeDuplicateNodes();
+  const bool are_groups = entities == Entities::are_groups || file.is_before_version_4();
   std::vector<std::size_t> tags;
   std::vector<double> coordinates, parametric;
   gmsh::model::mesh::getNodes(tags, coordinates, parametric, -1, -1, false, false);
@@ -158,8 +195,8 @@ GmshModel load_gmsh_model(const VettedMshFile &file, const Origin &origin) {
     add_element_blocks(model.blocks, dim, -1, index_of_tag);
     if (!model.blocks.empty()) {
       model.dim = dim;
-      model.face_groups = read_physical_groups(dim - 1, file.is_version_2(), index_of_tag);
-      for (const PhysicalGroup &group : read_physical_groups(dim, file.is_version_2(), index_of_tag))
+      model.face_groups = read_physical_groups(dim - 1, are_groups, index_of_tag);
+      for (const PhysicalGroup &group : read_physical_groups(dim, are_groups, index_of_tag))
         model.regions.push_back(as_region(group));
     }
   }

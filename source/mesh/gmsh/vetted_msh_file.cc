@@ -1,7 +1,7 @@
 #include <khamsin/internal/mesh/gmsh/vetted_msh_file.h>
 
 #include <khamsin/errors.h>
-#include <khamsin/internal/mesh/gmsh/other_formats.h>
+#include <khamsin/internal/mesh/formats/file_format.h>
 
 #include <fmt/core.h>
 
@@ -22,23 +22,6 @@ using MshSections = std::map<std::string, std::string_view>;
 constexpr std::array kept_msh_sections{"MeshFormat", "PhysicalNames",   "Entities", "PartitionedEntities",
                                        "Nodes",      "ParametricNodes", "Elements"};
 constexpr std::string_view msh_blanks = " \t\r\n";
-
-std::string read_msh_bytes(const std::filesystem::path &file, const Origin &origin) {
-  std::error_code error;
-  const std::size_t size = std::filesystem::file_size(file, error); // fails for folders, pipes and devices
-  if (const auto geometry = std::filesystem::path(file).replace_extension(".geo");
-      error == std::errc::no_such_file_or_directory && std::ifstream(geometry))
-    origin.fail(fmt::format("There is no '{}' yet. Make it by running 'gmsh -3' ('gmsh -2' in 2D) on '{}'.",
-                            file.string(), geometry.string()));
-  if (error)
-    origin.fail(
-        fmt::format("Cannot read '{}': {}. Give the path of a .msh file, relative to the parameter file.",
-                    file.string(), error.message()));
-  std::string bytes(size, '\0');
-  if (!std::ifstream(file, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size)))
-    origin.fail(fmt::format("Cannot read '{}'. Check its permissions.", file.string()));
-  return bytes;
-}
 
 std::string_view take_msh_line(std::string_view &text) {
   text.remove_prefix(std::min(text.find_first_not_of(msh_blanks), text.size()));
@@ -127,19 +110,14 @@ VettedMsh vet_msh_bytes(std::string_view bytes, const std::string &file, const O
   return {std::move(copy), version, list_named_groups(names == sections.end() ? "" : names->second)};
 }
 
-VettedMshFile::VettedMshFile(const std::filesystem::path &file, const Origin &origin) {
-  const VettedMsh vetted = vet_msh_bytes(read_msh_bytes(file, origin), file.string(), origin);
-  const std::string &copy = vetted.bytes;
-  version = vetted.version;
-  groups = vetted.named_groups;
-  n_bytes = copy.size();
-
+VettedMshFile::VettedMshFile(const VettedMsh &vetted, const std::string &extension)
+    : name("mesh" + extension), groups(vetted.named_groups), version(vetted.version) {
   std::error_code error;
   std::string pattern = std::filesystem::temp_directory_path(error) / "khamsin-XXXXXX";
   if (!error && mkdtemp(pattern.data()) != nullptr) {
     folder = pattern;
     if (std::ofstream(path(), std::ios::binary)
-            .write(copy.data(), static_cast<std::streamsize>(n_bytes))
+            .write(vetted.bytes.data(), static_cast<std::streamsize>(vetted.bytes.size()))
             .flush())
       return;
     std::filesystem::remove_all(folder, error);

@@ -59,22 +59,32 @@ std::vector<std::string> take_texts(std::string_view &bytes) {
 Vector3 ImportedCells::position(CellIndex cell, const Vector3 &reference,
                                 std::span<const double> points) const {
   const unsigned n = order + 1;
-  std::array<std::array<double, highest_imported_order + 1>, 3> lagrange{};
-  for (auto &values : lagrange)
-    values.fill(1);
-  for (unsigned axis = 0; axis < dim; ++axis)
-    for (unsigned i = 0; i < n; ++i)
-      for (unsigned j = 0; j < n; ++j)
-        if (j != i)
-          lagrange[axis][i] *= (reference[axis] - points[j]) / (points[i] - points[j]);
+  std::array<std::array<double, highest_sampled_order + 1>, 3> lagrange{};
+  lagrange[2][0] = 1;
+  for (unsigned i = 0; i < n; ++i) {
+    Vector3 products{1, 1, 1};
+    double at_own_point = 1;
+    for (unsigned j = 0; j < n; ++j)
+      if (j != i) {
+        at_own_point *= points[i] - points[j];
+        for (unsigned axis = 0; axis < 3; ++axis)
+          products[axis] *= reference[axis] - points[j];
+      }
+    for (unsigned axis = 0; axis < dim; ++axis)
+      lagrange[axis][i] = products[axis] / at_own_point;
+  }
 
   const Vector3 *node = nodes_of(cell).data();
-  const Vector3 anchor = *node; // differences keep the round-off small
-  Vector3 offset{};
+  const Vector3 anchor = *node;                         // differences keep the round-off small
+  std::array<Vector3, highest_sampled_order + 1> row{}; // independent sums, which vectorise
   for (unsigned k = 0; k < (dim == 3 ? n : 1); ++k)
-    for (unsigned j = 0; j < n; ++j)
-      for (unsigned i = 0; i < n; ++i)
-        offset += lagrange[2][k] * lagrange[1][j] * lagrange[0][i] * (*node++ - anchor);
+    for (unsigned j = 0; j < n; ++j, node += n)
+      if (const double weight = lagrange[2][k] * lagrange[1][j]; weight != 0)
+        for (unsigned i = 0; i < n; ++i)
+          row[i] += weight * (node[i] - anchor);
+  Vector3 offset{};
+  for (unsigned i = 0; i < n; ++i)
+    offset += lagrange[0][i] * row[i];
   return anchor + offset;
 }
 

@@ -10,7 +10,7 @@ struct ImportSize {
   unsigned order = 1;
 };
 
-/// Of what cells_of_elements() would make, for 8 bytes an element.
+/// Of what cells_of_elements() would make, for little memory.
 ImportSize size_of_import(const GmshModel &model);
 
 /// The elements of a face group that are no face of any element, be it of a region that was left out.
@@ -19,7 +19,7 @@ struct StrayFaces {
   std::size_t element_number = 0; ///< of one of them
 };
 
-/// Right-handed cells with exactly the elements' shapes. Unless all elements are quadrilaterals or hexahedra,
+/// Right-handed cells with the elements' shapes. Unless all elements are quadrilaterals or hexahedra,
 /// all are split. Throws InputError for elements that cannot be. `stray_faces` gets an entry for each face
 /// group.
 ImportedCells cells_of_elements(const GmshModel &model, const Origin &origin,

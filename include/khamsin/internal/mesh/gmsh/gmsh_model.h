@@ -36,7 +36,7 @@ struct Region {
   std::vector<std::size_t> numbers; ///< of its elements, ascending
 };
 
-/// What a file holds.
+/// What a file of any format holds, in Gmsh's types of element.
 struct GmshModel {
   unsigned dim = 0; ///< the highest of any element
   std::vector<Vector3> nodes;
@@ -44,6 +44,7 @@ struct GmshModel {
   std::vector<PhysicalGroup> face_groups; ///< of dimension dim - 1, by rising number
   std::vector<Region> regions;
   std::vector<std::pair<unsigned, std::string>> declared_groups; ///< the dimension of each name in the file
+  std::vector<std::string> warnings;
 
   bool are_regions_chosen = false;
   std::vector<bool> is_node_dropped; ///< if so: whether an element that was left out has it
@@ -52,7 +53,19 @@ struct GmshModel {
   std::uint32_t region_of(std::size_t element_number) const;
 };
 
-/// Starts Gmsh and leaves it running, so call it in a child process. Throws InputError for what Gmsh rejects.
-GmshModel load_gmsh_model(const VettedMshFile &file, const Origin &origin);
+// These start Gmsh and leave it running, so call them in a child process.
+
+/// A block without elements.
+ElementBlock block_of_type(int type);
+
+/// What a format's numbers for sets of elements mean.
+enum class Entities {
+  have_groups, ///< parts of the geometry, which groups list
+  are_groups,
+  are_blocks ///< structured blocks, each with its own nodes
+};
+
+/// Throws InputError for what Gmsh rejects.
+GmshModel load_gmsh_model(const VettedMshFile &file, Entities entities, const Origin &origin);
 
 } // namespace khamsin::internal

@@ -13,7 +13,7 @@ struct ImportedCell {
   std::uint32_t region = 0; ///< into region_names
 };
 
-/// Quadrilaterals or hexahedra from a file, each with its own copy of its nodes.
+/// Quadrilaterals or hexahedra from a file or a triangulation, each with its own copy of its nodes.
 struct ImportedCells {
   unsigned dim = 2;
   unsigned order = 1;
@@ -44,5 +44,7 @@ void connect_imported_cells(CoarseMesh &mesh, const ImportedCells &imported);
 void place_vertices(CoarseMesh &mesh);
 
 inline constexpr unsigned highest_imported_order = 7;
+/// Of cells that stand for an exact shape: this follows a quarter of a circle to round-off.
+inline constexpr unsigned highest_sampled_order = 12;
 
 } // namespace khamsin::internal

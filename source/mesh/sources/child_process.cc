@@ -1,4 +1,4 @@
-#include <khamsin/internal/mesh/gmsh/child_process.h>
+#include <khamsin/internal/mesh/sources/child_process.h>
 
 #include <khamsin/errors.h>
 
