@@ -2,15 +2,20 @@
 
 /// \file
 /// All that a plugin needs. Derive a class from one of the interfaces, name it with KHAMSIN_MODEL, compile
-/// any number of such files into a shared library, and list that under `Plugins` in the case.
+/// any number of such files into a shared library, and list that under `Plugins` in the case. A
+/// program that links to Khamsin may hold models itself. The built-in ones are written in the same way.
 
+#include <khamsin/errors.h>
 #include <khamsin/plugin/adaptation.h>
 #include <khamsin/plugin/boundaries.h>
+#include <khamsin/plugin/contacts.h>
 #include <khamsin/plugin/fields.h>
 #include <khamsin/plugin/impacts.h>
 #include <khamsin/plugin/kernel.h>
 #include <khamsin/plugin/manifest.h>
 #include <khamsin/plugin/transfer.h>
+#include <khamsin/plugin/viscosity.h>
+#include <khamsin/plugin/walls.h>
 
 #include <type_traits>
 

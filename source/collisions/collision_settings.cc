@@ -1,7 +1,7 @@
 #include <khamsin/internal/collisions/collision_settings.h>
 
-#include <khamsin/internal/collisions/contact_model.h>
-#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/collisions/contact_law.h>
+#include <khamsin/internal/input/section.h>
 
 #include <cmath>
 
@@ -43,12 +43,6 @@ NearFieldSettings read_near_field(const Section &section) {
 
 } // namespace
 
-double read_normal_restitution(const Section &collisions) {
-  return collisions.number("Normal restitution", 1, Range::between(0, 1),
-                           "The speed at which two particles part over that at which they met. For the zohdi "
-                           "model, its value in slow and cold impacts.");
-}
-
 CollisionSettings read_collision_settings(const Section &root) {
   using Model = CollisionSettings::Model;
   const Section collisions = root.subsection("Collisions");
@@ -59,9 +53,8 @@ CollisionSettings read_collision_settings(const Section &root) {
   if (model != "none")
     settings.model = model == "dsmc" ? Model::dsmc : Model::hard_sphere;
   settings.model_origin = collisions.origin("Model");
-  settings.contact = Registry<ContactModel>::read(
-      collisions.active_if(model != "none", "set 'Model = hard sphere' or 'dsmc'"), "Contact model",
-      "constant", "The law of the impact of two particles.");
+  settings.contact = std::make_shared<ContactLaw>(
+      collisions.active_if(model != "none", "set 'Model = hard sphere' or 'dsmc'"));
   settings.near_field = read_near_field(root.subsection("Near field"));
   return settings;
 }

@@ -176,13 +176,13 @@ void ContactNetwork::schedule(std::uint32_t link, const Moment &from) {
                           leg.velocity,         leg.spin,        leg.acceleration};
   };
   const Vector3 gap = second.position_at(time) - first.position_at(time);
-  Contact contact{partner(a, first), partner(b, second), gap / norm(gap), step, false};
+  ParticleContact contact{partner(a, first), partner(b, second), gap / norm(gap), step, false};
   const double pressing = pressing_speed(first, second, step);
   contact.is_lasting = pressing > 0 && contact.approach_speed() <= pressing;
 
-  const ContactResult result =
+  const ContactImpulse result =
       is_collapsing(first, second, time, step)
-          ? ContactResult{(-2 * contact.reduced_mass() * contact.approach_speed()) * contact.normal}
+          ? ContactImpulse{(-2 * contact.reduced_mass() * contact.approach_speed()) * contact.normal}
           : model.collide(contact);
   ContactOutcome outcome = apply_impulse(contact, result, model.changes_spin());
   if (link.image != 0) {

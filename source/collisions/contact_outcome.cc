@@ -4,7 +4,8 @@
 
 namespace khamsin::internal {
 
-ContactOutcome apply_impulse(const Contact &contact, const ContactResult &result, bool changes_spin) {
+ContactOutcome apply_impulse(const ParticleContact &contact, const ContactImpulse &result,
+                             bool changes_spin) {
   const ContactPartner &first = contact.first, &second = contact.second;
   ContactOutcome outcome{{result.impulse / first.mass, {}, 0, result.first_heat / first.mass},
                          {-result.impulse / second.mass, {}, 0, result.second_heat / second.mass}};

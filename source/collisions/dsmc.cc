@@ -35,7 +35,7 @@ double Dsmc::Majorant::swept_volume_rate() const {
   return weight * std::numbers::pi * diameter * diameter * norm(fastest - slowest);
 }
 
-Dsmc::Dsmc(const Mesh &mesh, ParticleStore &parcels, const ContactModel &model, std::uint64_t seed)
+Dsmc::Dsmc(const Mesh &mesh, ParticleStore &parcels, const ContactLaw &model, std::uint64_t seed)
     : mesh(mesh), parcels(parcels), model(model), seed(seed), cell_volumes(mesh.n_owned_cells()) {}
 
 void Dsmc::collide(double step, std::uint64_t step_number, CollisionTally &tally) {
@@ -138,7 +138,7 @@ void Dsmc::collide_within(std::span<Member> group, double step, RandomStream ran
 
 void Dsmc::collide_pair(std::size_t first, std::size_t second, double step, RandomStream &random,
                         CollisionTally &tally) {
-  Contact contact{partner(first), partner(second), {}, step, false};
+  ParticleContact contact{partner(first), partner(second), {}, step, false};
   const Vector3 approach = contact.first.velocity - contact.second.velocity;
   contact.normal = draw_line_of_centres(approach / norm(approach), random);
   const ContactOutcome outcome = apply_impulse(contact, model.collide(contact), model.changes_spin());

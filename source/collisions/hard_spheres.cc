@@ -16,7 +16,7 @@ constexpr std::uint64_t parcel_follows = SegmentWalker::no_face;
 } // namespace
 
 HardSpheres::HardSpheres(const Mesh &mesh, ParticleStore &parcels, const Mover &mover,
-                         const ContactModel &model, Origin origin)
+                         const ContactLaw &model, Origin origin)
     : mesh(mesh), parcels(parcels), origin(std::move(origin)), ghosts(mesh), cells(mesh),
       flight(mesh, cells, parcels, mover), network(mesh, model, parcels, ghosts, flight),
       rounds(mesh, parcels, ghosts, flight, network) {}

@@ -1,7 +1,6 @@
 #include <khamsin/internal/coupling/projection_settings.h>
 
 #include <khamsin/internal/coupling/kernel_shape.h>
-#include <khamsin/internal/input/registry.h>
 
 #include <algorithm>
 
@@ -9,8 +8,7 @@ namespace khamsin::internal {
 
 ProjectionSettings read_projection_settings(const Section &coupling, unsigned dim) {
   ProjectionSettings settings;
-  settings.kernel = Registry<KernelShape>::read(
-      coupling, "Kernel", "polynomial", "How a parcel's momentum and heat are spread over the fluid.");
+  settings.kernel = std::make_shared<KernelShape>(coupling);
 
   const std::vector<double> factors = coupling.numbers(
       "Kernel scale factors", {1}, 1, 3, Range::between(0.01, 100),

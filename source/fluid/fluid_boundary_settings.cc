@@ -1,7 +1,8 @@
 #include <khamsin/internal/fluid/fluid_boundary.h>
 
-#include <khamsin/internal/fluid/reservoir_model.h>
-#include <khamsin/internal/input/model_choice.h>
+#include <khamsin/internal/fluid/inlet_keys.h>
+#include <khamsin/internal/input/registry.h>
+#include <khamsin/plugin/boundaries.h>
 
 #include <algorithm>
 
@@ -45,10 +46,12 @@ void read_inlet(const Section &boundary, unsigned dim, FluidBoundary &result) {
   const Section of_either =
       boundary.active_if(has_pressure || has_flow, "set 'Type = total pressure inlet' or 'mass flow inlet'");
   const Section of_flow = boundary.active_if(has_flow, "set 'Type = mass flow inlet'");
-  const Formula pressure = read_total_pressure(
-                    boundary.active_if(has_pressure, "set 'Type = total pressure inlet'")),
-                temperature = read_total_temperature(of_either),
-                direction = read_flow_direction(of_either, dim);
+  const Section of_pressure = boundary.active_if(has_pressure, "set 'Type = total pressure inlet'");
+  const Formula pressure = of_pressure.formula("Total pressure", "", 1, 1, total_pressure_help),
+                temperature = of_either.formula("Total temperature", "", 1, 1, total_temperature_help),
+                direction = of_either.formula("Flow direction", "", dim, 3, flow_direction_help);
+  if (!boundary.is_set("Total pressure"))
+    of_pressure.reject("Total pressure", total_pressure_missing);
   const Formula mass_flow = of_flow.formula(
       "Mass flow", "", 1, 1,
       "Into a mass flow inlet, in kg/s; in 2D that of the mesh's Depth. The flux is this over the "
@@ -69,8 +72,7 @@ void read_inlet(const Section &boundary, unsigned dim, FluidBoundary &result) {
 void read_boundary_model(const Section &boundary, FluidBoundary &result) {
   result.model = read_model<plugin::BoundaryModel>(
       boundary, "", "Gives the state of an inflow or far field, in place of the formulas or on top of them.");
-  const auto *reservoir = dynamic_cast<const ReservoirBoundary *>(result.model.model.get());
-  if (reservoir != nullptr && !reservoir->has_mach_number() &&
+  if (result.model.name == "reservoir" && !boundary.is_set("Mach number") &&
       (result.has_outer_state() || result.type == BoundaryType::total_pressure_inlet)) {
     result.type = BoundaryType::total_pressure_inlet;
     result.model = {};

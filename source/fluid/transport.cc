@@ -1,26 +1,28 @@
 #include <khamsin/internal/fluid/transport.h>
 
-#include <khamsin/internal/fluid/gas_settings.h>
+#include <khamsin/internal/fluid/viscosity_keys.h>
 #include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/input/spelling.h>
+
+#include <fmt/core.h>
+
+#include <bit>
 
 namespace khamsin::internal {
 namespace {
 
-constexpr double room_temperature = 293.15;
-constexpr double water_viscosity = 1.002e-3, water_conductivity = 0.6; // at room temperature
+constexpr double water_conductivity = 0.6; // at room temperature
 
-std::shared_ptr<const ViscosityModel> read_viscosity_model(const Section &fluid, bool is_liquid) {
+std::shared_ptr<const ViscosityLaw> read_viscosity_law(const Section &fluid, bool is_liquid) {
   const char *fallback = !is_liquid ? "sutherland" : fluid.is_set("Viscosity") ? "constant" : "water";
-  auto model =
-      Registry<ViscosityModel>::read(fluid, "Viscosity model", fallback,
-                                     "How viscosity depends on temperature. Drag and heating use it in an "
-                                     "inviscid gas too. For a liquid the "
-                                     "default is water, or constant if Viscosity is set.");
-  if (is_liquid && folded(fluid.text("Viscosity model", fallback, "")) == "sutherland")
+  const auto model =
+      read_model<plugin::ViscosityModel>(fluid, fallback,
+                                         "How viscosity depends on temperature. Drag and heating use it in "
+                                         "an inviscid gas too. For a liquid the "
+                                         "default is water, or constant if Viscosity is set.");
+  if (is_liquid && model.name == "sutherland")
     fluid.warn("Viscosity model", "Sutherland's law is that of a gas. For water, remove this key, and any "
                                   "'Viscosity' and 'Prandtl number' that are air's.");
-  return model;
+  return std::make_shared<ViscosityLaw>(ViscosityLaw{model});
 }
 
 std::optional<double> read_conductivity(const Section &fluid, bool is_liquid) {
@@ -32,33 +34,31 @@ std::optional<double> read_conductivity(const Section &fluid, bool is_liquid) {
   return fluid.optional_number(key, Range::at_least(0), help);
 }
 
-double viscosity_at(const ViscosityModel &model, double temperature) {
+double viscosity_at(const ViscosityLaw &law, double temperature) {
   const Simd temperatures(temperature);
   Simd viscosities;
-  model.evaluate(simd_width, lanes(&temperatures), lanes(&viscosities));
+  law.evaluate(simd_width, lanes(&temperatures), lanes(&viscosities));
   return lanes(&viscosities)[0];
 }
 
 } // namespace
 
-double read_reference_viscosity(const Section &fluid) {
-  return fluid.number(
-      "Viscosity", read_is_liquid(fluid) ? water_viscosity : 1.716e-5, Range::positive(),
-      "Dynamic viscosity in Pa s, at the reference temperature if it varies. For a liquid the "
-      "default is water's, 1.002e-3.");
-}
-
-double read_reference_temperature(const Section &fluid) {
-  const bool is_water = read_is_liquid(fluid) && !fluid.is_set("Viscosity");
-  return fluid.number("Reference temperature", is_water ? room_temperature : 273.15, Range::positive(),
-                      "Of the viscosity law, in K. For a liquid without a Viscosity the default is 293.15.");
+void ViscosityLaw::check(std::size_t size, const double *temperature, const double *viscosity) const {
+  for (std::size_t i = 0; i < size; i += simd_width) {
+    const Simd t = load(temperature + i), mu = load(viscosity + i);
+    if (const unsigned bad = lane_bits(isfinite(t) & (t > Simd(0.)) & !(isfinite(mu) & (mu > Simd(0.))));
+        bad != 0)
+      throw std::runtime_error(model.origin.message(
+          fmt::format("The model gives {} Pa s at {:.6g} K. It must be finite and positive.",
+                      viscosity[i + std::countr_zero(bad)], temperature[i + std::countr_zero(bad)])));
+  }
 }
 
 Transport read_transport(const Section &fluid, const EquationOfState &gas) {
-  Transport transport{read_viscosity_model(fluid, gas.liquid.has_value())};
+  Transport transport{read_viscosity_law(fluid, gas.liquid.has_value())};
   transport.constant_conductivity = read_conductivity(fluid, gas.liquid.has_value());
   transport.prandtl_varies = transport.constant_conductivity > 0. && !fluid.is_set("Prandtl number");
-  if (transport.prandtl_varies)
+  if (transport.prandtl_varies && transport.viscosity->model)
     transport.prandtl = viscosity_at(*transport.viscosity, room_temperature) * gas.isobaric_heat() /
                         *transport.constant_conductivity;
   transport.prandtl = fluid.number(

@@ -1,6 +1,6 @@
 #include <khamsin/internal/output/monitor_settings.h>
 
-#include <khamsin/internal/input/model_choice.h>
+#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/input/spelling.h>
 #include <khamsin/plugin/fields.h>
 

@@ -1,7 +1,7 @@
 #include <khamsin/internal/simulation/boundary_watch.h>
 
-#include <khamsin/internal/fluid/reservoir_model.h>
 #include <khamsin/internal/simulation/solver.h>
+#include <khamsin/plugin/boundaries.h>
 
 #include <fmt/core.h>
 
@@ -14,7 +14,7 @@ namespace {
 constexpr double settling_crossings = 6;
 
 bool has_reservoir(const FluidBoundary &condition) {
-  return dynamic_cast<const ReservoirBoundary *>(condition.model.model.get()) != nullptr;
+  return condition.model.name == "reservoir";
 }
 
 /// How far the flow is from an inflow's state, in multiples of what deserves a warning: 1 % of the mass flow,

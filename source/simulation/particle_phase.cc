@@ -21,9 +21,9 @@ std::vector<ParticleBoundary> particle_boundaries(const std::vector<BoundarySett
 
 namespace {
 
-bool has_rigid_rebounds(const CaseSettings &settings) {
+bool any_wall(const CaseSettings &settings, bool plugin::ReboundTraits::*trait) {
   return std::any_of(settings.boundaries.begin(), settings.boundaries.end(),
-                     [](const BoundarySettings &boundary) { return boundary.particles.has_rigid_rebound(); });
+                     [trait](const BoundarySettings &boundary) { return boundary.particles.traits.*trait; });
 }
 
 bool starts_with_spin(const CaseSettings &settings) {
@@ -78,8 +78,10 @@ ParticleStore make_particle_store(const CaseSettings &settings, const Mesh &mesh
     materials.push_back(injector.material);
   materials.insert(materials.end(), further.begin(), further.end());
   ParticleStore parcels(mesh.n_owned_cells(), std::move(materials));
-  if (starts_with_spin(settings) || has_rigid_rebounds(settings))
+  if (starts_with_spin(settings) || any_wall(settings, &plugin::ReboundTraits::changes_spin))
     parcels.require_spin();
+  if (any_wall(settings, &plugin::ReboundTraits::random_numbers))
+    parcels.require_rebound_count();
   return parcels;
 }
 
@@ -114,7 +116,9 @@ ParticlePhase::ParticlePhase(const CaseSettings &settings, const std::vector<Bou
   }
   for (const std::string &warning : pairs.start())
     warnings.push_back(warning);
-  if (parcels.rebound_count() && !has_rigid_rebounds(settings))
+  if (std::ranges::any_of(parcels.materials(),
+                          [](const Material &material) { return material.shape != nullptr; }) &&
+      !any_wall(settings, &plugin::ReboundTraits::heeds_shape))
     warnings.emplace_back("'Shape' has no effect, since no wall has 'Rebound model = tsirkunov'.");
 
   pairs.earlier_search_work = kept.search_work;

@@ -2,7 +2,7 @@
 
 #include <khamsin/internal/output/face_points.h>
 
-#include <khamsin/internal/particles/walls/rebound_formula.h>
+#include <khamsin/internal/particles/walls/starting_spans.h>
 #include <khamsin/internal/simulation/memory_estimate.h>
 
 #include <fmt/core.h>
@@ -209,7 +209,7 @@ void check_rebounds(const Solver &solver, StartingSpans spans) {
     *span = {ranks.min(span->least), ranks.max(span->greatest)};
   for (const BoundarySettings &boundary : solver.boundaries)
     if (boundary.particles.rebound)
-      check_restitution_formulas(*boundary.particles.rebound, spans);
+      boundary.particles.rebound->check(spans.as_range());
 }
 
 } // namespace

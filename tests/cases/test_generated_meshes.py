@@ -53,7 +53,8 @@ def test_a_vortex_stays_in_a_periodic_sector_that_adapts_and_resumes(tmp_path):
     assert whole.summary["volume"] == pytest.approx(0.75 * np.pi, rel=1e-9)
     assert 8 < whole.summary["cells"] < whole.summary["most_cells"]
     line = whole.line("across", 4e-3)
-    assert line["pressure"] == pytest.approx(1e5 * np.exp(1e4 * (line["x"]**2 + line["y"]**2) / 172200), rel=1e-5)
+    exact = 1e5 * np.exp(1e4 * (line["x"]**2 + line["y"]**2) / (2 * 287 * 300))
+    assert line["pressure"] == pytest.approx(exact, rel=1e-5)
 
     again = resume(copy_with_checkpoints_until(3e-3, whole.folder, tmp_path / "again"), *settings, case=case)
     assert_tables_agree(again.folder, whole.folder, 1e-7)
@@ -66,5 +67,6 @@ def test_a_uniform_flow_crosses_pyramids_unchanged(run, tmp_path):
         """, 3)
     results = run(AIR, "Dimension = 3", *mesh, "Fluid/Degree = 2", "Boundary default/Type = far field",
                   "Initial state/Velocity = 100, 30, 20", "Time/End time = 2e-5")
-    assert results.summary["volume"] == pytest.approx(2, rel=1e-13) and "Warning" not in results.process.stderr
+    assert results.summary["volume"] == pytest.approx(2, rel=1e-13)
+    assert "Warning" not in results.process.stderr
     assert results.history["fluid_momentum_x"] == pytest.approx(240, rel=1e-12)

@@ -1,4 +1,5 @@
 """The plugin template, built against the installed headers: each model against a closed form. Then faults."""
+import re
 import shutil
 
 import numpy as np
@@ -8,7 +9,8 @@ from scipy.special import erf
 
 from adapting import all_outputs
 from installing import build_copy, call, compile_library, install
-from running import launch
+from resuming import KEEP_ALL, assert_tables_agree, copy_with_checkpoints_until, resume, run_in
+from running import ROOT, launch
 from small_cases import (BOX, DENSITY, FREE_FLIGHT, PRESSURE, SUPERSONIC_CHANNEL, TEMPERATURE, VISCOSITY,
                          box_with_injector, box_with_parcels, particle_mass, steps)
 
@@ -42,6 +44,45 @@ struct Halving : InjectorModel {
       batch.diameter[i] /= 2;
   }
 };
+struct OwnMagnus : ForceModel {
+  void evaluate(const ParcelBatch &parcels, const FluidBatch &,
+                const std::array<double *, 3> &a) const override {
+    for (std::size_t i = 0; i < parcels.size; ++i)
+      a[1][i] = 2;
+  }
+  bool is_exerted_by_fluid() const override { return false; }
+};
+struct Brake : ForceModelWithTraits {
+  void declare(ForceTraits &traits) const override { traits.spin = true; }
+  void add_spin_terms(const ParcelBatch &parcels, const FluidBatch &fluid,
+                      const SpinTerms &terms) const override {
+    for (std::size_t i = 0; i < parcels.size; ++i)
+      terms.relaxation_rate[i] += 1e8 * fluid.viscosity[i] / parcels.material_density[i];
+  }
+};
+struct ReachingWall : ReboundModel {
+  void declare(ReboundTraits &traits) const override { traits.heeds_shape = true; }
+  void rebound(const ParticleImpact &impact, ReboundMotion &motion) const override {
+    motion.velocity = impact.with_restitution(impact.shape->reach, impact.time + impact.position[0]);
+  }
+};
+struct SlyWall : ReboundModel {
+  void rebound(const ParticleImpact &impact, ReboundMotion &motion) const override {
+    motion.velocity = impact.with_restitution(impact.random->uniform(), 1);
+  }
+};
+struct GrowingWall : ErosionModel {
+  double volume_per_mass(const ParticleImpact &) const override { return -1; }
+};
+struct GhostContact : ContactModel {
+  void collide(const ParticleContact &, ContactImpulse &) const override {}
+};
+KHAMSIN_MODEL(OwnMagnus, "magnus", "");
+KHAMSIN_MODEL(Brake, "brake", "");
+KHAMSIN_MODEL(ReachingWall, "reaching", "");
+KHAMSIN_MODEL(SlyWall, "sly", "");
+KHAMSIN_MODEL(GrowingWall, "growing", "");
+KHAMSIN_MODEL(GhostContact, "ghost", "");
 KHAMSIN_MODEL(NaiveDrag, "naive", "");
 KHAMSIN_MODEL(ThrowingDrag, "throwing", "");
 KHAMSIN_MODEL(LeakyWall, "leaky", "");
@@ -63,7 +104,8 @@ def template(prefix):
 
 @pytest.fixture(scope="module")
 def plugins(prefix, template):
-    further = compile_library(FURTHER_MODELS, prefix.parent / "further, models.so", f"-I{prefix}/include")
+    further = compile_library(FURTHER_MODELS, prefix.parent / "further, models.so", f"-I{prefix}/include",
+                              "-fno-rtti")
     return f'Plugins = {template}/build/libmy_models.so, "{further}"'
 
 
@@ -75,6 +117,49 @@ def test_the_templates_case_runs_and_its_record_repeats_it_elsewhere(run, prefix
     assert (again.folder / "history.csv").read_text() == (folder / "history.csv").read_text()
     assert "wendland" in launch(template / "case.prm", "--list-models").stdout
     assert "Halving speed" in launch(template / "case.prm", "--print-parameters").stdout
+
+
+@pytest.fixture
+def released(tmp_path):
+    """The headers and the template of the first release."""
+    folder = shutil.copytree(ROOT / "tests" / "released_plugin", tmp_path / "released")
+    for file in folder.rglob("*.frozen"):
+        file.rename(file.with_suffix(""))
+    return folder
+
+
+def assert_runs_like_the_present_template(run, project, template):
+    """Whose models the tests below compare with closed forms."""
+    old, new = (run(folder / "case.prm", "Time/End time = 5e-4") for folder in (project, template))
+    assert old.summary["parcels"]["present"] == 250
+    assert_tables_agree(old.folder, new.folder, 1e-12)
+
+
+def test_a_binary_of_the_first_release_loads(run, released, template):
+    project = released / "plugin_template"
+    (project / "build").mkdir()
+    sources = "".join(file.read_text() for file in sorted(project.glob("*.cc")))
+    compile_library(sources, project / "build" / "libmy_models.so", f"-I{released}/include", "-fno-rtti")
+    assert_runs_like_the_present_template(run, project, template)
+
+
+@pytest.mark.long
+def test_the_template_of_the_first_release_builds_and_runs(run, released, prefix, template):
+    project = released / "plugin_template"
+    call("cmake", "-S", project, "-B", project / "build", f"-DCMAKE_PREFIX_PATH={prefix}",
+         "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Wpedantic -Werror")
+    call("cmake", "--build", project / "build")
+    assert_runs_like_the_present_template(run, project, template)
+
+
+def test_built_in_models_see_nothing_of_the_solver():
+    """Beyond the public headers they include only arithmetic, and the keys that several of them share."""
+    allowed = ("simd", "transfer_terms", "rigid_rebound", "contact_keys", "viscosity_keys", "inlet_keys")
+    files = [file for file in (ROOT / "source").rglob("*.cc") if "KHAMSIN_MODEL(" in file.read_text()]
+    assert len(files) > 30 and {file.parent.name for file in files} == {"models"}
+    assert [(file.name, header) for file in files
+            for header in re.findall(r"#include <khamsin/internal/.*/(\w+)\.h>", file.read_text())
+            if header not in allowed] == []
 
 
 def test_drag_and_heat(run, plugins):
@@ -117,6 +202,77 @@ def test_wall(run, plugins):
         pytest.approx((0.4, 0.3, 4, 8)), pytest.approx((0.5, 0.015, 0, 0.5))]
 
 
+def test_a_rebound_with_spin_and_its_erosion(run, plugins):
+    """The sphere rolls off with 5/7 of its speed along the wall."""
+    case = box_with_parcels(run, "x,y,u,v,diameter", (0.2, 0.2, 7, -16, 1e-4))
+    results = run(case, plugins, *FREE_FLIGHT, *steps(0.025, 3), *(f"Boundary default/{key}" for key in (
+        "Rebound model = gritty", "Least wall restitution = 1", "Erosion model = brittle",
+        "Wear energy = 4e9")))
+    end, = results.particles(1)
+    assert (end["u"], end["v"], end["spin_z"]) == pytest.approx((5, 16, -5 / 5e-5))
+    wall = results.table("wall_bottom")
+    assert 0.025 * wall["erosion_rate"] @ wall["area"] == pytest.approx(
+        particle_mass(1e-4) * 128 / 4e9, rel=1e-12, abs=0)
+
+
+def test_random_rebounds_are_independent_and_the_same_on_any_ranks_and_after_a_restart(run, plugins):
+    """Each parcel strikes the floor and then the ceiling, so its speed is the product of two draws."""
+    n = 1000
+    case = run.folder / "gritty.prm"
+    rows = (((i + 0.5) / n, 0.01, 0, -1, 1e-4) for i in range(n))
+    case.write_text(box_with_parcels(run, "x,y,u,v,diameter", *rows))
+    settings = (plugins, *FREE_FLIGHT, *steps(2.05, 10), "Boundary default/Rebound model = gritty",
+                "Checkpoint/Interval = 0.41", KEEP_ALL)
+    whole = run_in(run.folder / "whole", *settings, case=case)
+    speeds = -whole.particles(1)["v"]
+    mean_square = 7 / 12  # of one draw; the same number drawn twice would give this as the mean
+    assert speeds.mean() == pytest.approx(0.75**2, abs=3 * np.sqrt((mean_square**2 - 0.75**4) / n))
+    assert speeds.std() == pytest.approx(np.sqrt(mean_square**2 - 0.75**4), rel=0.07)
+    again = resume(copy_with_checkpoints_until(0.5, whole.folder, run.folder / "again"), *settings, case=case,
+                   ranks=2)
+    assert -again.particles(1)["v"] == pytest.approx(speeds, rel=1e-13)
+
+
+def test_a_rebound_sees_the_shape_the_place_and_the_time(run, plugins):
+    case = box_with_parcels(run, "x,y,u,v,diameter", (0.2, 0.2, 1, -2, 1e-4))
+    results = run(case, plugins, *FREE_FLIGHT, *steps(0.2, 3), "Boundary default/Rebound model = reaching",
+                  "Cloud given/Shape = prism", "Cloud given/Edge ratios = 1, 1")
+    end, = results.particles(1)
+    assert (end["u"], end["v"]) == pytest.approx((0.1 + 0.3, np.sqrt(3) * np.cbrt(np.pi / 6)))
+    assert "Shape" not in results.process.stderr
+
+
+def test_a_contact_with_spin(run, plugins):
+    """Equal spheres that stick share the normal velocity, and each gives up 1/7 of the sliding."""
+    case = box_with_parcels(run, "x,y,z,u,v,diameter", (0.39, 0.4, 0.2, 4, 7, 0.01),
+                            (0.44, 0.47, 0.2, 0, 0, 0.01))
+    settings = (plugins, *FREE_FLIGHT, *steps(0.015, 2), "Collisions/Model = hard sphere")
+    end = run(case, *settings, "Collisions/Contact model = tacky").particles(1)
+    assert end[["u", "v", "spin_z"]].tolist() == [pytest.approx((2, 6, -500)), pytest.approx((2, 1, -500))]
+    errors = run(case, *settings, "Collisions/Contact model = ghost", status=1).process.stderr
+    assert "Collisions/Contact model" in errors and "end the approach" in errors
+
+
+def test_viscosity(run, plugins):
+    case = box_with_parcels(run, "x,y,u,v,diameter", (0.5, 0.5, 10, 0, 1e-6))
+    settings = (plugins, "Fluid/Frozen = true", "Particles/Drag model = stokes", *steps(1e-5, 3),
+                "Fluid/Viscosity model = fitted")
+    end, = run(case, *settings, "Fluid/Viscosity law = 1e-7 * T").particles(1)
+    assert end["u"] == pytest.approx(10 * np.exp(-1e-5 * 18e-7 * TEMPERATURE / 2500e-12), rel=1e-10)
+    errors = run(case, *settings, "Fluid/Viscosity law = 100 - T", status=1).process.stderr
+    assert "Fluid/Viscosity model" in errors and "finite and positive" in errors
+
+
+def test_a_torque_and_a_model_whose_name_a_later_release_took(run, plugins):
+    case = box_with_parcels(run, "x,y,u,v,spin_z,diameter", (0.5, 0.1, 0, 0, 100, 1e-4))
+    end, = run(case, plugins, *FREE_FLIGHT, *steps(0.5, 2), "Particles/Force a/Force model = brake",
+               "Particles/Force b/Force model = magnus").particles(1)
+    assert (end["spin_z"], end["v"]) == pytest.approx((100 * np.exp(-0.5e8 * VISCOSITY / 2500), 1))
+    errors = run(case, *steps(0.5, 2), "Particles/Magnus force = true",
+                 "Particles/Force b/Force model = magnus", status=2).process.stderr
+    assert "acts already" in errors
+
+
 def test_restitution(run, plugins):
     case = box_with_parcels(run, "x,y,z,u,v,diameter", (0.4, 0.4, 0.2, 3, 0, 0.01),
                             (0.5, 0.4, 0.2, -1, 0, 0.01))
@@ -149,13 +305,15 @@ def test_boundary(run, plugins):
     assert line["temperature"] == pytest.approx(exact, rel=1e-4)
 
 
-def test_adaptation(run, plugins):
+@pytest.mark.parametrize("model, key", [("hot fluid", "Hot above = 329"),
+                                        ("formula", "Needed level = 5 * (temperature > 329)")])
+def test_adaptation(run, plugins, model, key):
     """A smooth warm band, which no built-in criterion would refine, drifts through a periodic box."""
     results = run(BOX, plugins, "Mesh/Cells = 16, 1", "Mesh/Periodic = left : right", "Time/End time = 2e-3",
                   "Initial state/Density =", "Initial state/Temperature = 300 + 30 * cos(2 * pi * (x - 0.2))",
                   "Initial state/Velocity = 200, 0", "Output/Fluid series = true",
-                  "Mesh/Adaptation/Levels = 2", "Mesh/Adaptation/Adaptation model = hot fluid",
-                  "Mesh/Adaptation/Hot above = 329")
+                  "Mesh/Adaptation/Levels = 2", f"Mesh/Adaptation/Adaptation model = {model}",
+                  f"Mesh/Adaptation/{key}")
     for cells in all_outputs(results):
         peak = 0.2 + 200 * cells.time
         assert cells.levels_at(peak - 0.04) == cells.levels_at(peak + 0.04) == {2}
@@ -182,6 +340,8 @@ def test_injector(run, plugins):
     ("Particles/Drag model = naive", 1, "zero slip"),
     ("Particles/Drag model = throwing", 2, "no table"),
     ("Boundary default/Rebound model = leaky", 2, "into the wall"),
+    ("Boundary default/Rebound model = sly", 2, "random_numbers"),
+    ("Boundary default/Erosion model = growing", 2, "not negative"),
     ("Particles/Slip coefficient = -1", 2, "from 0 to 100"),
 ])
 def test_a_models_fault_is_traced_to_its_key(run, plugins, setting, status, words):

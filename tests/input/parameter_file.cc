@@ -3,6 +3,7 @@
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/input/text_reader.h>
+#include <khamsin/plugin.h>
 
 #include <bit>
 #include <fstream>
@@ -267,32 +268,33 @@ TEST(Prm, DocumentationIsAPrmWithHelp) {
   EXPECT_EQ(read_sample(text, {"Cloud NAME/Diameter = 1"}).end_time, 0.1 + 0.2);
 }
 
-struct SampleModel {
+struct SampleModel : plugin::Model {
   static constexpr const char *kind = "Sample model";
+  explicit SampleModel(double factor) : factor(factor) {}
   double factor;
 };
 struct SmallModel : SampleModel {
-  explicit SmallModel(const Section &section)
-      : SampleModel{section.number("Factor", 1, Range::between(0, 1), "")} {}
+  explicit SmallModel(const plugin::Parameters &keys) : SampleModel(keys.number("Factor", 1, "", {0, 1})) {}
 };
 struct LargeModel : SampleModel {
-  explicit LargeModel(const Section &section)
-      : SampleModel{section.required_number("Factor", Range::above(1), "")} {}
+  explicit LargeModel(const plugin::Parameters &keys)
+      : SampleModel(keys.required_number("Factor", "", {1})) {}
 };
+KHAMSIN_MODEL(SmallModel, "small", "At most one");
+KHAMSIN_MODEL(LargeModel, "large", "Above one");
 
 TEST(Registry, OnlyTheChosenModelJudgesASharedKey) {
-  Registry<SampleModel>::add<SmallModel>("small", "At most one");
-  Registry<SampleModel>::add<LargeModel>("large", "Above one");
+  add_models(plugin::detail::manifest);
   const auto factor = [](const std::string &text) {
     const ParameterFile file = ParameterFile::parse(text);
-    const auto model = Registry<SampleModel>::read(file.root(), "Model", "small", "");
+    const auto model = read_model<SampleModel>(file.root(), "small", "");
     file.finish();
     return model->factor;
   };
   EXPECT_EQ(factor(""), 1);
-  EXPECT_EQ(factor("set Model = large\nset Factor = 5"), 5);
+  EXPECT_EQ(factor("set Sample model = large\nset Factor = 5"), 5);
   expect_input_error([&] { factor("set Factor = 5"); }, {"from 0 to 1"});
-  expect_input_error([&] { factor("set Model = large"); }, {"required"});
+  expect_input_error([&] { factor("set Sample model = large"); }, {"required"});
   EXPECT_EQ(model_catalogue().at("Sample model").at("large"), "Above one");
 }
 

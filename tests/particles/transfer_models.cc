@@ -2,12 +2,15 @@
 #include <khamsin/internal/input/parameter_file.h>
 #include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_models.h>
+#include <khamsin/internal/simulation/plugins.h>
+#include <khamsin/plugin.h>
 
 #include <gtest/gtest.h>
 
 namespace khamsin::internal {
 namespace {
 
+using plugin::DragModel, plugin::HeatModel;
 using Real = long double;
 using std::erf, std::exp, std::pow, std::tanh;
 constexpr Real law_gamma = 1.4, law_prandtl = 0.71, long_pi = 3.14159265358979323846L;
@@ -19,8 +22,9 @@ struct Slip {
 template <typename Model>
 std::vector<double> evaluate_law(const std::string &name, std::vector<Slip> slips,
                                  const std::string &keys = "") {
-  const auto file = ParameterFile::parse("set Model = " + name + "\n" + keys);
-  const auto model = Registry<Model>::read(file.root(), "Model", "", "");
+  const auto file = ParameterFile::parse("set " + std::string(Model::kind) + " = " + name + "\n" + keys);
+  load_plugins(file.root());
+  const auto model = read_model<Model>(file.root(), "", "");
   file.finish();
   slips.resize(padded_to_simd(slips.size()), slips.back());
   std::vector<double> reynolds, mach, ratio, temperature, result(slips.size());
@@ -35,6 +39,18 @@ std::vector<double> evaluate_law(const std::string &name, std::vector<Slip> slip
                    diameter.data(), conductivity.data(), law_gamma, law_prandtl},
                   result.data());
   return result;
+}
+
+struct OseenDrag : DragModel {
+  void evaluate(const SlipBatch &slip, double *drag_factor) const override {
+    for (std::size_t i = 0; i < slip.size; ++i)
+      drag_factor[i] = 1 + 3 * slip.reynolds[i] / 16;
+  }
+};
+KHAMSIN_MODEL(OseenDrag, "oseen", "");
+
+TEST(TransferModels, AProgramMayHoldModelsItself) {
+  EXPECT_EQ(evaluate_law<DragModel>("oseen", {{16, 1}})[0], 4);
 }
 
 // The laws as published, in extended precision.

@@ -1,3 +1,4 @@
+#include <khamsin/internal/particles/walls/impact_random_numbers.h>
 #include <khamsin/internal/particles/walls/rebound_statistics.h>
 #include <khamsin/internal/particles/walls/tumbling_body.h>
 
@@ -44,7 +45,8 @@ TEST(RigidShape, VolumeAndInertiaMatchALatticeSum) {
   constexpr int n = 120;
   for (const double cut : {0., 0.31, 0.5}) {
     const RigidShape shape({1, 0.6, 2}, cut);
-    const Vector3 first = shape.vertex(0, 0), corner{first[1] / 0.6, first[1], first[2]};
+    const Vector3 first{shape.vertices[0][0], shape.vertices[1][0], shape.vertices[2][0]},
+        corner{first[1] / 0.6, first[1], first[2]};
     EXPECT_NEAR(first[0], (1 - 2 * cut) * corner[0], 1e-15);
     double count = 0;
     Vector3 inertia{};
@@ -58,7 +60,7 @@ TEST(RigidShape, VolumeAndInertiaMatchALatticeSum) {
         inertia[axis] += inside * (dot(point, point) - point[axis] * point[axis]);
     }
     EXPECT_NEAR(8 * corner[0] * corner[1] * corner[2] * count / (n * n * n), std::numbers::pi / 6, 5e-5);
-    EXPECT_LT(norm(inertia / count - shape.inertia()), 1e-4 * norm(shape.inertia()));
+    EXPECT_LT(norm(inertia / count - shape.inertia), 1e-4 * norm(shape.inertia));
   }
 }
 
@@ -67,7 +69,8 @@ TEST(TumblingBody, StruckVertexStopsSlidingAndLeavesWithTheRestitution) {
   const Vector3 up{0.6, 0, 0.8};
   RandomStream random(1, "strikes");
   for (unsigned trial = 0; trial < 100; ++trial) {
-    const Quaternion orientation = Quaternion::random(random);
+    ImpactRandomNumbers turns(1, trial);
+    const Quaternion orientation = Quaternion::random(turns);
     const Vector3 velocity = random_direction(random, 3) - 2. * up;
     TumblingBody body(shape, orientation, up, velocity, {});
     const Vector3 vertex = body.fly_to_contact().value_or(Vector3{});
@@ -75,7 +78,7 @@ TEST(TumblingBody, StruckVertexStopsSlidingAndLeavesWithTheRestitution) {
     // The impulse acts at the vertex, which gives the spin.
     Vector3 spin = cross(vertex, orientation.to_body(body.velocity() - velocity));
     for (unsigned axis = 0; axis < 3; ++axis)
-      spin[axis] /= shape.inertia()[axis];
+      spin[axis] /= shape.inertia[axis];
     const Vector3 leaving = body.velocity() + orientation.to_world(cross(spin, vertex));
     EXPECT_LT(norm(leaving + 0.1 * dot(velocity, up) * up), 1e-13);
   }
@@ -89,8 +92,9 @@ TEST(RigidRebound, AnyShapeLeavesTheWallAndNeverGainsEnergy) {
       const double speed = std::pow(10, random.uniform(-4, 3.5)), diameter = 1e-5;
       const Vector3 normal = random_direction(random, 3), along = cross(normal, random_direction(random, 3));
       const Vector3 spin = (id % 3 == 0 ? 0 : 5 * speed / diameter) * random_direction(random, 3);
-      const Impact impact{
-          speed * (along + std::pow(random.uniform(), 3) * normal), spin, normal, diameter, id, &shape};
+      ImpactRandomNumbers turns(0, id);
+      const plugin::ParticleImpact impact{
+          speed * (along + std::pow(random.uniform(), 3) * normal), spin, normal, diameter, &shape, &turns};
       const auto [rebound, n_contacts] = rebound_rigid_body(impact);
       // An approach at round-off is no contact. A spinning body is followed for thousands of turns, in which
       // a very slow approach may not bring it down.

@@ -10,8 +10,8 @@ constexpr double degree = std::numbers::pi / 180;
 constexpr Vector3 downwards{0, -10, 0};
 
 /// At 100 m/s on the floor, moving in x.
-Impact impact_at(double angle) {
-  return {{100 * std::cos(angle), -100 * std::sin(angle), 0}, {}, {0, -1, 0}, 1e-4, 0};
+plugin::ParticleImpact impact_at(double angle) {
+  return {{100 * std::cos(angle), -100 * std::sin(angle), 0}, {}, {0, -1, 0}, 1e-4};
 }
 
 ParticleBoundary wall_with_restitution(const std::string &normal, const std::string &tangential = "1") {
@@ -20,9 +20,9 @@ ParticleBoundary wall_with_restitution(const std::string &normal, const std::str
 }
 
 void expect_restitution(const std::string &settings, double normal, double tangential) {
-  const Impact impact = impact_at(30 * degree);
+  const plugin::ParticleImpact impact = impact_at(30 * degree);
   const Vector3 velocity =
-      parse_particle_boundary("set Rebound model = " + settings).rebound->rebound(impact).velocity;
+      parse_particle_boundary("set Rebound model = " + settings).motion_after(impact).velocity;
   EXPECT_NEAR(velocity[1] / 50, normal, 1e-9) << settings;
   EXPECT_NEAR(velocity[0] / impact.velocity[0], tangential, 1e-9) << settings;
 }
@@ -38,9 +38,10 @@ TEST(WallModels, RestitutionMatchesTheFormulas) {
 }
 
 TEST(WallModels, TsirkunovSphereRollsOffAndKeepsItsMomentAboutTheContact) {
-  Impact impact = impact_at(30 * degree);
+  plugin::ParticleImpact impact = impact_at(30 * degree);
   impact.spin = {2e5, 3e5, 4e5};
-  const Rebound result = parse_particle_boundary("set Rebound model = tsirkunov").rebound->rebound(impact);
+  const plugin::ReboundMotion result =
+      parse_particle_boundary("set Rebound model = tsirkunov").motion_after(impact);
   const Vector3 arm = 0.5 * impact.diameter * impact.normal;
   EXPECT_LT(norm(cross(impact.normal, result.velocity + cross(result.spin, arm))), 1e-12);
   EXPECT_LT(

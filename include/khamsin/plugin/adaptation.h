@@ -9,10 +9,10 @@ namespace khamsin::plugin {
 
 /// One cell of the mesh.
 struct AdaptationCell {
-  FluidBatch fluid;      ///< at its nodes, those along the cell's first axis running fastest
-  const double *volume;  ///< the nodes' quadrature weights
-  unsigned level;        ///< how often adaptation has halved it
-  unsigned finest_level; ///< `Mesh/Adaptation/Levels`
+  const FluidBatch &fluid; ///< at its nodes, those along the cell's first axis running fastest
+  const double *volume;    ///< the nodes' quadrature weights
+  unsigned level;          ///< how often adaptation has halved it
+  unsigned finest_level;   ///< `Mesh/Adaptation/Levels`
   std::size_t n_parcels;
   double particle_volume_fraction;
 };

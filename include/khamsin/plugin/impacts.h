@@ -2,6 +2,7 @@
 
 /// \file
 /// Impacts are resolved one after the other, in the order of time, so these models are given one at a time.
+/// They are the short forms, for smooth spheres, of those in walls.h and contacts.h.
 
 #include <khamsin/plugin/model.h>
 

@@ -10,8 +10,9 @@
 
 namespace khamsin::plugin {
 
-/// Rises when a release cannot run the plugins that were compiled for the one before.
-inline constexpr unsigned interface_version = 1;
+/// Rises when a release offers plugins more. A release runs the plugins of its own version and of earlier
+/// ones.
+inline constexpr unsigned interface_version = 2;
 
 /// One model of a plugin.
 struct Offer {

@@ -8,10 +8,12 @@
 /// All quantities are in SI units, and vectors have three components in 2D too. A model is called from one
 /// thread on each rank. Its results must depend on its arguments and parameters alone: steps are repeated,
 /// and particles change ranks. Later releases may add members to the end of the structs that a model is
-/// given.
+/// given. A model that meets bad input while it runs throws a khamsin::InputError; see Parameters::origin().
 namespace khamsin::plugin {
 
 /// The base of every interface. Each of these names its sort of model in a static member `kind`.
+/// The key that chooses the model is the kind up to any " with ". An interface never changes once it is
+/// released, so a richer one is a further kind under the same key.
 class Model {
 public:
   virtual ~Model() = default;

@@ -51,8 +51,7 @@ struct Validity {
   double volume_fraction = 0.1;                             ///< as for any law of a lone sphere
 };
 
-// A law that states its range derives from one of these instead. They are kinds of their own, since a further
-// virtual function in the classes above would break the plugins that are compiled already.
+// A law that states its range derives from one of these instead.
 
 class DragModelWithRange : public DragModel {
 public:

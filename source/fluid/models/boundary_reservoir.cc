@@ -1,70 +1,92 @@
-#include <khamsin/internal/fluid/reservoir_model.h>
+#include <khamsin/internal/fluid/inlet_keys.h>
+#include <khamsin/plugin.h>
 
-#include <khamsin/internal/input/registry.h>
+#include <fmt/core.h>
 
 namespace khamsin::internal {
 namespace {
 
-const bool has_reservoir_boundary = Registry<plugin::BoundaryModel>::add<ReservoirBoundary>(
-    "reservoir", "Gas expanded without loss from a total pressure and temperature.");
+/// Gas expanded to a given Mach number. Without one it is never evaluated: the flow then decides how far the
+/// gas expands, which makes the boundary a total pressure inlet.
+class ReservoirBoundary final : public plugin::BoundaryModel {
+public:
+  explicit ReservoirBoundary(const plugin::Parameters &parameters)
+      : pressure(read(parameters, "Total pressure", total_pressure_help, 1, 1)),
+        temperature(read(parameters, "Total temperature", total_temperature_help, 1, 1)),
+        mach(
+            parameters
+                .optional_number("Mach number",
+                                 "Of the reservoir boundary model: that to which the gas has expanded, for a "
+                                 "supersonic inflow. Without it the boundary is a total pressure inlet.",
+                                 {0})
+                .value_or(0)),
+        direction(read(parameters, "Flow direction", flow_direction_help, 2, 3)),
+        origin(parameters.origin(kind)) {
+    if (!parameters.is_set("Total pressure"))
+      parameters.reject("Total pressure", total_pressure_missing);
+    if (!parameters.is_set("Total temperature"))
+      parameters.reject("Total temperature", "The key is required. Add 'set Total temperature = ...', in K.");
+  }
+
+  void evaluate(const plugin::BoundaryBatch &batch) const override {
+    if (batch.gamma <= 1)
+      throw InputError(origin +
+                       "reservoir with a Mach number needs an ideal gas. Choose 'Type = total pressure "
+                       "inlet' instead.");
+    const double cooling = 1 / (1 + 0.5 * (batch.gamma - 1) * mach * mach);
+    for (std::size_t i = 0; i < batch.size; ++i) {
+      const Place place{batch.position[0][i], batch.position[1][i], batch.position[2][i], batch.time};
+      Vector3 along{1, 0, 0};
+      for (unsigned axis = 0; direction.formula && axis < direction.formula->n_components(); ++axis)
+        along[axis] = direction.formula->evaluate(place.data(), axis);
+      if (!(norm(along) > 0))
+        direction.fail("must not be zero, but is", place);
+      batch.temperature[i] = temperature.positive_at(place) * cooling;
+      batch.pressure[i] = pressure.positive_at(place) * std::pow(cooling, batch.gamma / (batch.gamma - 1));
+      const double speed = mach * std::sqrt((batch.gamma - 1) * batch.specific_heat * batch.temperature[i]);
+      for (unsigned axis = 0; axis < 3; ++axis)
+        batch.velocity[axis][i] = speed * along[axis] / norm(along);
+    }
+  }
+
+  bool depends_on_time() const override {
+    return pressure.varies() || temperature.varies() || direction.varies();
+  }
+
+private:
+  using Place = std::array<double, 4>; ///< x, y, z, t
+
+  struct Key {
+    std::shared_ptr<const plugin::CaseFormula> formula;
+    std::string origin;
+
+    bool varies() const { return formula && formula->depends_on("t"); }
+    [[noreturn]] void fail(const std::string &problem, const Place &place) const {
+      throw InputError(fmt::format("{}{} at x = {:.6g}, y = {:.6g}, z = {:.6g}, t = {:.6g}.", origin, problem,
+                                   place[0], place[1], place[2], place[3]));
+    }
+    double positive_at(const Place &place) const {
+      const double value = formula->evaluate(place.data());
+      if (!(value > 0) || !std::isfinite(value))
+        fail(fmt::format("must be positive, but is {:.6g}", value), place);
+      return value;
+    }
+  };
+
+  static Key read(const plugin::Parameters &parameters, const char *key, const char *help, unsigned least,
+                  unsigned most) {
+    return {parameters.formula(key, "", help, {"x", "y", "z", "t"}, least, most), parameters.origin(key)};
+  }
+
+  Key pressure;
+  Key temperature;
+  double mach;
+  Key direction;
+  std::string origin;
+};
+
+KHAMSIN_MODEL(ReservoirBoundary, "reservoir",
+              "Gas expanded without loss from a total pressure and temperature.");
 
 } // namespace
-
-Formula read_total_pressure(const Section &boundary) {
-  Formula pressure =
-      boundary.formula("Total pressure", "", 1, 1, "Of a total pressure inlet or a reservoir, in Pa.");
-  if (!boundary.is_set("Total pressure"))
-    boundary.reject("Total pressure", "The key is required. Add 'set Total pressure = ...', in Pa.");
-  return pressure;
-}
-
-Formula read_total_temperature(const Section &boundary) {
-  return boundary.formula(
-      "Total temperature", "", 1, 1,
-      "Of a total pressure inlet, a mass flow inlet or a reservoir, in K. An inlet takes the "
-      "initial temperature there by default.");
-}
-
-Formula read_flow_direction(const Section &boundary, unsigned dim) {
-  return boundary.formula(
-      "Flow direction", "", dim, 3,
-      "Of a total pressure inlet, a mass flow inlet or a reservoir. By default the normal, but "
-      "along x for a reservoir with a Mach number.");
-}
-
-ReservoirBoundary::ReservoirBoundary(const Section &section)
-    : totals{{}, {}, read_total_pressure(section), read_total_temperature(section)},
-      mach(section.optional_number(
-          "Mach number", Range::at_least(0),
-          "Of the reservoir boundary model: that to which the gas has expanded, for a "
-          "supersonic inflow. Without it the boundary is a total pressure inlet.")),
-      direction(read_flow_direction(section, 2)), origin(section.origin(kind)) {
-  if (!section.is_set("Total temperature"))
-    section.reject("Total temperature", "The key is required. Add 'set Total temperature = ...', in K.");
-}
-
-void ReservoirBoundary::evaluate(const plugin::BoundaryBatch &batch) const {
-  if (batch.gamma <= 1)
-    origin.fail(
-        "reservoir with a Mach number needs an ideal gas. Choose 'Type = total pressure inlet' instead.");
-  const EquationOfState gas{{batch.gamma, batch.specific_heat * (1 - 1 / batch.gamma)}};
-  const double m = mach.value_or(0), cooling = 1 / (1 + 0.5 * (batch.gamma - 1) * m * m);
-  for (std::size_t i = 0; i < batch.size; ++i) {
-    const Vector3 point{batch.position[0][i], batch.position[1][i], batch.position[2][i]};
-    const FluidPoint at_rest = totals.evaluate(gas, point, batch.time, {});
-    const Vector3 along = direction ? direction.vector(point, batch.time) : Vector3{1, 0, 0};
-    if (!(norm(along) > 0))
-      fail_at(direction, "must not be zero, but is", point, batch.time);
-    batch.temperature[i] = at_rest.temperature * cooling;
-    batch.pressure[i] = at_rest.pressure * std::pow(cooling, batch.gamma / (batch.gamma - 1));
-    const double speed = m * std::sqrt((batch.gamma - 1) * batch.specific_heat * batch.temperature[i]);
-    for (unsigned axis = 0; axis < 3; ++axis)
-      batch.velocity[axis][i] = speed * along[axis] / norm(along);
-  }
-}
-
-bool ReservoirBoundary::depends_on_time() const {
-  return totals.depends_on_time() || (direction && direction.depends_on("t"));
-}
-
 } // namespace khamsin::internal

@@ -1,12 +1,14 @@
-#include <khamsin/internal/fluid/transport.h>
-#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/fluid/viscosity_keys.h>
+#include <khamsin/plugin.h>
+
+#include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-class ConstantViscosity final : public ViscosityModel {
+class ConstantViscosity final : public plugin::ViscosityModel {
 public:
-  explicit ConstantViscosity(const Section &fluid) : value(read_reference_viscosity(fluid)) {}
+  explicit ConstantViscosity(const plugin::Parameters &fluid) : value(read_reference_viscosity(fluid)) {}
 
   void evaluate(std::size_t size, const double * /*temperature*/, double *viscosity) const override {
     std::fill_n(viscosity, size, value);
@@ -16,8 +18,7 @@ private:
   double value;
 };
 
-const bool has_constant_viscosity =
-    Registry<ViscosityModel>::add<ConstantViscosity>("constant", "The given Viscosity.");
+KHAMSIN_MODEL(ConstantViscosity, "constant", "The given Viscosity.");
 
 } // namespace
 } // namespace khamsin::internal

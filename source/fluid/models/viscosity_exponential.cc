@@ -1,14 +1,14 @@
-#include <khamsin/internal/fluid/transport.h>
-#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/base/simd.h>
+#include <khamsin/internal/fluid/viscosity_keys.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class ExponentialViscosity final : public ViscosityModel {
+class ExponentialViscosity final : public plugin::ViscosityModel {
 public:
-  explicit ExponentialViscosity(const Section &fluid)
-      : sensitivity(
-            fluid.number("Viscosity sensitivity", 5, Range::any(), "The constant c of the exponential law.")),
+  explicit ExponentialViscosity(const plugin::Parameters &fluid)
+      : sensitivity(fluid.number("Viscosity sensitivity", 5, "The constant c of the exponential law.")),
         reference_viscosity(read_reference_viscosity(fluid)),
         reference_temperature(read_reference_temperature(fluid)) {}
 
@@ -25,8 +25,8 @@ private:
   double reference_temperature;
 };
 
-const bool has_exponential_viscosity = Registry<ViscosityModel>::add<ExponentialViscosity>(
-    "exponential", "Viscosity times exp(c (Reference temperature / T - 1)), as in a liquid.");
+KHAMSIN_MODEL(ExponentialViscosity, "exponential",
+              "Viscosity times exp(c (Reference temperature / T - 1)), as in a liquid.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,14 +1,14 @@
-#include <khamsin/internal/fluid/transport.h>
-#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/base/simd.h>
+#include <khamsin/internal/fluid/viscosity_keys.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class PowerLawViscosity final : public ViscosityModel {
+class PowerLawViscosity final : public plugin::ViscosityModel {
 public:
-  explicit PowerLawViscosity(const Section &fluid)
-      : exponent(
-            fluid.number("Viscosity exponent", 0.76, Range::any(), "Of the temperature, in the power law.")),
+  explicit PowerLawViscosity(const plugin::Parameters &fluid)
+      : exponent(fluid.number("Viscosity exponent", 0.76, "Of the temperature, in the power law.")),
         scale(read_reference_viscosity(fluid) * std::pow(read_reference_temperature(fluid), -exponent)) {}
 
   void evaluate(std::size_t size, const double *temperature, double *viscosity) const override {
@@ -23,8 +23,8 @@ private:
   double scale;
 };
 
-const bool has_power_law_viscosity = Registry<ViscosityModel>::add<PowerLawViscosity>(
-    "power law", "Viscosity times (T / Reference temperature)^(Viscosity exponent).");
+KHAMSIN_MODEL(PowerLawViscosity, "power law",
+              "Viscosity times (T / Reference temperature)^(Viscosity exponent).");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,14 +1,14 @@
-#include <khamsin/internal/fluid/transport.h>
-#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/base/simd.h>
+#include <khamsin/internal/fluid/viscosity_keys.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class SutherlandViscosity final : public ViscosityModel {
+class SutherlandViscosity final : public plugin::ViscosityModel {
 public:
-  explicit SutherlandViscosity(const Section &fluid)
-      : constant(fluid.number("Sutherland temperature", 110.4, Range::at_least(0),
-                              "Sutherland's constant, in K.")) {
+  explicit SutherlandViscosity(const plugin::Parameters &fluid)
+      : constant(fluid.number("Sutherland temperature", 110.4, "Sutherland's constant, in K.", {0})) {
     const double reference = read_reference_temperature(fluid);
     scale = read_reference_viscosity(fluid) * (reference + constant) / (reference * std::sqrt(reference));
   }
@@ -25,8 +25,7 @@ private:
   double scale;
 };
 
-const bool has_sutherland_viscosity = Registry<ViscosityModel>::add<SutherlandViscosity>(
-    "sutherland", "Sutherland's law; the defaults are air's.");
+KHAMSIN_MODEL(SutherlandViscosity, "sutherland", "Sutherland's law; the defaults are air's.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,5 +1,5 @@
-#include <khamsin/internal/fluid/transport.h>
-#include <khamsin/internal/input/registry.h>
+#include <khamsin/internal/base/simd.h>
+#include <khamsin/plugin.h>
 
 #include <numbers>
 
@@ -7,7 +7,7 @@ namespace khamsin::internal {
 namespace {
 
 /// Vogel's equation, 2.414e-5 Pa s times 10^(247.8 K / (T - 140 K)).
-class WaterViscosity final : public ViscosityModel {
+class WaterViscosity final : public plugin::ViscosityModel {
 public:
   void evaluate(std::size_t size, const double *temperature, double *viscosity) const override {
     const Simd coldest(253.15); // well clear of the pole
@@ -17,8 +17,8 @@ public:
   }
 };
 
-const bool has_water_viscosity = Registry<ViscosityModel>::add<WaterViscosity>(
-    "water", "Liquid water's, by Vogel's equation: 1.002e-3 Pa s at 293.15 K, and 0.35e-3 at 353.15 K.");
+KHAMSIN_MODEL(WaterViscosity, "water",
+              "Liquid water's, by Vogel's equation: 1.002e-3 Pa s at 293.15 K, and 0.35e-3 at 353.15 K.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,5 +1,4 @@
-#include <khamsin/internal/input/registry.h>
-#include <khamsin/plugin/fields.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
@@ -25,8 +24,8 @@ private:
   static constexpr unsigned highest_order = 4;
 };
 
-const bool has_sizes_output = Registry<plugin::OutputModel>::add<SizesOutput>(
-    "sizes",
+KHAMSIN_MODEL(
+    SizesOutput, "sizes",
     "The number of particles, and their mean diameters by number, length, surface (Sauter) and volume.");
 
 } // namespace

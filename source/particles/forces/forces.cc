@@ -4,14 +4,20 @@
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/input/registry.h>
 
+#include <fmt/core.h>
+
 #include <numbers>
 #include <utility>
 
 namespace khamsin::internal {
 
-std::map<std::string, ForceReader> &force_readers() {
-  static std::map<std::string, ForceReader> instance;
-  return instance;
+void check_transfer_values(const SlipBatch &slip, const double *values, const Origin &origin) {
+  for (std::size_t i = 0; i < slip.size; ++i)
+    if (!std::isfinite(values[i]) || values[i] < 0)
+      throw std::runtime_error(
+          origin.message(fmt::format("The model gives {} at Re = {:.6g} and M = {:.6g}. It must be finite "
+                                     "and not negative, at zero slip too.",
+                                     values[i], slip.reynolds[i], slip.mach[i])));
 }
 
 ForceNeeds ForceSettings::needs() const {
@@ -22,15 +28,14 @@ ForceNeeds ForceSettings::needs() const {
 }
 
 ForceSettings read_force_settings(const Section &particles, const ForceContext &context) {
-  ForceSettings settings{
-      Registry<DragModel>::read(
-          particles, "Drag model", context.gas.liquid ? "clift-gauvin" : "loth",
-          "The law of the drag on a particle: loth by default, and clift-gauvin in a liquid."),
-      Registry<HeatModel>::read(particles, "Heat model", "ranz-marshall",
-                                "The law of the heat flow between fluid and particle.")};
-  for (const auto &[name, read] : force_readers())
-    if (std::shared_ptr<const Force> force = read(particles, context))
-      settings.others.push_back(std::move(force));
+  const DragLaw drag{read_model<plugin::DragModel>(
+      particles, context.gas.liquid ? "clift-gauvin" : "loth",
+      "The law of the drag on a particle: loth by default, and clift-gauvin in a liquid.")};
+  const HeatLaw heat{read_model<plugin::HeatModel>(particles, "ranz-marshall",
+                                                   "The law of the heat flow between fluid and particle.")};
+  ForceSettings settings{std::make_shared<DragLaw>(drag), std::make_shared<HeatLaw>(heat)};
+  if (std::shared_ptr<const Force> models = read_force_models(particles, context))
+    settings.others.push_back(std::move(models));
   return settings;
 }
 

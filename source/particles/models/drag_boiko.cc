@@ -1,10 +1,10 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class BoikoDrag final : public DragModelWithRange {
+class BoikoDrag final : public plugin::DragModelWithRange {
 public:
   Validity validity() const override {
     return {.reynolds = drag_crisis_reynolds, .knudsen = continuum_knudsen};
@@ -22,8 +22,8 @@ public:
   }
 };
 
-const bool has_boiko_drag = Registry<DragModel>::add<BoikoDrag>(
-    "boiko", "Boiko et al. (1997): continuum flow with subsonic or supersonic slip, as behind a shock.");
+KHAMSIN_MODEL(BoikoDrag, "boiko",
+              "Boiko et al. (1997): continuum flow with subsonic or supersonic slip, as behind a shock.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,10 +1,10 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class ChowDrag final : public DragModelWithRange {
+class ChowDrag final : public plugin::DragModelWithRange {
 public:
   Validity validity() const override { return {.mach = critical_mach, .knudsen = continuum_knudsen}; }
 
@@ -25,8 +25,8 @@ public:
   }
 };
 
-const bool has_chow_drag = Registry<DragModel>::add<ChowDrag>(
-    "chow", "Chow (1980): incompressible flow at any Re, in five pieces that include the drag crisis.");
+KHAMSIN_MODEL(ChowDrag, "chow",
+              "Chow (1980): incompressible flow at any Re, in five pieces that include the drag crisis.");
 
 } // namespace
 } // namespace khamsin::internal

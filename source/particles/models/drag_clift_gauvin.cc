@@ -1,10 +1,10 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class CliftGauvinDrag final : public DragModelWithRange {
+class CliftGauvinDrag final : public plugin::DragModelWithRange {
 public:
   Validity validity() const override {
     return {.reynolds = drag_crisis_reynolds, .mach = critical_mach, .knudsen = continuum_knudsen};
@@ -19,8 +19,7 @@ public:
   }
 };
 
-const bool has_clift_gauvin_drag = Registry<DragModel>::add<CliftGauvinDrag>(
-    "clift-gauvin", "Clift and Gauvin (1970): incompressible flow, Re below 3e5.");
+KHAMSIN_MODEL(CliftGauvinDrag, "clift-gauvin", "Clift and Gauvin (1970): incompressible flow, Re below 3e5.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,11 +1,11 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
 /// Henderson, AIAA Journal 14 (1976). Between its two regimes the law is linear in M at fixed Re.
-class HendersonDrag final : public DragModelWithRange {
+class HendersonDrag final : public plugin::DragModelWithRange {
 public:
   Validity validity() const override { return {.reynolds = drag_crisis_reynolds, .mach = 6}; }
 
@@ -63,8 +63,8 @@ private:
   }
 };
 
-const bool has_henderson_drag = Registry<DragModel>::add<HendersonDrag>(
-    "henderson", "Henderson (1976): continuum to free-molecular flow, M below 6, Re below the drag crisis.");
+KHAMSIN_MODEL(HendersonDrag, "henderson",
+              "Henderson (1976): continuum to free-molecular flow, M below 6, Re below the drag crisis.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,5 +1,5 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,7 @@ namespace khamsin::internal {
 namespace {
 
 /// Loth, Daspit, Jeong, Nagata and Nonomura, AIAA Journal 59 (2021).
-class LothDrag final : public DragModelWithRange {
+class LothDrag final : public plugin::DragModelWithRange {
 public:
   Validity validity() const override { return {.reynolds = drag_crisis_reynolds}; }
 
@@ -126,8 +126,8 @@ private:
   }
 };
 
-const bool has_loth_drag = Registry<DragModel>::add<LothDrag>(
-    "loth",
+KHAMSIN_MODEL(
+    LothDrag, "loth",
     "Loth et al. (2021): continuum to free-molecular flow up to hypersonic slip, Re below the drag crisis.");
 
 } // namespace

@@ -1,21 +1,22 @@
-#include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/forces/transfer_models.h>
+#include <khamsin/plugin.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-class NoDrag final : public DragModelWithRange {
+class NoDrag final : public plugin::DragModelWithRange {
 public:
-  Validity validity() const override { return {.volume_fraction = Range::unbounded}; }
+  plugin::Validity validity() const override {
+    return {.volume_fraction = std::numeric_limits<double>::infinity()};
+  }
 
-  void evaluate(const SlipBatch &slip, double *drag_factor) const override {
+  void evaluate(const plugin::SlipBatch &slip, double *drag_factor) const override {
     std::fill_n(drag_factor, slip.size, 0.);
   }
 };
 
-const bool has_no_drag = Registry<DragModel>::add<NoDrag>("none", "No drag.");
+KHAMSIN_MODEL(NoDrag, "none", "No drag.");
 
 } // namespace
 } // namespace khamsin::internal

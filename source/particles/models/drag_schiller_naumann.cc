@@ -1,10 +1,10 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class SchillerNaumannDrag final : public DragModelWithRange {
+class SchillerNaumannDrag final : public plugin::DragModelWithRange {
 public:
   Validity validity() const override {
     return {.reynolds = 800, .mach = critical_mach, .knudsen = continuum_knudsen};
@@ -16,8 +16,8 @@ public:
   }
 };
 
-const bool has_schiller_naumann_drag = Registry<DragModel>::add<SchillerNaumannDrag>(
-    "schiller-naumann", "Schiller and Naumann (1933): incompressible flow, Re below 800.");
+KHAMSIN_MODEL(SchillerNaumannDrag, "schiller-naumann",
+              "Schiller and Naumann (1933): incompressible flow, Re below 800.");
 
 } // namespace
 } // namespace khamsin::internal

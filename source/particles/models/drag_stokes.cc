@@ -1,12 +1,12 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-class StokesDrag final : public DragModelWithRange {
+class StokesDrag final : public plugin::DragModelWithRange {
 public:
   Validity validity() const override {
     return {.reynolds = 1, .mach = critical_mach, .knudsen = continuum_knudsen};
@@ -17,8 +17,7 @@ public:
   }
 };
 
-const bool has_stokes_drag =
-    Registry<DragModel>::add<StokesDrag>("stokes", "Creeping flow, C_D = 24/Re; for Re below 1.");
+KHAMSIN_MODEL(StokesDrag, "stokes", "Creeping flow, C_D = 24/Re; for Re below 1.");
 
 } // namespace
 } // namespace khamsin::internal

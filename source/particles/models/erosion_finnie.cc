@@ -1,17 +1,16 @@
-#include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/walls/wall_models.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class FinnieErosion final : public ErosionModel {
+class FinnieErosion final : public plugin::ErosionModel {
 public:
-  explicit FinnieErosion(const Section &section)
-      : flow_stress(section.required_number("Flow stress", Range::positive(),
-                                            "Of the wall's material, for the finnie erosion model, in Pa.")) {
-  }
+  explicit FinnieErosion(const plugin::Parameters &parameters)
+      : flow_stress(parameters.required_number("Flow stress",
+                                               "Of the wall's material, for the finnie erosion model, in Pa.",
+                                               plugin::Limits::positive())) {}
 
-  double volume_per_mass(const Impact &impact) const override {
+  double volume_per_mass(const plugin::ParticleImpact &impact) const override {
     // U^2 times the function of the angle, written in the components U sin and U cos.
     const double normal = impact.normal_speed(), tangential = norm(impact.tangential_velocity());
     const double cutting =
@@ -23,8 +22,7 @@ private:
   double flow_stress;
 };
 
-const bool has_finnie_erosion =
-    Registry<ErosionModel>::add<FinnieErosion>("finnie", "Finnie's cutting wear of a ductile wall.");
+KHAMSIN_MODEL(FinnieErosion, "finnie", "Finnie's cutting wear of a ductile wall.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,22 +1,22 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-class ConstantHeat final : public HeatModelWithRange {
+class ConstantHeat final : public plugin::HeatModelWithRange {
 public:
-  explicit ConstantHeat(const Section &section)
-      : given_nusselt(section.optional_number(
-            "Nusselt number", Range::at_least(0),
-            "Of the constant heat model; 2 unless this or the heat transfer coefficient is set.")),
-        coefficient(section.optional_number(
-            "Heat transfer coefficient", Range::at_least(0),
-            "Of the constant heat model, instead of a Nusselt number, in W/(m^2 K).")) {
+  explicit ConstantHeat(const plugin::Parameters &parameters)
+      : given_nusselt(parameters.optional_number(
+            "Nusselt number",
+            "Of the constant heat model; 2 unless this or the heat transfer coefficient is set.", {0})),
+        coefficient(parameters.optional_number(
+            "Heat transfer coefficient",
+            "Of the constant heat model, instead of a Nusselt number, in W/(m^2 K).", {0})) {
     if (given_nusselt && coefficient)
-      section.reject("Heat transfer coefficient", "Set either this or 'Nusselt number', not both.");
+      parameters.reject("Heat transfer coefficient", "Set either this or 'Nusselt number', not both.");
   }
 
   /// A value that the case gives holds wherever its author says.
@@ -38,8 +38,8 @@ private:
   std::optional<double> coefficient;
 };
 
-const bool has_constant_heat = Registry<HeatModel>::add<ConstantHeat>(
-    "constant", "A given Nusselt number, 2 by default, or a given heat transfer coefficient.");
+KHAMSIN_MODEL(ConstantHeat, "constant",
+              "A given Nusselt number, 2 by default, or a given heat transfer coefficient.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,10 +1,10 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class FoxHeat final : public HeatModelWithRange {
+class FoxHeat final : public plugin::HeatModelWithRange {
 public:
   Validity validity() const override { return {.reynolds = drag_crisis_reynolds}; }
 
@@ -21,8 +21,8 @@ public:
   }
 };
 
-const bool has_fox_heat = Registry<HeatModel>::add<FoxHeat>(
-    "fox", "Fox et al. (1978): compressible and rarefied flow, as in a hypersonic shock layer.");
+KHAMSIN_MODEL(FoxHeat, "fox",
+              "Fox et al. (1978): compressible and rarefied flow, as in a hypersonic shock layer.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,21 +1,22 @@
-#include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/forces/transfer_models.h>
+#include <khamsin/plugin.h>
 
 #include <algorithm>
 
 namespace khamsin::internal {
 namespace {
 
-class NoHeat final : public HeatModelWithRange {
+class NoHeat final : public plugin::HeatModelWithRange {
 public:
-  Validity validity() const override { return {.volume_fraction = Range::unbounded}; }
+  plugin::Validity validity() const override {
+    return {.volume_fraction = std::numeric_limits<double>::infinity()};
+  }
 
-  void evaluate(const SlipBatch &slip, double *nusselt) const override {
+  void evaluate(const plugin::SlipBatch &slip, double *nusselt) const override {
     std::fill_n(nusselt, slip.size, 0.);
   }
 };
 
-const bool has_no_heat = Registry<HeatModel>::add<NoHeat>("none", "No heat transfer.");
+KHAMSIN_MODEL(NoHeat, "none", "No heat transfer.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,10 +1,10 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/forces/transfer_terms.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class RanzMarshallHeat final : public HeatModelWithRange {
+class RanzMarshallHeat final : public plugin::HeatModelWithRange {
 public:
   Validity validity() const override { return {.reynolds = 5e4, .mach = 2, .knudsen = continuum_knudsen}; }
 
@@ -15,8 +15,8 @@ public:
   }
 };
 
-const bool has_ranz_marshall_heat = Registry<HeatModel>::add<RanzMarshallHeat>(
-    "ranz-marshall", "Ranz and Marshall (1952): conduction and forced convection in continuum flow.");
+KHAMSIN_MODEL(RanzMarshallHeat, "ranz-marshall",
+              "Ranz and Marshall (1952): conduction and forced convection in continuum flow.");
 
 } // namespace
 } // namespace khamsin::internal

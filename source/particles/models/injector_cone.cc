@@ -1,5 +1,4 @@
-#include <khamsin/internal/input/registry.h>
-#include <khamsin/plugin/boundaries.h>
+#include <khamsin/plugin.h>
 
 #include <numbers>
 
@@ -8,12 +7,13 @@ namespace {
 
 class ConeInjector final : public plugin::InjectorModel {
 public:
-  explicit ConeInjector(const Section &section)
+  explicit ConeInjector(const plugin::Parameters &parameters)
       : least_cosine(
             std::cos(std::numbers::pi / 180 *
-                     section.number("Cone half angle", 10, Range::between(0, 90),
-                                    "Of the cone injector model: the largest angle between a parcel's "
-                                    "path and the given velocity, in degrees."))) {}
+                     parameters.number("Cone half angle", 10,
+                                       "Of the cone injector model: the largest angle between a parcel's "
+                                       "path and the given velocity, in degrees.",
+                                       {0, 90}))) {}
 
   void launch(const plugin::LaunchBatch &batch) const override {
     for (std::size_t i = 0; i < batch.size; ++i) {
@@ -39,8 +39,8 @@ private:
   double least_cosine;
 };
 
-const bool has_cone_injector = Registry<plugin::InjectorModel>::add<ConeInjector>(
-    "cone", "Scatters the parcels' directions evenly over a cone around the given velocity.");
+KHAMSIN_MODEL(ConeInjector, "cone",
+              "Scatters the parcels' directions evenly over a cone around the given velocity.");
 
 } // namespace
 } // namespace khamsin::internal

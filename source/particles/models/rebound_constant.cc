@@ -1,22 +1,24 @@
-#include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/walls/wall_models.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class ConstantRebound final : public ReboundModel {
+class ConstantRebound final : public plugin::ReboundModel {
 public:
-  explicit ConstantRebound(const Section &section)
-      : normal(section.number("Normal restitution", 1, Range::between(0, 1),
+  explicit ConstantRebound(const plugin::Parameters &parameters)
+      : normal(
+            parameters.number("Normal restitution", 1,
                               "Of the constant rebound model: the speed normal to the wall after an impact "
-                              "over that before.")),
+                              "over that before.",
+                              {0, 1})),
         tangential(
-            section.number("Tangential restitution", 1, Range::between(-1, 1),
-                           "Of the constant rebound model: the velocity along the wall after an impact "
-                           "over that before.")) {}
+            parameters.number("Tangential restitution", 1,
+                              "Of the constant rebound model: the velocity along the wall after an impact "
+                              "over that before.",
+                              {-1, 1})) {}
 
-  Rebound rebound(const Impact &impact) const override {
-    return Rebound::with_restitution(impact, normal, tangential);
+  void rebound(const plugin::ParticleImpact &impact, plugin::ReboundMotion &motion) const override {
+    motion.velocity = impact.with_restitution(normal, tangential);
   }
 
 private:
@@ -24,8 +26,8 @@ private:
   double tangential;
 };
 
-const bool has_constant_rebound = Registry<ReboundModel>::add<ConstantRebound>(
-    "constant", "Given coefficients of restitution, normal to the wall and along it.");
+KHAMSIN_MODEL(ConstantRebound, "constant",
+              "Given coefficients of restitution, normal to the wall and along it.");
 
 } // namespace
 } // namespace khamsin::internal

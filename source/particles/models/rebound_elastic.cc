@@ -1,16 +1,16 @@
-#include <khamsin/internal/input/registry.h>
-#include <khamsin/internal/particles/walls/wall_models.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class ElasticRebound final : public ReboundModel {
+class ElasticRebound final : public plugin::ReboundModel {
 public:
-  Rebound rebound(const Impact &impact) const override { return Rebound::with_restitution(impact, 1, 1); }
+  void rebound(const plugin::ParticleImpact &impact, plugin::ReboundMotion &motion) const override {
+    motion.velocity = impact.with_restitution(1, 1);
+  }
 };
 
-const bool has_elastic_rebound =
-    Registry<ReboundModel>::add<ElasticRebound>("elastic", "Mirror reflection, without loss.");
+KHAMSIN_MODEL(ElasticRebound, "elastic", "Mirror reflection, without loss.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -1,17 +1,21 @@
-#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/particles/walls/rigid_rebound.h>
+#include <khamsin/plugin.h>
 
 namespace khamsin::internal {
 namespace {
 
-class TsirkunovRebound final : public ReboundModel {
+class TsirkunovRebound final : public plugin::ReboundModel {
 public:
-  Rebound rebound(const Impact &impact) const override { return rebound_rigid_body(impact).rebound; }
-  bool is_rigid_body() const override { return true; }
+  void rebound(const plugin::ParticleImpact &impact, plugin::ReboundMotion &motion) const override {
+    motion = rebound_rigid_body(impact).rebound;
+  }
+  void declare(plugin::ReboundTraits &traits) const override {
+    traits.changes_spin = traits.heeds_shape = true;
+  }
 };
 
-const bool has_tsirkunov_rebound = Registry<ReboundModel>::add<TsirkunovRebound>(
-    "tsirkunov", "A sphere or prism whose point of contact stops sliding; restitution falls with speed.");
+KHAMSIN_MODEL(TsirkunovRebound, "tsirkunov",
+              "A sphere or prism whose point of contact stops sliding; restitution falls with speed.");
 
 } // namespace
 } // namespace khamsin::internal

@@ -78,7 +78,7 @@ std::string Crowding::warning(double limit) const {
       100 * volume_fraction, 100 * limit));
 }
 
-double volume_fraction_limit(const DragModel &drag, const HeatModel &heat) {
+double volume_fraction_limit(const DragLaw &drag, const HeatLaw &heat) {
   return std::min(validity_of(drag).volume_fraction, validity_of(heat).volume_fraction);
 }
 

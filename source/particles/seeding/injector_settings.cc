@@ -1,6 +1,6 @@
 #include <khamsin/internal/particles/seeding/injector.h>
 
-#include <khamsin/internal/input/model_choice.h>
+#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/input/spelling.h>
 #include <khamsin/internal/mesh/mesh.h>
 #include <khamsin/internal/mesh/sources/file_groups.h>

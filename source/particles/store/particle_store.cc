@@ -40,7 +40,7 @@ ParticleStore::ParticleStore(CellIndex n_cells, std::vector<Material> materials)
     add_scalar(name, Lifetime::step);
   const auto has_shape = [](const Material &material) { return material.shape != nullptr; };
   if (std::any_of(material_list.begin(), material_list.end(), has_shape))
-    rebound_count_column = add_scalar("rebound_count", Lifetime::run);
+    require_rebound_count();
   reserve(512);
 }
 
@@ -65,6 +65,11 @@ VectorColumn ParticleStore::require_spin() {
   if (!spin_column)
     spin_column = add_axial_vector("spin", Lifetime::run);
   return *spin_column;
+}
+
+void ParticleStore::require_rebound_count() {
+  if (!rebound_count_column)
+    rebound_count_column = add_scalar("rebound_count", Lifetime::run);
 }
 
 void ParticleStore::clear_spare_lanes() {

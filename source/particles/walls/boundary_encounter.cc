@@ -1,8 +1,28 @@
 #include <khamsin/internal/particles/walls/boundary_encounter.h>
 
+#include <khamsin/internal/particles/walls/impact_random_numbers.h>
+#include <khamsin/internal/particles/walls/rigid_shape.h>
 #include <khamsin/internal/particles/walls/wall_contact.h>
 
 namespace khamsin::internal {
+namespace {
+
+/// Without a count of its rebounds, a parcel would get the same numbers at each.
+class ForbiddenRandomNumbers final : public plugin::RandomNumbers {
+public:
+  explicit ForbiddenRandomNumbers(const Origin &model) : model(model) {}
+
+  double uniform() override {
+    model.fail("The model draws random numbers. Only a rebound model may, and its declare() must set "
+               "random_numbers.");
+  }
+  double normal() override { return uniform(); }
+
+private:
+  const Origin &model;
+};
+
+} // namespace
 
 ImpactSums BoundaryEncounter::resolve() {
   using Action = ParticleBoundary::Action;
@@ -85,13 +105,19 @@ bool BoundaryEncounter::elapse_until_arrival(double contact_speed) {
 }
 
 void BoundaryEncounter::rebound() {
-  const Impact impact = record_impact();
-  const Rebound result =
-      boundary.rebound ? boundary.rebound->rebound(impact) : Rebound::with_restitution(impact, 1, 1);
-  flight.kick(result.velocity - impact.velocity);
-  if (parcels.spin() && boundary.has_rigid_rebound())
-    change_spin(impact.spin, result.spin);
-  if (const std::optional<ScalarColumn> count = parcels.rebound_count())
+  plugin::ParticleImpact impact = record_impact();
+  const std::optional<ScalarColumn> count = parcels.rebound_count();
+  ImpactRandomNumbers random(boundary.seed, parcels.id(parcel),
+                             count ? static_cast<std::uint64_t>(parcels[*count][parcel]) : 0);
+  ForbiddenRandomNumbers forbidden(boundary.rebound.origin);
+  impact.random = &forbidden;
+  if (boundary.traits.random_numbers || impact.shape != nullptr)
+    impact.random = &random;
+  const plugin::ReboundMotion motion = boundary.motion_after(impact);
+  flight.kick(motion.velocity - impact.velocity);
+  if (parcels.spin() && boundary.traits.changes_spin)
+    change_spin(impact.spin, motion.spin);
+  if (count)
     parcels[*count][parcel] += 1;
 }
 
@@ -121,23 +147,29 @@ void BoundaryEncounter::change_spin(const Vector3 &arrival, const Vector3 &depar
   amend_ledger(parcels, parcel, {}, {{}, half_inertia * dot(end - planned, end + planned) + loss, 0});
 }
 
-Impact BoundaryEncounter::record_impact() {
-  Impact impact{flight.velocity - wall_velocity(),
-                spin_on_arrival(),
-                wall.normal(),
-                parcels[columns::diameter][parcel],
-                parcels.id(parcel),
-                parcels.material(parcel).shape.get(),
-                boundary.seed};
-  if (const std::optional<ScalarColumn> count = parcels.rebound_count())
-    impact.n_earlier_rebounds = static_cast<std::uint64_t>(parcels[*count][parcel]);
+plugin::ParticleImpact BoundaryEncounter::record_impact() {
+  const Material &material = parcels.material(parcel);
+  plugin::ParticleImpact impact{flight.velocity - wall_velocity(),
+                                spin_on_arrival(),
+                                wall.normal(),
+                                parcels[columns::diameter][parcel],
+                                material.shape.get(),
+                                nullptr,
+                                wall.position(),
+                                end_time - flight.time_left,
+                                parcels[columns::temperature][parcel],
+                                material.density};
   sums.impacts = parcels[columns::weight][parcel];
   sums.mass = parcels.mass(parcel);
   sums.kinetic_energy = 0.5 * sums.mass *
                         (dot(impact.velocity, impact.velocity) +
                          sphere_inertia(impact.diameter) * dot(impact.spin, impact.spin));
-  if (boundary.erosion && impact.normal_speed() > 0)
-    sums.eroded_volume = sums.mass * boundary.erosion->volume_per_mass(impact);
+  if (boundary.erosion && impact.normal_speed() > 0) {
+    ForbiddenRandomNumbers forbidden(boundary.erosion.origin);
+    impact.random = &forbidden;
+    sums.eroded_volume = sums.mass * boundary.eroded_volume_per_mass(impact);
+    impact.random = nullptr;
+  }
   return impact;
 }
 

@@ -1,6 +1,7 @@
 #include <khamsin/internal/particles/walls/rebound_statistics.h>
 
 #include <khamsin/internal/particles/store/material.h>
+#include <khamsin/internal/particles/walls/impact_random_numbers.h>
 
 #include <numbers>
 
@@ -35,11 +36,13 @@ void tally_rebound(const RigidRebound &result, double incoming_speed, ReboundSta
 
 ReboundStatistics sample_rebounds(const ReboundExperiment &experiment, const Communicator &ranks) {
   const Vector3 direction{std::cos(experiment.angle), -std::sin(experiment.angle), 0};
-  Impact impact{experiment.speed * direction, {}, {0, -1, 0}, 1, 0, experiment.shape, experiment.seed};
   ReboundStatistics result;
-  for (impact.parcel_id = ranks.rank(); impact.parcel_id < experiment.n_rebounds;
-       impact.parcel_id += ranks.size())
-    tally_rebound(rebound_rigid_body(impact), experiment.speed, result);
+  for (std::uint64_t id = ranks.rank(); id < experiment.n_rebounds; id += ranks.size()) {
+    ImpactRandomNumbers random(experiment.seed, id);
+    tally_rebound(
+        rebound_rigid_body({experiment.speed * direction, {}, {0, -1, 0}, 1, experiment.shape, &random}),
+        experiment.speed, result);
+  }
 
   ranks.sum_each(result.contacts);
   ranks.sum_each(result.directions);

@@ -2,6 +2,8 @@
 
 #include <khamsin/internal/particles/walls/tumbling_body.h>
 
+#include <algorithm>
+
 namespace khamsin::internal {
 namespace {
 
@@ -10,22 +12,21 @@ double contact_restitution(double approach_speed) {
   return std::exp(-0.1 * std::pow(std::max(approach_speed, 0.), 0.61));
 }
 
-Rebound rebound_rigid_sphere(const Impact &impact) {
+plugin::ReboundMotion rebound_rigid_sphere(const plugin::ParticleImpact &impact) {
   const Vector3 arm = (0.5 * impact.diameter) * impact.normal;
   const Vector3 sliding = impact.tangential_velocity() + cross(impact.spin, arm);
-  const Rebound smooth = Rebound::with_restitution(impact, contact_restitution(impact.normal_speed()), 1);
+  const Vector3 smooth = impact.with_restitution(contact_restitution(impact.normal_speed()), 1);
   // For a solid sphere, 2/7 of the sliding is removed by its velocity and 5/7 by its spin.
-  return {smooth.velocity - (2. / 7) * sliding, impact.spin - (5. / 7 / dot(arm, arm)) * cross(arm, sliding)};
+  return {smooth - (2. / 7) * sliding, impact.spin - (5. / 7 / dot(arm, arm)) * cross(arm, sliding)};
 }
 
 } // namespace
 
-RigidRebound rebound_rigid_body(const Impact &impact) {
+RigidRebound rebound_rigid_body(const plugin::ParticleImpact &impact) {
   if (impact.shape == nullptr)
     return {rebound_rigid_sphere(impact), 1};
 
-  RandomStream random(impact.seed, "orientation at a wall", impact.parcel_id, impact.n_earlier_rebounds);
-  TumblingBody body(*impact.shape, Quaternion::random(random), -impact.normal, impact.velocity,
+  TumblingBody body(*impact.shape, Quaternion::random(*impact.random), -impact.normal, impact.velocity,
                     impact.diameter * impact.spin);
   unsigned n_contacts = 0;
   for (; n_contacts < RigidRebound::most_contacts; ++n_contacts) {

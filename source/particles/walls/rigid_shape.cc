@@ -1,5 +1,6 @@
 #include <khamsin/internal/particles/walls/rigid_shape.h>
 
+#include <khamsin/internal/base/simd.h>
 #include <khamsin/internal/input/section.h>
 
 #include <numbers>
@@ -13,19 +14,17 @@ RigidShape::RigidShape(const Vector3 &edges, double cut) {
   const Vector3 corner = (0.5 * std::cbrt(std::numbers::pi / 6 / volume)) * edges;
   const double mean_square = (1. / 3 - cut_share * (1 - cut + 0.4 * cut * cut)) / (1 - cut_share);
   for (unsigned axis = 0; axis < 3; ++axis)
-    moments[axis] = mean_square * (dot(corner, corner) - corner[axis] * corner[axis]);
+    inertia[axis] = mean_square * (dot(corner, corner) - corner[axis] * corner[axis]);
 
   constexpr unsigned n_corners = 8;
   static_assert(n_corners % simd_width == 0);
   const unsigned n_vertices = cut > 0 ? 3 * n_corners : n_corners;
-  batches.resize(n_vertices / simd_width);
   for (unsigned number = 0; number < n_vertices; ++number) {
     Vector3 point = corner;
     point[number / n_corners] *= 1 - 2 * cut;
-    largest_radius = std::max(largest_radius, norm(point));
+    reach = std::max(reach, norm(point));
     for (unsigned axis = 0; axis < 3; ++axis)
-      lanes(&batches[number / simd_width][axis])[number % simd_width] =
-          ((number >> axis) & 1U) == 0 ? point[axis] : -point[axis];
+      vertices[axis].push_back(((number >> axis) & 1U) == 0 ? point[axis] : -point[axis]);
   }
 }
 

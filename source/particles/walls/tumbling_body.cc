@@ -1,5 +1,7 @@
 #include <khamsin/internal/particles/walls/tumbling_body.h>
 
+#include <khamsin/internal/base/simd.h>
+
 #include <khamsin/internal/particles/store/material.h>
 
 #include <bit>
@@ -16,6 +18,10 @@ KHAMSIN_INLINE Simd along(const Vector3 &direction, const Vector3Of<Simd> &verti
   return dot(broadcast<Simd>(direction), vertices);
 }
 
+KHAMSIN_INLINE Vector3Of<Simd> vertex_batch(const plugin::ParticleShape &shape, std::size_t first) {
+  return {load(&shape.vertices[0][first]), load(&shape.vertices[1][first]), load(&shape.vertices[2][first])};
+}
+
 double largest_lane(const Simd &values) {
   return *std::max_element(lanes(&values), lanes(&values) + simd_width);
 }
@@ -27,11 +33,11 @@ Vector3 with_energy(const Vector3 &vector, double present, double wanted) {
 
 } // namespace
 
-Quaternion Quaternion::random(RandomStream &random) {
+Quaternion Quaternion::random(plugin::RandomNumbers &random) {
   // Marsaglia (1972): from two points in the unit disc.
   const auto in_disc = [&random] {
     while (true) {
-      const double x = random.uniform(-1, 1), y = random.uniform(-1, 1);
+      const double x = 2 * random.uniform() - 1, y = 2 * random.uniform() - 1;
       if (const double square = x * x + y * y; square < 1)
         return Vector3{x, y, square};
     }
@@ -41,31 +47,31 @@ Quaternion Quaternion::random(RandomStream &random) {
   return {first[0], {first[1], scale * second[0], scale * second[1]}};
 }
 
-TumblingBody::TumblingBody(const RigidShape &shape, const Quaternion &orientation, const Vector3 &upwards,
-                           const Vector3 &velocity, const Vector3 &sphere_spin)
+TumblingBody::TumblingBody(const plugin::ParticleShape &shape, const Quaternion &orientation,
+                           const Vector3 &upwards, const Vector3 &velocity, const Vector3 &sphere_spin)
     : shape(shape), upwards(upwards), orientation(orientation), centre_velocity(velocity),
       angular_momentum(sphere_spin),
       rotation_energy(0.5 * sphere_inertia(1.) * dot(sphere_spin, sphere_spin)) {
-  const Vector3 &inertia = shape.inertia(), axis = orientation.to_body(sphere_spin);
+  const Vector3 &inertia = shape.inertia, axis = orientation.to_body(sphere_spin);
   double asymmetry = 0;
   for (unsigned i = 0; i < 3; ++i) {
     euler_factors[i] = (inertia[(i + 1) % 3] - inertia[(i + 2) % 3]) / inertia[i];
     asymmetry = std::max(asymmetry, std::abs(euler_factors[i]) / std::numbers::sqrt3);
     body_spin[i] = axis[i] / inertia[i];
   }
-  jerk_factor = shape.reach() * (1 + 3 * asymmetry + 4 * asymmetry * asymmetry);
+  jerk_factor = shape.reach * (1 + 3 * asymmetry + 4 * asymmetry * asymmetry);
   body_spin = with_energy(body_spin, 0.5 * dot(body_spin, axis), rotation_energy);
   least_approach = 1e-12 * std::sqrt(dot(velocity, velocity) + 2 * rotation_energy);
 
   const Vector3 down = -orientation.to_body(upwards);
   Simd depth(0.);
-  for (const auto &vertices : shape.vertex_batches())
-    depth = max(depth, along(down, vertices));
+  for (std::size_t first = 0; first < shape.vertices[0].size(); first += simd_width)
+    depth = max(depth, along(down, vertex_batch(shape, first)));
   height = largest_lane(depth);
 }
 
 Vector3 TumblingBody::times_inertia(const Vector3 &vector) const {
-  const Vector3 &inertia = shape.inertia();
+  const Vector3 &inertia = shape.inertia;
   return {inertia[0] * vector[0], inertia[1] * vector[1], inertia[2] * vector[2]};
 }
 
@@ -87,7 +93,7 @@ std::optional<Vector3> TumblingBody::fly_to_contact() {
     if (const std::optional<Vector3> vertex = find_contact(now))
       return vertex;
     const double time = safe_time(now);
-    if (rises && !(height + time * dot(centre_velocity, upwards) < shape.reach()))
+    if (rises && !(height + time * dot(centre_velocity, upwards) < shape.reach))
       break;
     advance(time);
   }
@@ -101,11 +107,14 @@ TumblingBody::Outlook TumblingBody::outlook() const {
 
 std::optional<Vector3> TumblingBody::find_contact(const Outlook &now) const {
   const Simd lowest(touching_gap - height), slowest(-least_approach - dot(centre_velocity, upwards));
-  const auto &batches = shape.vertex_batches();
-  for (std::size_t batch = 0; batch < batches.size(); ++batch)
-    if (const unsigned striking = lane_bits((along(now.up, batches[batch]) < lowest) &
-                                            (along(now.up_rate, batches[batch]) < slowest)))
-      return shape.vertex(batch, std::countr_zero(striking));
+  for (std::size_t first = 0; first < shape.vertices[0].size(); first += simd_width) {
+    const Vector3Of<Simd> vertices = vertex_batch(shape, first);
+    if (const unsigned striking =
+            lane_bits((along(now.up, vertices) < lowest) & (along(now.up_rate, vertices) < slowest))) {
+      const std::size_t i = first + std::countr_zero(striking);
+      return Vector3{shape.vertices[0][i], shape.vertices[1][i], shape.vertices[2][i]};
+    }
+  }
   return std::nullopt;
 }
 
@@ -115,7 +124,8 @@ double TumblingBody::safe_time(const Outlook &now) const {
   const double squared_spin = dot(body_spin, body_spin), rise = dot(centre_velocity, upwards);
   const double bend_margin = (longest_turn / 3) * jerk_factor * squared_spin;
   Simd rate(std::sqrt(squared_spin) / longest_turn);
-  for (const auto &vertices : shape.vertex_batches()) {
+  for (std::size_t first = 0; first < shape.vertices[0].size(); first += simd_width) {
+    const Vector3Of<Simd> vertices = vertex_batch(shape, first);
     const Simd twice_gap = 2. * max(height + along(now.up, vertices), Simd(0.1 * touching_gap));
     const Simd slope = rise + along(now.up_rate, vertices);
     const Simd discriminant = slope * slope + twice_gap * (bend_margin - along(now.up_curvature, vertices));
@@ -162,7 +172,7 @@ void TumblingBody::strike(const Vector3 &vertex, double restitution) {
   // The inertia about the vertex gives the change of spin that goes with a change of the vertex's velocity.
   Matrix3 about_vertex{{-vertex[0] * vertex, -vertex[1] * vertex, -vertex[2] * vertex}};
   for (unsigned i = 0; i < 3; ++i)
-    about_vertex[i][i] += shape.inertia()[i] + dot(vertex, vertex);
+    about_vertex[i][i] += shape.inertia[i] + dot(vertex, vertex);
   const Matrix3 compliance = inverse(about_vertex);
   const Vector3 spin_to_stop = compliance * cross(contact_velocity, vertex);
   const Vector3 spin_to_lift = compliance * cross(vertex, up);

@@ -1,6 +1,6 @@
 #include <khamsin/internal/simulation/adaptation/adaptation_settings.h>
 
-#include <khamsin/internal/input/model_choice.h>
+#include <khamsin/internal/input/registry.h>
 #include <khamsin/internal/mesh/forest/cell_id.h>
 #include <khamsin/plugin/adaptation.h>
 
@@ -58,7 +58,7 @@ AdaptationSettings read_adaptation_settings(const Section &adaptation, bool has_
   settings.follows_clouds = section.effective_if(has_particles, "add a Cloud or an Injector")
                                 .flag("Follow clouds", true, "Refine at the edges of clouds of particles.");
   settings.model = read_model<plugin::AdaptationModel>(
-      section, "", "A further criterion, from a plugin. The highest level that any asks for holds.");
+      section, "", "A further criterion. The highest level that any asks for holds.");
   settings.interval = section.optional_integer(
       "Interval", Range::between(1, 1e6),
       "The steps for which a mesh is made to last. More makes fewer changes and wider bands of fine cells. "

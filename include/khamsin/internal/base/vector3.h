@@ -1,42 +1,8 @@
 #pragma once
 
-#include <cmath>
+#include <khamsin/plugin/vector3.h>
 
 namespace khamsin::internal {
-
-/// Points and vectors have three components in 2D too, so that most code needs no dimension template.
-/// Number is double or Simd.
-template <typename Number>
-struct Vector3Of {
-  using Scalar = Number;
-  Number entries[3];
-
-  Number &operator[](unsigned i) { return entries[i]; }
-  const Number &operator[](unsigned i) const { return entries[i]; }
-
-  friend Vector3Of operator+(const Vector3Of &a, const Vector3Of &b) {
-    return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
-  }
-  friend Vector3Of operator-(const Vector3Of &a, const Vector3Of &b) {
-    return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-  }
-  friend Vector3Of operator-(const Vector3Of &a) { return {-a[0], -a[1], -a[2]}; }
-  friend Vector3Of operator*(const Number &s, const Vector3Of &a) { return {s * a[0], s * a[1], s * a[2]}; }
-  friend Vector3Of operator/(const Vector3Of &a, const Number &s) { return {a[0] / s, a[1] / s, a[2] / s}; }
-  Vector3Of &operator+=(const Vector3Of &b) { return *this = *this + b; }
-  Vector3Of &operator-=(const Vector3Of &b) { return *this = *this - b; }
-
-  friend Number dot(const Vector3Of &a, const Vector3Of &b) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-  }
-  friend Vector3Of cross(const Vector3Of &a, const Vector3Of &b) {
-    return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-  }
-  friend Number norm(const Vector3Of &a) {
-    using std::sqrt;
-    return sqrt(dot(a, a));
-  }
-};
 
 /// Stored by rows: m[row][column].
 template <typename Number>
@@ -75,7 +41,7 @@ struct Matrix3Of {
   }
 };
 
-using Vector3 = Vector3Of<double>;
+using khamsin::Vector3;
 using Matrix3 = Matrix3Of<double>;
 
 /// The same vector or matrix in every lane.

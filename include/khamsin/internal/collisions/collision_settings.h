@@ -6,7 +6,7 @@
 
 namespace khamsin::internal {
 
-class ContactModel;
+class ContactLaw;
 class Section;
 
 /// The force on particle i towards j is m_i m_j (attraction / d^attraction_exponent - repulsion /
@@ -26,14 +26,11 @@ struct CollisionSettings {
   enum class Model { none, hard_sphere, dsmc };
   Model model = Model::none;
   Origin model_origin;
-  std::shared_ptr<const ContactModel> contact;
+  std::shared_ptr<const ContactLaw> contact;
   NearFieldSettings near_field;
 };
 
 /// Reads the subsections "Collisions" and "Near field".
 CollisionSettings read_collision_settings(const Section &root);
-
-/// The key that the contact models share.
-double read_normal_restitution(const Section &collisions);
 
 } // namespace khamsin::internal

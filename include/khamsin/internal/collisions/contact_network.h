@@ -14,7 +14,7 @@ public:
   /// A sphere with so many contacts in one step passes through others for the rest of it.
   static constexpr unsigned most_contacts = 250;
 
-  ContactNetwork(const Mesh &mesh, const ContactModel &model, const ParticleStore &parcels,
+  ContactNetwork(const Mesh &mesh, const ContactLaw &model, const ParticleStore &parcels,
                  const GhostExchange &ghosts, SphereTracker &flight)
       : thin_walls(mesh.topology()), model(model), parcels(parcels), ghosts(ghosts), flight(flight) {}
 
@@ -73,7 +73,7 @@ private:
   void deflect(Node node, const Moment &moment, const Kick &kick, double pressing);
 
   ThinWallIndex thin_walls;
-  const ContactModel &model;
+  const ContactLaw &model;
   const ParticleStore &parcels;
   const GhostExchange &ghosts;
   SphereTracker &flight;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <khamsin/internal/collisions/contact_model.h>
+#include <khamsin/internal/collisions/contact_law.h>
 
 namespace khamsin::internal {
 
@@ -20,6 +20,6 @@ struct ContactOutcome {
 };
 
 /// The jumps that conserve momentum, angular momentum and energy.
-ContactOutcome apply_impulse(const Contact &contact, const ContactResult &result, bool changes_spin);
+ContactOutcome apply_impulse(const ParticleContact &contact, const ContactImpulse &result, bool changes_spin);
 
 } // namespace khamsin::internal

@@ -15,7 +15,7 @@ class RandomStream;
 /// where they are crowded. It remembers nothing between steps and does not communicate.
 class Dsmc {
 public:
-  Dsmc(const Mesh &mesh, ParticleStore &parcels, const ContactModel &model, std::uint64_t seed);
+  Dsmc(const Mesh &mesh, ParticleStore &parcels, const ContactLaw &model, std::uint64_t seed);
 
   /// Changes the velocities, spins and temperatures in the grouped store by the collisions of one step.
   void collide(double step, std::uint64_t step_number, CollisionTally &tally);
@@ -46,7 +46,7 @@ private:
 
   const Mesh &mesh;
   ParticleStore &parcels;
-  const ContactModel &model;
+  const ContactLaw &model;
   std::uint64_t seed;
   std::vector<double> cell_volumes; ///< zero until a cell has held a pair
   std::vector<Member> members;

@@ -10,7 +10,7 @@ namespace khamsin::internal {
 /// find_contacts() and land(). All functions are collective, and throw on all ranks alike.
 class HardSpheres {
 public:
-  HardSpheres(const Mesh &mesh, ParticleStore &parcels, const Mover &mover, const ContactModel &model,
+  HardSpheres(const Mesh &mesh, ParticleStore &parcels, const Mover &mover, const ContactLaw &model,
               Origin origin);
 
   /// Throws InputError unless all parcels have about the same weight.

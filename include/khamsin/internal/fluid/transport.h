@@ -2,21 +2,31 @@
 
 #include <khamsin/internal/base/simd.h>
 #include <khamsin/internal/fluid/gas.h>
+#include <khamsin/internal/input/chosen_model.h>
 #include <khamsin/internal/input/section.h>
+#include <khamsin/plugin/viscosity.h>
 
 namespace khamsin::internal {
 
-class ViscosityModel {
-public:
-  static constexpr const char *kind = "Viscosity model";
-  virtual ~ViscosityModel() = default;
+/// The case's viscosity model.
+struct ViscosityLaw {
+  ChosenModel<plugin::ViscosityModel> model;
+
   /// Dynamic viscosity from temperature, for `size` values, a multiple of simd_width.
-  virtual void evaluate(std::size_t size, const double *temperature, double *viscosity) const = 0;
+  void evaluate(std::size_t size, const double *temperature, double *viscosity) const {
+    model->evaluate(size, temperature, viscosity);
+    if (!model.is_built_in)
+      check(size, temperature, viscosity);
+  }
+
+private:
+  /// It is called outside any collective check, so its error is no InputError, and ends the program.
+  void check(std::size_t size, const double *temperature, const double *viscosity) const;
 };
 
 /// Viscosity and heat conduction, which drag and heating need even in an inviscid gas.
 struct Transport {
-  std::shared_ptr<const ViscosityModel> viscosity;
+  std::shared_ptr<const ViscosityLaw> viscosity;
   double prandtl = 0.71;
   std::optional<double> constant_conductivity{};
   double bulk_ratio = 0;       ///< the bulk viscosity over the dynamic viscosity
@@ -30,9 +40,5 @@ struct Transport {
 
 /// All but the bulk viscosity, which only the viscous terms use.
 Transport read_transport(const Section &fluid, const EquationOfState &gas);
-
-/// The keys that the viscosity models share.
-double read_reference_viscosity(const Section &fluid);
-double read_reference_temperature(const Section &fluid);
 
 } // namespace khamsin::internal

@@ -1,66 +1,42 @@
 #pragma once
 
+#include <khamsin/internal/input/chosen_model.h>
 #include <khamsin/internal/input/section.h>
+#include <khamsin/plugin/manifest.h>
 
-#include <functional>
 #include <map>
+
+// All models that KHAMSIN_MODEL has offered: in this library, and in the plugins that were added.
 
 namespace khamsin::internal {
 
-/// The descriptions of all registered models, by kind ("Drag model") and then by name.
-using ModelCatalogue = std::map<std::string, std::map<std::string, std::string>>;
-ModelCatalogue &model_catalogue();
+/// The key that chooses models of this kind.
+std::string key_of_kind(const std::string &kind);
 
-/// "set 'KEY = VALUE'"
-std::string remedy_by_setting(const std::string &key, const std::string &value);
+/// By a plugin, or by a built-in model of the first release. Later ones give way, so that a new built-in
+/// model never stops a plugin from loading.
+bool is_name_taken(const std::string &key, const std::string &name);
 
-/// The models that implement the interface Model, whose static member `kind` names it for users.
+/// Does nothing for a manifest that is known. It must last as long as the process.
+void add_models(const plugin::Manifest &manifest);
+bool has_models_of(const plugin::Manifest &manifest);
+
+/// The descriptions of the models, by key ("Drag model") and then by name.
+std::map<std::string, std::map<std::string, std::string>> model_catalogue();
+
+/// The model that `key` names, of any kind under that key. The others are made too, to declare their keys.
+/// With an empty `fallback` none need be chosen. A model that fails to start is null, and rejects the case.
+ChosenModel<plugin::Model> choose_model(const Section &section, const std::string &key,
+                                        const std::string &fallback, const std::string &help);
+
+/// The same where all kinds under Model's key derive from it.
 template <typename Model>
-class Registry {
-public:
-  using Factory = std::function<std::shared_ptr<const Model>(const Section &)>;
+ChosenModel<Model> read_model(const Section &section, const std::string &fallback, const std::string &help) {
+  return choose_model(section, Model::kind, fallback, help).template cast<Model>();
+}
 
-  static void add(const std::string &name, const std::string &description, Factory factory) {
-    model_catalogue()[Model::kind][name] = description;
-    factories()[name] = std::move(factory);
-  }
-
-  /// At namespace scope in a model's file: `const bool has_stokes = Registry<DragModel>::add<Stokes>(...)`.
-  /// An Implementation with parameters reads them in a constructor that takes a Section.
-  template <typename Implementation>
-  static bool add(const std::string &name, const std::string &description) {
-    add(name, description, []([[maybe_unused]] const Section &section) -> std::shared_ptr<const Model> {
-      if constexpr (std::is_constructible_v<Implementation, const Section &>)
-        return std::make_shared<Implementation>(section);
-      else
-        return std::make_shared<Implementation>();
-    });
-    return true;
-  }
-
-  /// The model that `key` names; null if `fallback` is empty and the key is not set.
-  static std::shared_ptr<const Model> read(const Section &section, const std::string &key,
-                                           const std::string &fallback, const std::string &help) {
-    std::vector<std::string> names;
-    for (const auto &entry : factories())
-      names.push_back(entry.first);
-    const std::string chosen = section.choice(key, fallback, names, help);
-    std::shared_ptr<const Model> result;
-    for (const auto &[name, factory] : factories()) {
-      // The others only declare their keys.
-      auto model = factory(section.active_if(name == chosen, remedy_by_setting(key, name)));
-      if (name == chosen)
-        result = std::move(model);
-    }
-    return result;
-  }
-
-private:
-  using Factories = std::map<std::string, Factory>;
-  static Factories &factories() {
-    static Factories instance;
-    return instance;
-  }
-};
+/// A model that the case asks for in another way than by its name.
+ChosenModel<plugin::Model> make_built_in_model(const Section &section, const std::string &key,
+                                               const std::string &name);
 
 } // namespace khamsin::internal

@@ -8,8 +8,8 @@ namespace khamsin::internal {
 
 class Section;
 
-/// Reads the key "Plugins", and registers the models of those libraries for the life of the process. It is
-/// due before any model is chosen. Throws InputError; does not communicate.
+/// Reads the key "Plugins", and registers the models of those libraries and of the program for the life of
+/// the process. It is due before any model is chosen. Throws InputError; does not communicate.
 void load_plugins(const Section &root);
 
 /// The same for a case of which nothing else is read. Collective over all ranks.

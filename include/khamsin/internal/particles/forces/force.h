@@ -5,8 +5,6 @@
 #include <khamsin/internal/particles/store/chunk.h>
 #include <khamsin/internal/particles/store/particle_store.h>
 
-#include <functional>
-#include <map>
 #include <memory>
 
 namespace khamsin::internal {
@@ -56,8 +54,8 @@ struct ForceInput {
   const ChunkArray &material_density;
 };
 
-/// A force, torque or heat source besides drag, convection and gravity. Every time scheme, wall and contact
-/// takes it from the Forcing, so it needs no code but its own.
+/// What adds to the Forcing besides drag, convection and gravity: the force models, and the parts of the
+/// solver that keep a state, such as radiation and the near field.
 class Force {
 public:
   virtual ~Force() = default;
@@ -73,13 +71,8 @@ struct ForceContext {
   Vector3 gravity;
 };
 
-/// Reads a force's keys from the subsection "Particles". Returns null if it is off.
-using ForceReader = std::function<std::shared_ptr<const Force>(const Section &, const ForceContext &)>;
-std::map<std::string, ForceReader> &force_readers();
-
-/// At namespace scope in a force's file: `const bool has_lift = register_force("lift", read_lift)`.
-inline bool register_force(const std::string &name, ForceReader reader) {
-  return force_readers().emplace(name, std::move(reader)).second;
-}
+/// The force models that "Particles" turns on, and those of its subsections "Force NAME". Null if there is
+/// none.
+std::shared_ptr<const Force> read_force_models(const Section &particles, const ForceContext &context);
 
 } // namespace khamsin::internal

@@ -10,8 +10,8 @@ namespace khamsin::internal {
 class Communicator;
 
 struct ForceSettings {
-  std::shared_ptr<const DragModel> drag;
-  std::shared_ptr<const HeatModel> heat;
+  std::shared_ptr<const DragLaw> drag;
+  std::shared_ptr<const HeatLaw> heat;
   std::vector<std::shared_ptr<const Force>> others{};
 
   ForceNeeds needs() const;

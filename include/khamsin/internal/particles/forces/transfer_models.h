@@ -1,25 +1,36 @@
 #pragma once
 
 #include <khamsin/internal/base/simd.h>
+#include <khamsin/internal/input/chosen_model.h>
 #include <khamsin/plugin/transfer.h>
 
 namespace khamsin::internal {
 
-// The built-in laws implement the public interfaces. A batch's size is a multiple of simd_width.
-using plugin::DragModel;
-using plugin::DragModelWithRange;
-using plugin::HeatModel;
-using plugin::HeatModelWithRange;
 using plugin::SlipBatch;
 using plugin::Validity;
 
-/// For a law from the registry, which holds adapters and never a plugin's own object: that may lack RTTI.
-template <typename Law>
-Validity validity_of(const Law &law) {
-  using WithRange =
-      std::conditional_t<std::is_same_v<Law, DragModel>, DragModelWithRange, HeatModelWithRange>;
-  const auto *stated = dynamic_cast<const WithRange *>(&law);
-  return stated != nullptr ? stated->validity() : Validity{};
-}
+/// Drag and heat are evaluated outside any collective check, so the error for a bad value is no InputError,
+/// and ends the program.
+void check_transfer_values(const SlipBatch &slip, const double *values, const Origin &origin);
+
+/// The case's drag or heat model.
+template <typename Model, typename WithRange>
+struct CheckedLaw {
+  ChosenModel<Model> model;
+
+  void evaluate(const SlipBatch &slip, double *values) const {
+    model->evaluate(slip, values);
+    if (!model.is_built_in)
+      check_transfer_values(slip, values, model.origin);
+  }
+
+  friend Validity validity_of(const CheckedLaw &law) {
+    const WithRange *stated = law.model.template as<WithRange>();
+    return stated != nullptr ? stated->validity() : Validity{};
+  }
+};
+
+using DragLaw = CheckedLaw<plugin::DragModel, plugin::DragModelWithRange>;
+using HeatLaw = CheckedLaw<plugin::HeatModel, plugin::HeatModelWithRange>;
 
 } // namespace khamsin::internal

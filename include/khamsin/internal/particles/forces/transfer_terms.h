@@ -1,11 +1,15 @@
 #pragma once
 
-#include <khamsin/internal/particles/forces/transfer_models.h>
+#include <khamsin/internal/base/simd.h>
+#include <khamsin/plugin/transfer.h>
 
 // The terms that several drag and heat laws share. Powers of the Reynolds number are written as
 // exp(a log Re), so that one logarithm serves them all.
 
 namespace khamsin::internal {
+
+using plugin::SlipBatch;
+using plugin::Validity;
 
 // A law's range ends about where it is a fifth off.
 inline constexpr double drag_crisis_reynolds = 3e5;

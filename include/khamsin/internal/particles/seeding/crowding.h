@@ -16,7 +16,7 @@ struct Crowding {
 };
 
 /// The volume fraction up to which both laws hold.
-double volume_fraction_limit(const DragModel &drag, const HeatModel &heat);
+double volume_fraction_limit(const DragLaw &drag, const HeatLaw &heat);
 
 /// The densest of the clouds just seeded, of their overlaps and of the injectors' streams. Cloud i has
 /// material i. Collective.

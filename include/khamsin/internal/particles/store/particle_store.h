@@ -97,7 +97,9 @@ public:
   VectorColumn require_spin();
   std::optional<VectorColumn> spin() const { return spin_column; }
 
-  /// The parcel's rebounds so far, which key its random orientations. Exists if any material has a shape.
+  /// The parcel's rebounds so far, which key its random numbers at walls. Exists if any material has a
+  /// shape, or once it is required.
+  void require_rebound_count();
   std::optional<ScalarColumn> rebound_count() const { return rebound_count_column; }
 
   unsigned n_columns() const { return static_cast<unsigned>(data.size()); }

@@ -39,7 +39,7 @@ private:
   /// Books the energy that this takes as the wall's heat.
   void change_spin(const Vector3 &arrival, const Vector3 &departure);
   /// In the wall's frame.
-  Impact record_impact();
+  plugin::ParticleImpact record_impact();
   /// Along the wall, at the flight's present moment.
   Vector3 wall_velocity() const;
 

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <khamsin/internal/input/chosen_model.h>
 #include <khamsin/internal/input/formula.h>
-#include <khamsin/internal/particles/walls/wall_models.h>
+#include <khamsin/plugin/walls.h>
 
-#include <memory>
+#include <cstdint>
 
 namespace khamsin::internal {
 
@@ -19,12 +20,17 @@ struct ParticleBoundary {
   };
 
   Action action = Action::exit;
-  std::shared_ptr<const ReboundModel> rebound; ///< set if that is the action
-  std::shared_ptr<const ErosionModel> erosion; ///< may be null
-  std::uint64_t seed = 0;                      ///< of the run
-  Formula velocity{};                          ///< of a wall that moves along itself; else empty
+  ChosenModel<plugin::ReboundModel> rebound; ///< set if that is the action
+  ChosenModel<plugin::ErosionModel> erosion; ///< may be null
+  std::uint64_t seed = 0;                    ///< of the run
+  Formula velocity{};                        ///< of a wall that moves along itself; else empty
+  plugin::ReboundTraits traits{};
 
-  bool has_rigid_rebound() const { return rebound && rebound->is_rigid_body(); }
+  // These throw InputError for a plugin's result that is not physical.
+  /// Without a model, that of a mirror.
+  plugin::ReboundMotion motion_after(const plugin::ParticleImpact &impact) const;
+  double eroded_volume_per_mass(const plugin::ParticleImpact &impact) const;
+
   bool lets_parcels_leave() const { return action == Action::exit || action == Action::stick; }
   bool takes_impacts() const { return action == Action::rebound || action == Action::stick; }
 };

@@ -2,6 +2,7 @@
 
 #include <khamsin/internal/base/communicator.h>
 #include <khamsin/internal/particles/walls/rigid_rebound.h>
+#include <khamsin/internal/particles/walls/rigid_shape.h>
 
 namespace khamsin::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <khamsin/internal/base/random.h>
-#include <khamsin/internal/particles/walls/rigid_shape.h>
+#include <khamsin/internal/base/vector3.h>
+#include <khamsin/plugin/walls.h>
 
 #include <optional>
 
@@ -13,7 +13,7 @@ struct Quaternion {
   Vector3 imaginary;
 
   /// Uniform over all rotations.
-  static Quaternion random(RandomStream &random);
+  static Quaternion random(plugin::RandomNumbers &random);
 
   Vector3 to_world(const Vector3 &vector) const { return turned(vector, real); }
   Vector3 to_body(const Vector3 &vector) const { return turned(vector, -real); }
@@ -33,7 +33,7 @@ private:
 class TumblingBody {
 public:
   /// Starts with its lowest vertex on the wall. `upwards` is the wall's unit normal, pointing at the body.
-  TumblingBody(const RigidShape &shape, const Quaternion &orientation, const Vector3 &upwards,
+  TumblingBody(const plugin::ParticleShape &shape, const Quaternion &orientation, const Vector3 &upwards,
                const Vector3 &velocity, const Vector3 &sphere_spin);
 
   /// Flies until a vertex strikes the wall, and returns it in the body's axes; nothing once clear of the
@@ -61,7 +61,7 @@ private:
   Vector3 spin_rate(const Vector3 &spin) const;
   Vector3 times_inertia(const Vector3 &vector) const;
 
-  const RigidShape &shape;
+  const plugin::ParticleShape &shape;
   Vector3 euler_factors{}; ///< (I_2 - I_3) / I_1 and so on
   double jerk_factor = 0;  ///< times the spin cubed, bounds the third derivative of a vertex's height
   Vector3 upwards;

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <khamsin/plugin/walls.h>
+
 #include <limits>
 
 namespace khamsin::internal {
-
-class ReboundModel;
 
 /// The least and greatest of some positive numbers.
 struct PositiveSpan {
@@ -23,10 +23,11 @@ struct PositiveSpan {
 struct StartingSpans {
   PositiveSpan speeds;
   PositiveSpan diameters;
-};
 
-/// Throws InputError if `model` is the formula model, and a coefficient leaves its range at some angle within
-/// these spans.
-void check_restitution_formulas(const ReboundModel &model, const StartingSpans &spans);
+  plugin::ImpactRange as_range() const {
+    return {speeds.is_empty() ? 0 : speeds.least, speeds.greatest, diameters.is_empty() ? 0 : diameters.least,
+            diameters.greatest};
+  }
+};
 
 } // namespace khamsin::internal
