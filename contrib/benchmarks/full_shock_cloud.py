@@ -15,10 +15,15 @@ from two_ranks import MPI_ENVIRONMENT
 ROOT = Path(__file__).resolve().parents[2]
 WHOLE_DOMAIN = ["Mesh/Lower corner = 0, -1.1", "Mesh/Upper corner = 5.5, 1.1",
                 "Cloud bronze/Lower corner = 0.315, -0.16", "Cloud bronze/Parcels = 100000",
-                "Time/End time = 5e-3", "Checkpoint/At end = false"]
+                "Checkpoint/At end = false"]
+END_TIME, LAST_REFERENCE_TIME = 5e-3, 1.5e-3
 # Eight does not divide 500, so the finest adaptive cells are as long as the uniform ones and 0.8 % less high.
 MESHES = {"adaptive": ["Mesh/Cells = 125, 63", "Mesh/Adaptation/Levels = 3"],
           "uniform": ["Mesh/Cells = 1000, 500"]}
+
+# Repartitions are booked under set-up.
+SHARES = {"adapting and set-up": ("adaptation", "setup"), "fluid": ("fluid",),
+          "parcels": ("particles", "coupling"), "output": ("output",)}
 
 
 def rows_at(table: Path, time: float) -> Any:
@@ -37,18 +42,25 @@ def pressure_error(line_file: Path, time: float) -> float:
 def run_on(mesh: str, arguments: argparse.Namespace) -> dict[str, float]:
     folder = arguments.folder / mesh
     folder.mkdir(parents=True)
-    settings = [*WHOLE_DOMAIN, *MESHES[mesh], f"Fluid/Degree = {arguments.degree}", *arguments.set]
-    command = cases.command(arguments.build, settings, folder, (ROOT / "prm" / "shock_cloud_2d.prm").read_text())
+    end = LAST_REFERENCE_TIME if mesh == "uniform" and arguments.short_uniform else END_TIME
+    settings = [*WHOLE_DOMAIN, *MESHES[mesh], f"Time/End time = {end}", f"Fluid/Degree = {arguments.degree}",
+                *arguments.set]
+    build = arguments.uniform_build if mesh == "uniform" and arguments.uniform_build else arguments.build
+    command = cases.command(build, settings, folder, (ROOT / "prm" / "shock_cloud_2d.prm").read_text())
     subprocess.run(["mpiexec", "-n", str(arguments.ranks), *command], check=True,
                    env={**MPI_ENVIRONMENT, **os.environ})
 
     summary = cases.summary_in(folder)
     seconds = summary["seconds"]
-    figures = {name: summary[name] for name in ("most_cells", "steps", "rejected_steps", "adaptations",
-                                                "repartitions", "peak_memory_mb")}
+    figures = {name: summary.get(name, 0) for name in ("steps", "rejected_steps", "adaptations",
+                                                       "repartitions", "peak_memory_mb")}
+    figures["most_cells"] = summary.get("most_cells", summary["cells"])
     figures["seconds"] = seconds["total"]
-    figures["adapting and set-up, %"] = 100 * (seconds["adaptation"] + seconds["setup"]) / seconds["total"]
-    for time in (0.75e-3, 1.5e-3):
+    figures["seconds, scaled to 5 ms"] = (seconds["setup"] +
+                                          (seconds["total"] - seconds["setup"]) * END_TIME / summary["time"])
+    for name, phases in SHARES.items():
+        figures[f"{name}, %"] = 100 * sum(seconds.get(phase, 0) for phase in phases) / seconds["total"]
+    for time in (0.75e-3, LAST_REFERENCE_TIME):
         error = pressure_error(folder / "output" / "line_axis.csv", time)
         figures[f"pressure error at {1e3 * time} ms, %"] = 100 * error
     return figures
@@ -60,6 +72,9 @@ def main() -> None:
     parser.add_argument("--ranks", type=int, default=2)
     parser.add_argument("--degree", type=int, default=2)
     parser.add_argument("--meshes", nargs="+", choices=list(MESHES), default=list(MESHES))
+    parser.add_argument("--short-uniform", action="store_true",
+                        help="stop the uniform run at 1.5 ms and scale its time, as its steps cost alike")
+    parser.add_argument("--uniform-build", type=Path, help="another build for the uniform run")
     parser.add_argument("--set", action="append", default=[], metavar="SETTING", help="as for khamsin")
     parser.add_argument("--folder", type=Path, default=Path("output/full_shock_cloud"), help="a new one")
     arguments = parser.parse_args()
@@ -70,6 +85,10 @@ def main() -> None:
     print(f"{'':32}" + "".join(f"{mesh:>12}" for mesh in columns))
     for name in columns[arguments.meshes[0]]:
         print(f"{name:32}" + "".join(f"{round(figures[name], 2):>12}" for figures in columns.values()))
+    if len(columns) == len(MESHES):
+        for name, target in (("seconds, scaled to 5 ms", 0.2), ("peak_memory_mb", 0.5)):
+            ratio = columns["adaptive"][name] / columns["uniform"][name]
+            print(f"adaptive over uniform, {name}: {ratio:.2f}, against a target of {target}")
 
 
 if __name__ == "__main__":

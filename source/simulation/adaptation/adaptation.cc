@@ -19,6 +19,16 @@ void hold_fronts_in_place(const Mesh &mesh, Marks &marks) {
                  std::max(std::exchange(marks.front[cell], 0), std::exchange(marks.carried[cell], 0)));
 }
 
+/// In which the fastest signal crosses one of the finest cells.
+double steps_across_a_cell(const Mesh &mesh, double way_in_a_step) {
+  double width = 0;
+  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
+    if (mesh.level(cell) == mesh.finest_level())
+      width = std::max(width, cell_widths(mesh, cell).lower);
+  width = mesh.communicator().max(width);
+  return way_in_a_step > 0 ? width / way_in_a_step : Range::unbounded;
+}
+
 std::vector<double> demands_of(const std::vector<unsigned> &fronts, unsigned finest, const Mesh &mesh,
                                const std::vector<Reach> &reaches) {
   std::vector<Seed> seeds;
@@ -61,17 +71,21 @@ void Adaptation::after_step(const Solver &solver, double step) {
 }
 
 // Longer intervals save changes, and widen the bands of fine cells. The sum is flat around its least, where
-// changes take a quarter to a third of the time, whether the bands are all of the mesh or little of it.
-double Adaptation::weigh_costs(const Solver &solver) {
-  constexpr double steps_over_changes = 3, shortest = 8, longest = 64;
+// changes take a quarter to a third of the time, whether the bands are all of the mesh or little of it. Once
+// a band is mostly buffer, a change grows as dear as it grows rare.
+double Adaptation::weigh_costs(const Solver &solver, double speed) {
+  constexpr double steps_over_changes = 3, shortest = 8, longest = 64, most_cells_crossed = 8;
   const WorkEstimate work(settings, solver.mesh.dim(), solver.clock);
   const auto n_cells = static_cast<double>(solver.mesh.n_global_cells());
   const double n_parcels = solver.mesh.communicator().sum(static_cast<double>(solver.parcels.size())),
                change = work.change(n_cells, n_parcels);
-  interval = settings.adaptation.interval.value_or(static_cast<unsigned>(
-      std::clamp(steps_over_changes * change / work.step(n_cells, n_parcels), shortest, longest)));
-  return std::clamp(change / work.step(n_cells, 0), shortest / steps_over_changes,
-                    longest / steps_over_changes);
+  const double best = std::min(steps_over_changes * change / work.step(n_cells, n_parcels),
+                               most_cells_crossed / (solver.mesh.dim() - 1) *
+                                   steps_across_a_cell(solver.mesh, speed * next_step(solver)));
+  constexpr double off_whole = 0.37; // so that round-off decides nothing in a case of round numbers
+  interval = settings.adaptation.interval.value_or(
+      static_cast<unsigned>(std::clamp(best, shortest, longest) + off_whole));
+  return std::clamp(change / work.step(n_cells, 0), 2., longest / steps_over_changes);
 }
 
 double Adaptation::next_step(const Solver &solver) const {
@@ -79,16 +93,18 @@ double Adaptation::next_step(const Solver &solver) const {
   return std::isfinite(step) ? step : settings.time.end_time;
 }
 
-Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion) {
+Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion, const SignalSpeeds &speeds) {
   const AdaptationSettings &wanted = settings.adaptation;
   const Mesh &mesh = solver.mesh;
   const bool is_in_time = occasion == Occasion::start || occasion == Occasion::step,
              is_frozen = settings.fluid.is_frozen && is_in_time;
   const unsigned n_steps = is_in_time ? static_cast<unsigned>(interval) : 0;
-  const double step = next_step(solver), time = solver.clock.time,
+  // At the start, the mesh that is being planned has one more level, and so shorter steps.
+  const bool gains_a_level =
+      occasion == Occasion::start && mesh.finest_level() < wanted.levels && !settings.time.fixed_step;
+  const double step = next_step(solver) / (gains_a_level ? 2 : 1), time = solver.clock.time,
                duration = n_steps > 0 ? n_steps * step : 0;
   const Outlook outlook(time, std::min(time + duration, settings.time.end_time), n_steps);
-  const SignalSpeeds speeds = measure_signal_speeds(settings, solver);
   time_left = duration;
   speed_at_look = speeds.any;
   speed_up = 1;
@@ -192,9 +208,10 @@ Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &sur
 Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
   constexpr double most_shortfall = 0.6; // so that looks are not too frequent
   constexpr double share_worth_a_change = 0.05;
-  const double steps_for_a_change = weigh_costs(solver);
+  const SignalSpeeds speeds = measure_signal_speeds(settings, solver);
+  const double steps_for_a_change = weigh_costs(solver, speeds.any);
   const Mesh &mesh = solver.mesh;
-  Plan plan = plan_within_cap(mesh, survey(solver, occasion));
+  Plan plan = plan_within_cap(mesh, survey(solver, occasion, speeds));
 
   // Needless cells are removed once they have cost as much as that does.
   const double needless =

@@ -53,8 +53,8 @@ private:
 
   double next_step(const Solver &solver) const;
   /// Sets `interval`, and returns what a change costs in steps of the fluid.
-  double weigh_costs(const Solver &solver);
-  Survey survey(const Solver &solver, Occasion occasion);
+  double weigh_costs(const Solver &solver, double speed);
+  Survey survey(const Solver &solver, Occasion occasion, const SignalSpeeds &speeds);
   static Plan plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey);
   Plan plan_within_cap(const Mesh &mesh, const Survey &survey);
 
