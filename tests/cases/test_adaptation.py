@@ -64,6 +64,47 @@ def test_sods_tube_is_as_good_as_on_the_finest_mesh_in_any_units(run):
     assert n_scaled == n_cells and 1024 * scaled == pytest.approx(adapted, rel=1e-6)
 
 
+MEETINGS = {
+    "shock, contact and wall": ["Initial state/Density = x < 0.2 ? 4 : x < 0.6 ? 1 : 3",
+                                "Initial state/Pressure = x < 0.2 ? 10 : 1", "Time/End time = 0.6"],
+    "two blasts": ["Initial state/Density = 1", "Time/End time = 0.038",
+                   "Initial state/Pressure = x < 0.1 ? 1000 : x < 0.9 ? 0.01 : 100"]}
+
+
+@pytest.mark.parametrize("interval", [pytest.param("8", marks=pytest.mark.long), ""])
+@pytest.mark.parametrize("case", [pytest.param(case, marks=[pytest.mark.long] * i)
+                                  for i, case in enumerate(MEETINGS)])
+def test_fronts_that_meet_stay_as_sharp_as_on_the_finest_mesh(run, case, interval):
+    """They are far nearer to that than the mesh with one level less is."""
+    def density(*settings):
+        results = run(BOX, *STRIP, *AXIS, *MEETINGS[case], "Fluid/Degree = 2", *settings)
+        return results.table("line_axis")["density"][-801:]
+
+    fine, coarser = density(*UNIFORM), density(*UNIFORM, "Mesh/Refinements = 2")
+    adapted = density(f"Mesh/Adaptation/Interval = {interval}")
+    assert relative_l1(adapted, fine) < 0.2 * relative_l1(coarser, fine)
+
+
+def test_a_slow_contact_has_a_thinner_band_than_a_shock(run):
+    results = run(BOX, *STRIP, "Mesh/Upper corner = 2, 0.05", "Mesh/Cells = 40, 1", "Fluid/Degree = 2",
+                  "Initial state/Density = x < 1.5 ? 1.2 : 2.4", "Initial state/Shock Mach number = 1.5",
+                  "Initial state/Shock position = 0.1", "Boundary left/Type = inflow",
+                  "Mesh/Adaptation/Interval = 24", "Time/End time = 1.2e-3")
+    cells = Cells(results)
+    x = cells.centre[cells.level == 3, 0]
+    assert cells.levels_at(1.5) == cells.levels_at(0.1 + 1.5 * SOUND_SPEED * 1.2e-3) == {3}
+    assert (x > 1.2).sum() < 0.6 * (x < 1.2).sum()
+
+
+def test_more_levels_also_refine_weaker_features(run):
+    def finest(levels):
+        kink = "Initial state/Density = 1.2 + (x < 0.2 ? 1 : max(0, x - 0.64))"
+        cells = Cells(run(BOX, *STRIP, kink, f"Mesh/Adaptation/Levels = {levels}", *AT_START))
+        return min(cells.levels_at(0.64))
+
+    assert finest(2) == 0 < finest(6)
+
+
 def test_a_weak_front_in_water_is_followed(run):
     results = run(BOX, *STRIP, "Fluid/Equation of state = liquid", "Initial state/Density =",
                   "Initial state/Temperature = 293.15", "Initial state/Pressure = x < 0.5 ? 1.1e5 : 1e5",

@@ -115,7 +115,7 @@ Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion, c
     roughness.widen(amplitudes, std::max(speeds.flow, solver.is_two_way() ? speeds.parcel : 0));
     if (is_in_time && !is_frozen)
       mark_fronts_from_boundaries(settings, solver, outlook, occasion == Occasion::start, amplitudes, marks);
-    mark_rough_fluid(roughness, amplitudes, wanted.tolerance, marks);
+    mark_rough_fluid(roughness, amplitudes, wanted, marks);
     if (occasion == Occasion::start)
       mark_hidden_features(settings, solver.space, amplitudes, marks);
     else if (is_frozen)

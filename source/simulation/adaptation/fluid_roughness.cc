@@ -25,6 +25,14 @@ Table top_modes(const std::vector<double> &nodes, double lower, double upper, un
   return modes;
 }
 
+/// A rough cell's error grows with its width. So wide cells get a lower tolerance, or they
+/// would set a floor to the error that no further level could lower.
+double tolerance_at(unsigned level, const AdaptationSettings &settings) {
+  constexpr int free_levels = 2, most_halvings = 4;
+  const int halvings = static_cast<int>(settings.levels) - static_cast<int>(level) - free_levels;
+  return std::ldexp(settings.tolerance, -std::clamp(halvings, 0, most_halvings));
+}
+
 /// p4est keeps such a family on one rank, and in order.
 bool has_only_leaves_as_siblings(const Mesh &mesh, CellIndex cell) {
   const unsigned before = child_number(mesh.id(cell), mesh.dim()), last = n_vertices(mesh.dim()) - 1;
@@ -224,27 +232,29 @@ FluidRoughness::Value FluidRoughness::of_parent(CellIndex cell, const FlowAmplit
   return scaled(cell, sizes, amplitudes);
 }
 
-void mark_rough_fluid(const FluidRoughness &roughness, const FlowAmplitudes &amplitudes, double tolerance,
-                      Marks &marks) {
+void mark_rough_fluid(const FluidRoughness &roughness, const FlowAmplitudes &amplitudes,
+                      const AdaptationSettings &settings, Marks &marks) {
   const Mesh &mesh = roughness.mesh();
   std::vector<FluidRoughness::Value> own(mesh.n_owned_cells());
   for (CellIndex cell = 0; cell < own.size(); ++cell)
     own[cell] = roughness.of_cell(cell, amplitudes);
   // Such a sibling tells more nearly where the front is.
-  const auto has_rough_sibling = [&](CellIndex cell) {
+  const auto has_rough_sibling = [&](CellIndex cell, double tolerance) {
     const CellIndex first = cell - child_number(mesh.id(cell), mesh.dim());
     return std::ranges::any_of(std::span(own).subspan(first, n_vertices(mesh.dim())),
                                [tolerance](const auto &value) { return value.total > tolerance; });
   };
   for (CellIndex cell = 0; cell < own.size(); ++cell) {
     const unsigned level = mesh.level(cell);
+    const double tolerance = tolerance_at(level, settings);
     if (own[cell].total > tolerance) {
       Marks::raise((own[cell].is_carried ? marks.carried : marks.front)[cell], level + 1);
     } else if (has_only_leaves_as_siblings(mesh, cell)) {
       const FluidRoughness::Value joined = roughness.of_parent(cell, amplitudes);
-      if (joined.total > tolerance && !has_rough_sibling(cell))
+      const double of_parent = tolerance_at(level - 1, settings);
+      if (joined.total > of_parent && !has_rough_sibling(cell, tolerance))
         Marks::raise((joined.is_carried ? marks.carried : marks.front)[cell], level);
-      else if (std::max(own[cell].total, joined.total) > 0.5 * tolerance)
+      else if (own[cell].total > 0.5 * tolerance || joined.total > 0.5 * of_parent)
         Marks::raise(marks.held[cell], level);
     }
   }

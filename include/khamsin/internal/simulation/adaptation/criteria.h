@@ -48,8 +48,8 @@ struct Outlook {
 // All criteria are collective, and mark the same cells on any number of ranks.
 
 /// Shocks, contacts and shear layers.
-void mark_rough_fluid(const FluidRoughness &roughness, const FlowAmplitudes &amplitudes, double tolerance,
-                      Marks &marks);
+void mark_rough_fluid(const FluidRoughness &roughness, const FlowAmplitudes &amplitudes,
+                      const AdaptationSettings &settings, Marks &marks);
 
 /// Where the particles' volume fraction changes severalfold from cell to cell, and not by chance. So a cloud
 /// is refined only as far as its parcels can show its edge.
