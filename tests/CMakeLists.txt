@@ -66,6 +66,7 @@ foreach(folder ${folders})
   endif()
 endforeach()
 
+target_compile_definitions(test_simulation PRIVATE KHAMSIN_CHECKPOINTS="${CMAKE_CURRENT_SOURCE_DIR}/checkpoints")
 target_compile_definitions(test_fuzz PRIVATE KHAMSIN_FUZZ_CORPUS="${CMAKE_CURRENT_SOURCE_DIR}/fuzz/corpus")
 
 include(${PROJECT_SOURCE_DIR}/cmake/case_tests.cmake)

@@ -8,9 +8,17 @@
 #include <mpi.h>
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
+
+namespace dealii {
+template <int dim, int spacedim>
+class Mapping;
+template <int dim, int spacedim>
+class Triangulation;
+} // namespace dealii
 
 namespace khamsin {
 
@@ -19,6 +27,8 @@ class Run;
 }
 template <int dim>
 class DealIIView;
+template <int dim>
+class DealIIEditor;
 
 /// What the options of the `khamsin` program choose.
 struct SimulationOptions {
@@ -36,14 +46,25 @@ struct SimulationOptions {
   bool stops_on_signals = false;
 };
 
-/// One case. The constructor, description() and run() are collective, and throw the same InputError or
-/// RunError on every rank; an error that strikes only some ranks aborts them all. MPI must have been started,
-/// for example by an MpiSession.
+/// One case. The constructors, description() and all that advances it are collective, and throw the same
+/// InputError or RunError on every rank; an error that strikes only some ranks aborts them all. MPI must have
+/// been started, for example by an MpiSession.
 class Simulation {
 public:
   /// Reads the case and sets it up. Writes nothing.
   explicit Simulation(const std::filesystem::path &case_file, const SimulationOptions &options = {},
                       MPI_Comm communicator = MPI_COMM_WORLD);
+  /// The same on a copy of `triangulation`, which may be serial, or parallel on the same ranks. Its cells
+  /// follow their manifolds. Boundaries are named by their ids, and its periodic pairs hold. Its coarsest
+  /// active cells set the base mesh, which fixes the shape.
+  template <int dim>
+  Simulation(const dealii::Triangulation<dim, dim> &triangulation, const std::filesystem::path &case_file,
+             const SimulationOptions &options = {}, MPI_Comm communicator = MPI_COMM_WORLD);
+  /// The same, with the shape that `mapping` gives the cells.
+  template <int dim>
+  Simulation(const dealii::Mapping<dim, dim> &mapping, const dealii::Triangulation<dim, dim> &triangulation,
+             const std::filesystem::path &case_file, const SimulationOptions &options = {},
+             MPI_Comm communicator = MPI_COMM_WORLD);
   ~Simulation();
 
   /// Of the mesh: 2 or 3.
@@ -55,8 +76,20 @@ public:
 
   /// Runs to the end time, or until it is asked to stop, and writes the output folder.
   void run();
+  /// The next step of run(), with the output that is due. Returns false if there was none left to take.
+  bool step();
+  /// The steps of run() up to `time`, which is met exactly and must not be beyond the end time.
+  void advance_to(double time);
+
+  /// `callback` is called on all ranks after each step, before any output. It may make a DealIIView or a
+  /// DealIIEditor, but not advance the simulation.
+  void call_after_step(std::function<void()> callback);
+  /// Likewise before the next step, if the mesh has been adapted or divided anew.
+  void call_after_mesh_change(std::function<void()> callback);
 
 private:
+  template <int dim>
+  friend class DealIIEditor;
   template <int dim>
   friend class DealIIView;
   std::unique_ptr<internal::Run> implementation;

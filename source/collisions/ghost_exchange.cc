@@ -44,8 +44,9 @@ std::vector<AlignedBox> owned_boundary_boxes(const Mesh &mesh) {
 
 } // namespace
 
-GhostExchange::GhostExchange(const Mesh &mesh)
-    : mesh(mesh), cell_boxes(owned_cell_boxes(mesh)), cell_regions(mesh.communicator(), cell_boxes),
+GhostExchange::GhostExchange(const Mesh &mesh, Purpose purpose)
+    : mesh(mesh), purpose(purpose), cell_boxes(owned_cell_boxes(mesh)),
+      cell_regions(mesh.communicator(), cell_boxes),
       boundary_regions(mesh.communicator(), owned_boundary_boxes(mesh)) {}
 
 bool GhostExchange::set_reach(double new_reach) {
@@ -56,7 +57,7 @@ bool GhostExchange::set_reach(double new_reach) {
   AlignedBox extent = AlignedBox::empty(3);
   for (int rank = 0; rank < mesh.communicator().size(); ++rank)
     extend_to_box(extent, cell_regions.bounds(rank));
-  images = periodic_images(mesh.coarse(), extent, planned_reach);
+  images = periodic_images(mesh.coarse(), extent, planned_reach, purpose == Purpose::pairs_in_space);
   if (images.empty())
     return false;
   find_partners();
@@ -80,7 +81,7 @@ std::vector<GhostExchange::Source> GhostExchange::find_sources(int rank) const {
   std::vector<Source> found;
   for (std::uint32_t index = rank == own ? 1 : 0; index < images.size() && !cell_boxes.empty(); ++index) {
     const Isometry &map = images[index].map;
-    if ((rank == own && images[index].inverse < index) ||
+    if ((rank == own && purpose == Purpose::pairs_in_space && images[index].inverse < index) ||
         !map_box(map, cell_regions.bounds(own)).grown(planned_reach).touches(cell_regions.bounds(rank)))
       continue;
     for (CellIndex cell = 0; cell < cell_boxes.size(); ++cell) {

@@ -10,9 +10,9 @@ double angle_of_rotation(const Matrix3 &rotation) {
   return std::acos(std::clamp(0.5 * (rotation[0][0] + rotation[1][1] + rotation[2][2] - 1), -1., 1.));
 }
 
-std::vector<Isometry> steps_to_images(const CoarseMesh &mesh) {
+std::vector<Isometry> steps_to_images(const CoarseMesh &mesh, bool repeats_slab) {
   std::vector<Isometry> steps(mesh.transforms.begin() + 1, mesh.transforms.end());
-  if (mesh.dim == 2)
+  if (mesh.dim == 2 && repeats_slab)
     steps.push_back({Matrix3::identity(), {0, 0, mesh.depth}});
   for (std::size_t i = 0, count = steps.size(); i < count; ++i)
     steps.push_back(inverse(steps[i]));
@@ -41,8 +41,9 @@ AlignedBox map_box(const Isometry &map, const AlignedBox &box) {
   return {3, middle - half, middle + half};
 }
 
-std::vector<PeriodicImage> periodic_images(const CoarseMesh &mesh, const AlignedBox &extent, double reach) {
-  const std::vector<Isometry> steps = steps_to_images(mesh);
+std::vector<PeriodicImage> periodic_images(const CoarseMesh &mesh, const AlignedBox &extent, double reach,
+                                           bool repeats_slab) {
+  const std::vector<Isometry> steps = steps_to_images(mesh, repeats_slab);
   std::vector<PeriodicImage> images{{Isometry{}, 0}};
   std::vector<double> turns{0};
   for (std::size_t visited = 0; visited < images.size(); ++visited)

@@ -1,6 +1,7 @@
-#include <khamsin/deal_ii_view.h>
+#include <khamsin/deal_ii_editor.h>
 
 #include <khamsin/internal/mesh/forest/active_cells.h>
+#include <khamsin/internal/simulation/host_handler.h>
 #include <khamsin/internal/simulation/run.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -39,13 +40,52 @@ std::vector<dealii::Point<dim>> curved_points(const TreeCell<dim> &cell,
   return unit_points;
 }
 
+/// Lends the forest's triangulation out, and gives it back as it was.
+template <int dim, typename SetFlags>
+std::vector<internal::LevelChange> changes_by_flags(dealii::Triangulation<dim> &triangulation,
+                                                    const internal::HostCellList<dim> &cells,
+                                                    const SetFlags &set_flags) {
+  const auto refuse = [] {
+    throw InputError("Only set flags in DealIIEditor::refine_and_coarsen(). It executes them itself.");
+  };
+  const boost::signals2::scoped_connection against_refining =
+                                               triangulation.signals.pre_distributed_refinement.connect(
+                                                   refuse),
+                                           against_dividing =
+                                               triangulation.signals.pre_distributed_repartition.connect(
+                                                   refuse);
+  const auto clear_flags = [&triangulation] {
+    for (const auto &cell : triangulation.active_cell_iterators()) {
+      cell->clear_refine_flag();
+      cell->clear_coarsen_flag();
+    }
+  };
+  try {
+    set_flags(dynamic_cast<dealii::parallel::distributed::Triangulation<dim> &>(triangulation));
+  } catch (...) {
+    clear_flags();
+    throw;
+  }
+  using internal::LevelChange;
+  std::vector<LevelChange> changes;
+  changes.reserve(cells.size());
+  for (const auto &cell : cells)
+    changes.push_back(cell->refine_flag_set()    ? LevelChange::refine
+                      : cell->coarsen_flag_set() ? LevelChange::coarsen
+                                                 : LevelChange::keep);
+  clear_flags();
+  return changes;
+}
+
 } // namespace
 
 template <int dim>
 struct DealIIView<dim>::Objects {
-  explicit Objects(const internal::Solver &solver)
-      : coarse(solver.mesh.coarse()), triangulation(solver.mesh.forest().triangulation<dim>()),
-        mapping(coarse.order), dof_handler(triangulation) {
+  explicit Objects(const internal::Run &run)
+      : run(run), mesh_number(run.mesh_number()), coarse(run.solver().mesh.coarse()),
+        triangulation(run.solver().mesh.forest().triangulation<dim>()), mapping(coarse.order),
+        dof_handler(triangulation) {
+    const internal::Solver &solver = run.solver();
     const dealii::QGaussLobatto<dim> nodes(coarse.order + 1);
     std::vector<dealii::Point<dim>> unit_points;
     for (const unsigned node : dealii::FETools::hierarchic_to_lexicographic_numbering<dim>(coarse.order))
@@ -55,30 +95,49 @@ struct DealIIView<dim>::Objects {
     });
     dof_handler.distribute_dofs(
         dealii::FESystem<dim>(dealii::FE_DGQ<dim>(solver.space.degree()), internal::n_conserved(dim)));
-    copy_solution(solver);
+    cells.resize(solver.mesh.n_owned_cells());
+    for (const auto &cell : triangulation.active_cell_iterators())
+      if (cell->is_locally_owned())
+        cells[solver.mesh.find(internal::id_of_cell(TreeCell<dim>(cell), solver.mesh.topology()))] = cell;
+    solution.reinit(dof_handler.locally_owned_dofs(), solver.mesh.communicator().handle());
+    copy_solution();
   }
 
-  void copy_solution(const internal::Solver &solver) {
-    const internal::Mesh &mesh = solver.mesh;
+  /// Calls `visit(index, cell, node, component)` for the owned unknowns.
+  template <typename Visit>
+  void visit_unknowns(const Visit &visit) const {
     const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
     std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
-    solution.reinit(dof_handler.locally_owned_dofs(), mesh.communicator().handle());
-    for (const auto &cell : dof_handler.active_cell_iterators()) {
-      if (!cell->is_locally_owned())
-        continue;
-      const internal::CellIndex own = mesh.find(internal::id_of_cell(TreeCell<dim>(cell), mesh.topology()));
-      cell->get_dof_indices(indices);
+    for (internal::CellIndex cell = 0; cell < cells.size(); ++cell) {
+      typename dealii::DoFHandler<dim>::active_cell_iterator(&triangulation, cells[cell]->level(),
+                                                             cells[cell]->index(), &dof_handler)
+          ->get_dof_indices(indices);
       for (unsigned i = 0; i < indices.size(); ++i) {
         const auto [component, node] = element.system_to_component_index(i);
-        solution[indices[i]] = solver.state.conserved(own, node, component);
+        visit(indices[i], cell, node, component);
       }
     }
   }
 
+  void copy_solution() {
+    visit_unknowns(
+        [this](auto index, auto... place) { solution[index] = run.solver().state.conserved(place...); });
+  }
+
+  /// Throws unless the simulation still has the mesh of these objects.
+  const Objects &current() const {
+    if (run.mesh_number() != mesh_number)
+      throw InputError("The simulation's mesh has changed since this view was made. Make a new one.");
+    return *this;
+  }
+
+  const internal::Run &run;
+  std::uint64_t mesh_number;
   const internal::CoarseMesh &coarse;
   const dealii::Triangulation<dim> &triangulation;
   dealii::MappingQCache<dim> mapping;
   dealii::DoFHandler<dim> dof_handler;
+  internal::HostCellList<dim> cells; ///< in the solver's order
   dealii::LinearAlgebra::distributed::Vector<double> solution;
 };
 
@@ -86,7 +145,7 @@ template <int dim>
 DealIIView<dim>::DealIIView(const Simulation &simulation) {
   if (simulation.dimension() != dim)
     throw std::invalid_argument("A DealIIView must have the dimension of its simulation.");
-  objects = std::make_unique<Objects>(simulation.implementation->solver());
+  objects = std::make_unique<Objects>(*simulation.implementation);
 }
 
 template <int dim>
@@ -104,12 +163,12 @@ const std::vector<std::string> &DealIIView<dim>::boundary_names() const {
 
 template <int dim>
 const dealii::Mapping<dim> &DealIIView<dim>::mapping() const {
-  return objects->mapping;
+  return objects->current().mapping;
 }
 
 template <int dim>
 const dealii::DoFHandler<dim> &DealIIView<dim>::dof_handler() const {
-  return objects->dof_handler;
+  return objects->current().dof_handler;
 }
 
 template <int dim>
@@ -117,6 +176,41 @@ const dealii::LinearAlgebra::distributed::Vector<double> &DealIIView<dim>::solut
   return objects->solution;
 }
 
+template <int dim>
+void DealIIView<dim>::export_to(dealii::Particles::ParticleHandler<dim> &handler) const {
+  const internal::Solver &solver = objects->current().run.solver();
+  internal::export_parcels<dim>(solver.parcels, objects->cells, solver.mesh.communicator(), handler);
+}
+
+template <int dim>
+DealIIEditor<dim>::DealIIEditor(Simulation &simulation)
+    : DealIIView<dim>(simulation), run(*simulation.implementation) {}
+
+template <int dim>
+void DealIIEditor<dim>::set_solution(const dealii::LinearAlgebra::distributed::Vector<double> &values) {
+  const internal::Solver &solver = run.solver();
+  if (solver.mesh.communicator().any(values.size() != this->dof_handler().n_dofs() ||
+                                     values.locally_owned_elements() !=
+                                         this->dof_handler().locally_owned_dofs()))
+    throw InputError("The new solution must have the locally owned unknowns of the view's DoFHandler.");
+  internal::NodalField conserved = solver.state.conserved;
+  this->objects->visit_unknowns([&](auto index, auto... place) { conserved(place...) = values[index]; });
+  run.replace_fluid(conserved);
+  this->objects->copy_solution();
+}
+
+template <int dim>
+void DealIIEditor<dim>::refine_and_coarsen(
+    const std::function<void(dealii::parallel::distributed::Triangulation<dim> &)> &set_flags) {
+  const std::vector<internal::LevelChange> changes =
+      changes_by_flags<dim>(const_cast<dealii::Triangulation<dim> &>(this->triangulation()),
+                            this->objects->current().cells, set_flags);
+  run.change_levels(changes);
+  this->objects = std::make_unique<typename DealIIView<dim>::Objects>(run);
+}
+
+template class DealIIEditor<2>;
+template class DealIIEditor<3>;
 template class DealIIView<2>;
 template class DealIIView<3>;
 

@@ -1,12 +1,14 @@
 #include <khamsin/internal/simulation/host_triangulation.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/mesh/sources/imported_cells.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_values.h>
+#include <deal.II/fe/mapping_q.h>
 
 namespace khamsin::internal {
 namespace {
@@ -22,7 +24,7 @@ bool is_anisotropic(const dealii::Triangulation<dim> &triangulation) {
     for (const unsigned f : cell->face_indices())
       if (is_found && cell->face(f)->has_children())
         throw InputError(
-            "A ParticleSystem needs a mesh without hanging nodes if it is refined anisotropically.");
+            "Khamsin needs a triangulation without hanging nodes if it is refined anisotropically.");
   return is_found;
 }
 
@@ -57,27 +59,56 @@ ForeignCell describe_host_cell(const Iterator &cell, unsigned dim, bool is_flatt
 } // namespace
 
 template <int dim>
-HostCells<dim>::HostCells(const dealii::Triangulation<dim> &triangulation,
-                          const dealii::Mapping<dim> &mapping, unsigned order)
-    : described{order, {}, {}} {
-  bool is_flattened = false;
-  Communicator(triangulation.get_communicator()).collectively([&] {
-    is_flattened = is_anisotropic(triangulation);
-  });
+HostCellList<dim> owned_host_cells(const dealii::Triangulation<dim> &triangulation) {
   std::vector<std::pair<dealii::CellId, typename dealii::Triangulation<dim>::active_cell_iterator>> by_id;
   for (const auto &cell : triangulation.active_cell_iterators())
     if (cell->is_locally_owned())
       by_id.emplace_back(cell->id(), cell);
   std::sort(by_id.begin(), by_id.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+  HostCellList<dim> cells;
+  cells.reserve(by_id.size());
+  for (const auto &entry : by_id)
+    cells.push_back(entry.second);
+  return cells;
+}
+
+template <int dim>
+std::vector<TreePlace> places_of_host_cells(const HostCellList<dim> &cells) {
+  std::vector<TreePlace> places;
+  places.reserve(cells.size());
+  for (const auto &cell : cells)
+    places.push_back(place_of_host_cell(cell, dim, false));
+  return places;
+}
+
+template <int dim>
+unsigned order_of_mapping(const dealii::Mapping<dim> &mapping, unsigned otherwise) {
+  const auto *polynomial = dynamic_cast<const dealii::MappingQ<dim> *>(&mapping);
+  return std::min(polynomial != nullptr ? polynomial->get_degree() : otherwise, highest_imported_order);
+}
+
+template <int dim>
+HostCells<dim>::HostCells(const dealii::Triangulation<dim> &triangulation,
+                          const dealii::Mapping<dim> &mapping, unsigned order)
+    : described{order, {}, {}} {
+  Communicator(triangulation.get_communicator()).collectively([&] {
+    if (triangulation.n_levels() == 0 && triangulation.n_global_active_cells() == 0)
+      throw InputError("The triangulation has no cells.");
+    if (!triangulation.all_reference_cells_are_hyper_cube())
+      throw InputError("Khamsin needs a triangulation of quadrilaterals or hexahedra.");
+    is_flattened = is_anisotropic(triangulation);
+  });
+  iterators = owned_host_cells(triangulation);
 
   dealii::DoFHandler<dim> vertex_numbers(triangulation); // a triangulation's own differ from rank to rank
   vertex_numbers.distribute_dofs(dealii::FE_Q<dim>(1));
   dealii::FEValues<dim> nodes(mapping, vertex_numbers.get_fe(), dealii::QGaussLobatto<dim>(order + 1),
                               dealii::update_quadrature_points);
-  for (const auto &entry : by_id) {
-    iterators.push_back(entry.second);
-    const typename dealii::DoFHandler<dim>::active_cell_iterator cell(&triangulation, entry.second->level(),
-                                                                      entry.second->index(), &vertex_numbers);
+  described.cells.reserve(iterators.size());
+  described.nodes.reserve(iterators.size() * nodes.n_quadrature_points);
+  for (const auto &own : iterators) {
+    const typename dealii::DoFHandler<dim>::active_cell_iterator cell(&triangulation, own->level(),
+                                                                      own->index(), &vertex_numbers);
     described.cells.push_back(describe_host_cell(cell, dim, is_flattened));
     nodes.reinit(cell);
     for (const dealii::Point<dim> &node : nodes.get_quadrature_points())
@@ -85,6 +116,12 @@ HostCells<dim>::HostCells(const dealii::Triangulation<dim> &triangulation,
   }
 }
 
+template HostCellList<2> owned_host_cells(const dealii::Triangulation<2> &);
+template HostCellList<3> owned_host_cells(const dealii::Triangulation<3> &);
+template std::vector<TreePlace> places_of_host_cells<2>(const HostCellList<2> &);
+template std::vector<TreePlace> places_of_host_cells<3>(const HostCellList<3> &);
+template unsigned order_of_mapping(const dealii::Mapping<2> &, unsigned);
+template unsigned order_of_mapping(const dealii::Mapping<3> &, unsigned);
 template struct HostCells<2>;
 template struct HostCells<3>;
 

@@ -20,7 +20,10 @@ OwnedRows::OwnedRows(const SavedState &saved, const std::string &group, const Me
     : saved(saved), mesh(mesh), prefix(group + '/'),
       routing(
           mesh.communicator(), saved.part(prefix + "cell"),
-          [&mesh](CellId cell) { return mesh.forest().owner(cell); },
+          // Rows for another program's mesh are on their ranks already.
+          [&mesh](CellId cell) {
+            return mesh.has_forest() ? mesh.forest().owner(cell) : mesh.communicator().rank();
+          },
           [&mesh](CellId cell) { return successor_of(cell, mesh); }, mesh.n_owned_cells()),
       saved_cells(words("cell")) {}
 

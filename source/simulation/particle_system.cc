@@ -1,195 +1,245 @@
 #include <khamsin/particle_system.h>
 
-#include <khamsin/internal/simulation/host_triangulation.h>
+#include <khamsin/internal/output/checkpoint_file.h>
+#include <khamsin/internal/simulation/host_components.h>
+#include <khamsin/internal/simulation/host_handler.h>
+#include <khamsin/internal/simulation/host_watch.h>
 #include <khamsin/internal/simulation/hosted_particles.h>
 
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/dofs/dof_accessor.h>
-#include <deal.II/fe/mapping_q.h>
-
 namespace khamsin {
-namespace {
-
-template <int dim>
-void check_host(const dealii::DoFHandler<dim> &dof_handler, unsigned first_component) {
-  const auto require = [](bool condition, const std::string &need) {
-    if (!condition)
-      throw InputError("A ParticleSystem needs " + need + ".");
-  };
-  require(dof_handler.get_fe_collection().size() == 1,
-          "a DoFHandler with one finite element, after distribute_dofs()");
-  require(dof_handler.get_triangulation().all_reference_cells_are_hyper_cube(),
-          "a mesh of quadrilaterals or hexahedra");
-  require(
-      dof_handler.get_fe().is_primitive() && first_component + dim <= dof_handler.get_fe().n_components(),
-      "a primitive finite element, such as an FESystem of FE_Q or FE_DGQ, with a component for each of the "
-      "velocity's");
-}
-
-} // namespace
 
 template <int dim>
 struct ParticleSystem<dim>::Implementation {
-  /// A shape function of the velocity, at one of our nodes where it is not zero.
-  struct Term {
-    unsigned shape;
-    unsigned entry; ///< node * dim + axis
-    double value;
-  };
+  using Components = internal::HostComponents<dim>;
+  using Source = internal::StateSource;
+  enum class FieldState : std::uint8_t { initial, given, outdated };
 
   Implementation(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
                  const std::filesystem::path &parameters, const ParticleSystemOptions &options)
-      : triangulation(dof_handler.get_triangulation()), ranks(triangulation.get_communicator()) {
-    ranks.collectively([&] { check_host(dof_handler, options.first_velocity_component); });
-    const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
-    const unsigned base = element.component_to_base_index(options.first_velocity_component).first;
-    internal::HostedSettings settings = internal::read_hosted_settings(
-        parameters, options.overrides, dim, element.base_element(base).degree, ranks);
-    const auto *polynomial = dynamic_cast<const dealii::MappingQ<dim> *>(&mapping);
-    const unsigned order = settings.mesh.order.value_or(
-        std::min(polynomial != nullptr ? polynomial->get_degree() : settings.common.fluid.degree,
-                 internal::highest_degree));
-    internal::HostCells<dim> host(triangulation, mapping, order);
-    particles = std::make_unique<internal::HostedParticles>(std::move(settings), host.described, ranks);
+      : velocity_dofs(dof_handler), first_component(options.first_velocity_component),
+        triangulation(dof_handler.get_triangulation()), ranks(triangulation.get_communicator()),
+        watch(triangulation, mapping), velocity_degree(checked_velocity_degree()),
+        settings(internal::read_hosted_settings(parameters, options.overrides, dim, velocity_degree, ranks)) {
+    set_up(nullptr, Source::same_trees);
+    velocity();
+    watch.give_weights(options.cell_weight, options.parcel_weight,
+                       [this](const auto &places) { return particles->count_parcels_in(places); });
+  }
+
+  unsigned checked_velocity_degree() const {
+    internal::check_host_element(velocity_dofs, first_component, dim);
+    const dealii::FiniteElement<dim> &element = velocity_dofs.get_fe();
+    return element.base_element(element.component_to_base_index(first_component).first).degree;
+  }
+
+  /// Changes nothing if it throws.
+  void set_up(const internal::SavedState *saved, Source source) {
+    const dealii::Mapping<dim> &mapping = watch.mapping();
+    internal::HostCells<dim> host(
+        triangulation, mapping,
+        settings.mesh.order.value_or(internal::order_of_mapping(mapping, settings.common.fluid.degree)));
+    if (source == Source::same_trees && (watch.has_new_trees() || is_flattened || host.is_flattened))
+      source = Source::new_trees;
+    particles = std::make_unique<internal::HostedParticles>(settings, host.described, ranks, saved, source);
     cells = std::move(host.iterators);
+    is_flattened = host.is_flattened;
+    is_on_later_mesh = is_on_later_mesh || watch.has_changed();
+    known_components.clear();
+    std::ranges::replace(fields, FieldState::given, FieldState::outdated);
+    watch.acknowledge();
+  }
 
-    const dealii::QGaussLobatto<dim> nodes(particles->space().nodes_per_line());
-    entries_per_cell = std::size_t{nodes.size()} * dim;
-    for (unsigned i = 0; i < element.n_dofs_per_cell(); ++i) {
-      const unsigned axis = element.system_to_component_index(i).first - options.first_velocity_component;
-      if (axis >= dim)
-        continue;
-      for (unsigned node = 0; node < nodes.size(); ++node)
-        if (const double value = element.shape_value(i, nodes.point(node)); std::abs(value) > 1e-14)
-          terms.push_back({static_cast<unsigned>(shapes.size()), node * dim + axis, value});
-      shapes.push_back(i);
+  /// On the present mesh. Without `looks`, it communicates only if a signal has come.
+  internal::HostedParticles &follow_mesh(bool looks = true) {
+    if (looks ? watch.has_changed_or_moved() : watch.has_changed()) {
+      const internal::StateInMemory saved(particles->datasets(), ranks);
+      set_up(&saved, Source::same_trees);
     }
-    at_start = at_end = nodal_force = std::vector<double>(cells.size() * entries_per_cell);
+    return *particles;
   }
 
-  void interpolate(const std::vector<double> &coefficients, std::vector<double> &nodal) const {
-    std::fill(nodal.begin(), nodal.end(), 0.);
-    for (std::size_t cell = 0; cell < cells.size(); ++cell)
-      for (const Term &term : terms)
-        nodal[cell * entries_per_cell + term.entry] +=
-            term.value * coefficients[cell * shapes.size() + term.shape];
+  /// With the present numbers of the unknowns. It communicates only at its first use on a mesh.
+  Components &components(const dealii::DoFHandler<dim> &dof_handler, unsigned first, unsigned count) {
+    internal::check_host_element(dof_handler, first, count);
+    if (&dof_handler.get_triangulation() != &triangulation)
+      throw InputError("The DoFHandler is on another triangulation than the ParticleSystem.");
+    std::unique_ptr<Components> &known = known_components[{&dof_handler, first, count}];
+    if (!known || !known->is_current())
+      known =
+          std::make_unique<Components>(dof_handler, first, count, cells, particles->space().nodes_per_line());
+    known->read_indices();
+    return *known;
   }
 
-  void test_force(std::vector<double> &integrals) const {
-    std::fill(integrals.begin(), integrals.end(), 0.);
-    for (std::size_t cell = 0; cell < cells.size(); ++cell)
-      for (const Term &term : terms)
-        integrals[cell * shapes.size() + term.shape] +=
-            term.value * nodal_force[cell * entries_per_cell + term.entry];
+  Components &velocity() {
+    if (checked_velocity_degree() != velocity_degree)
+      throw InputError("The degree of the velocity's finite element has changed. Set Fluid/Degree, and carry "
+                       "the particles to a new ParticleSystem by save() and load().");
+    return components(velocity_dofs, first_component, dim);
   }
 
-  static void check_handler(const dealii::Particles::ParticleHandler<dim> &handler) {
-    if (handler.n_properties_per_particle() < particle_properties::count)
+  /// A vector may have further entries, as long as they cannot be those of an earlier mesh.
+  void check_size(std::uint64_t size, const dealii::DoFHandler<dim> &dof_handler) const {
+    if (size < dof_handler.n_dofs() || (is_on_later_mesh && size > dof_handler.n_dofs()))
+      throw InputError("The vector has " + std::to_string(size) + " entries, but its DoFHandler has " +
+                       std::to_string(dof_handler.n_dofs()) + " unknowns.");
+  }
+
+  void read(Components &from, const dealii::DoFHandler<dim> &dof_handler,
+            const internal::SourceVector &at_start, const internal::SourceVector &at_end,
+            internal::StepValues &values) const {
+    ranks.collectively([&] {
+      check_size(at_start.size, dof_handler);
+      check_size(at_end.size, dof_handler);
+      from.interpolate(at_start, values.at_start);
+      values.at_end.clear();
+      if (at_end.address != at_start.address)
+        from.interpolate(at_end, values.at_end);
+    });
+  }
+
+  const std::vector<double> &exchange() const {
+    if (particles->has_lost_exchange())
       throw InputError(
-          "The ParticleHandler needs khamsin::particle_properties::count properties a particle.");
+          "The force and heat of the last step cannot follow the particles to other coarse cells "
+          "or through anisotropic refinement. Take them before that, or after the next step.");
+    return particles->exchange();
   }
 
+  const dealii::DoFHandler<dim> &velocity_dofs;
+  unsigned first_component;
   const dealii::Triangulation<dim> &triangulation;
   internal::Communicator ranks;
-  std::unique_ptr<internal::HostedParticles> particles;
-  std::vector<typename dealii::Triangulation<dim>::active_cell_iterator> cells;
-  std::vector<unsigned> shapes; ///< those of the element that belong to the velocity
-  std::vector<Term> terms;
-  std::size_t entries_per_cell = 0;
-  std::vector<double> at_start, at_end, nodal_force;
+  internal::HostWatch<dim> watch;
+  unsigned velocity_degree;
+  internal::HostedSettings settings;
+
+  std::unique_ptr<internal::HostedParticles> particles; ///< on the mesh as it was last followed
+  internal::HostCellList<dim> cells;
+  bool is_flattened = false, is_on_later_mesh = false;
+  std::map<std::tuple<const void *, unsigned, unsigned>, std::unique_ptr<Components>> known_components;
+  std::array<FieldState, internal::hosted_field_names.size()> fields{};
+  internal::StepValues nodal_velocity;
 };
 
 template <int dim>
 ParticleSystem<dim>::ParticleSystem(const dealii::Mapping<dim> &mapping,
                                     const dealii::DoFHandler<dim> &dof_handler,
                                     const std::filesystem::path &parameters,
-                                    const ParticleSystemOptions &options)
-    : implementation(std::make_unique<Implementation>(mapping, dof_handler, parameters, options)) {
-  std::vector<dealii::types::global_dof_index> of_cell(dof_handler.get_fe().n_dofs_per_cell());
-  for (const auto &cell : implementation->cells) {
-    typename dealii::DoFHandler<dim>::active_cell_iterator(&implementation->triangulation, cell->level(),
-                                                           cell->index(), &dof_handler)
-        ->get_dof_indices(of_cell);
-    for (const unsigned shape : implementation->shapes)
-      indices.push_back(of_cell[shape]);
-  }
-  start_values = end_values = force_values = std::vector<double>(indices.size());
+                                    const ParticleSystemOptions &options) {
+  // One that is not distributed may have no triangulation either.
+  internal::check_host_element(dof_handler, options.first_velocity_component, dim);
+  implementation = std::make_unique<Implementation>(mapping, dof_handler, parameters, options);
 }
 
 template <int dim>
 ParticleSystem<dim>::~ParticleSystem() = default;
 
 template <int dim>
-void ParticleSystem<dim>::advance_in_extracted_fluid(double step) {
+void ParticleSystem<dim>::advance_in(const internal::SourceVector &at_start,
+                                     const internal::SourceVector &at_end, double step) {
   Implementation &self = *implementation;
-  self.interpolate(start_values, self.at_start);
-  self.interpolate(end_values, self.at_end);
-  self.particles->advance(self.at_start, self.at_end, step, self.nodal_force);
-  self.test_force(force_values);
+  internal::HostedParticles &particles = self.follow_mesh();
+  for (std::size_t field = 0; field < self.fields.size(); ++field)
+    if (self.fields[field] == Implementation::FieldState::outdated)
+      throw InputError(
+          std::string("The fluid's ") + internal::hosted_field_names[field] +
+          " was set before the mesh changed or the particles were loaded. Call set_field() again.");
+  self.read(self.velocity(), self.velocity_dofs, at_start, at_end, self.nodal_velocity);
+  particles.advance(self.nodal_velocity, step);
+}
+
+template <int dim>
+void ParticleSystem<dim>::take_field(FluidField field, const dealii::DoFHandler<dim> &dof_handler,
+                                     unsigned component, const internal::SourceVector &at_start,
+                                     const internal::SourceVector &at_end) {
+  Implementation &self = *implementation;
+  if (field == FluidField::pressure && !self.settings.has_pressure_force)
+    throw InputError("The fluid's pressure would have no effect. Set 'Particles/Pressure gradient force = "
+                     "true'; the gas's other properties follow from its density and temperature.");
+  internal::HostedParticles &particles = self.follow_mesh();
+  internal::StepValues values;
+  self.read(self.components(dof_handler, component, 1), dof_handler, at_start, at_end, values);
+  particles.set_field(static_cast<internal::HostedField>(field), std::move(values));
+  self.fields.at(static_cast<std::size_t>(field)) = Implementation::FieldState::given;
+}
+
+template <int dim>
+void ParticleSystem<dim>::give_force(const internal::TargetVector &target) const {
+  Implementation &self = *implementation;
+  self.follow_mesh(false);
+  typename Implementation::Components &velocity = self.velocity();
+  self.check_size(target.size, self.velocity_dofs);
+  velocity.integrate(self.exchange(), dim + 1, 0, target);
+}
+
+template <int dim>
+void ParticleSystem<dim>::give_heat(const internal::TargetVector &target,
+                                    const dealii::DoFHandler<dim> &dof_handler, unsigned component) const {
+  Implementation &self = *implementation;
+  self.follow_mesh();
+  typename Implementation::Components &scalar = self.components(dof_handler, component, 1);
+  self.check_size(target.size, dof_handler);
+  scalar.integrate(self.exchange(), dim + 1, dim, target);
+}
+
+template <int dim>
+void ParticleSystem<dim>::give_volume_fraction(const internal::TargetVector &target,
+                                               const dealii::DoFHandler<dim> &dof_handler,
+                                               unsigned component) const {
+  Implementation &self = *implementation;
+  internal::HostedParticles &particles = self.follow_mesh();
+  typename Implementation::Components &scalar = self.components(dof_handler, component, 1);
+  self.check_size(target.size, dof_handler);
+  scalar.integrate(particles.nodal_volumes(), 1, 0, target);
 }
 
 template <int dim>
 void ParticleSystem<dim>::export_to(dealii::Particles::ParticleHandler<dim> &handler) const {
-  namespace columns = internal::columns;
-  const internal::ParticleStore &store = implementation->particles->parcels();
-  implementation->ranks.collectively([&] {
-    Implementation::check_handler(handler);
-    for (std::size_t parcel = 0; parcel < store.size(); ++parcel)
-      if (store.id(parcel) > std::numeric_limits<dealii::types::particle_index>::max())
-        throw RunError("A parcel's id is too large for a deal.II without 64-bit indices.");
-  });
-  handler.clear_particles();
-  handler.reserve(store.size());
-  std::vector<double> properties(handler.n_properties_per_particle());
-  for (std::size_t parcel = 0; parcel < store.size(); ++parcel) {
-    dealii::Point<dim> position, unit;
-    for (unsigned axis = 0; axis < dim; ++axis) {
-      position[axis] = store[columns::position[axis]][parcel];
-      unit[axis] = 0.5 * (store[columns::reference[axis]][parcel] + 1);
-    }
-    const std::optional<internal::VectorColumn> spin = store.spin();
-    for (unsigned axis = 0; axis < 3; ++axis) {
-      properties[particle_properties::velocity + axis] = store[columns::velocity[axis]][parcel];
-      properties[particle_properties::spin + axis] = spin ? store[(*spin)[axis]][parcel] : 0;
-    }
-    properties[particle_properties::diameter] = store[columns::diameter][parcel];
-    properties[particle_properties::temperature] = store[columns::temperature][parcel];
-    properties[particle_properties::weight] = store[columns::weight][parcel];
-    properties[particle_properties::material] = store.material_index(parcel);
-    properties[particle_properties::z] = store[columns::position[2]][parcel];
-    handler.insert_particle(position, unit, static_cast<dealii::types::particle_index>(store.id(parcel)),
-                            implementation->cells[store.cell(parcel)], properties);
-  }
-  handler.update_cached_numbers();
+  const internal::ParticleStore &store = implementation->follow_mesh().parcels();
+  internal::export_parcels<dim>(store, implementation->cells, implementation->ranks, handler);
 }
 
 template <int dim>
 void ParticleSystem<dim>::import_from(const dealii::Particles::ParticleHandler<dim> &handler) {
-  std::vector<internal::HostedParcel> parcels;
-  implementation->ranks.collectively([&] {
-    Implementation::check_handler(handler);
-    if (handler.begin() != handler.end() &&
-        &handler.begin()->get_surrounding_cell()->get_triangulation() != &implementation->triangulation)
-      throw InputError("The ParticleHandler is on another triangulation than the ParticleSystem.");
-  });
-  parcels.reserve(handler.n_locally_owned_particles());
-  for (internal::CellIndex cell = 0; cell < implementation->cells.size(); ++cell)
-    for (const auto &particle : handler.particles_in_cell(implementation->cells[cell])) {
-      const double *const values = particle.get_properties().data();
-      const auto vector = [values](unsigned first) {
-        return internal::Vector3{values[first], values[first + 1], values[first + 2]};
-      };
-      internal::Vector3 position{0, 0, values[particle_properties::z]}, reference{};
-      for (unsigned axis = 0; axis < dim; ++axis) {
-        position[axis] = particle.get_location()[axis];
-        reference[axis] = 2 * particle.get_reference_location()[axis] - 1;
-      }
-      parcels.push_back({particle.get_id(), cell, position, reference, vector(particle_properties::velocity),
-                         vector(particle_properties::spin), values[particle_properties::diameter],
-                         values[particle_properties::temperature], values[particle_properties::weight],
-                         values[particle_properties::material]});
-    }
-  implementation->particles->replace_parcels(parcels);
+  internal::HostedParticles &particles = implementation->follow_mesh();
+  std::vector<internal::HostedParcel> parcels =
+      internal::parcels_of_handler<dim>(handler, implementation->triangulation, implementation->cells);
+  particles.replace_parcels(parcels);
+}
+
+template <int dim>
+std::vector<GhostParcel<dim>> ParticleSystem<dim>::ghosts_within(double distance) const {
+  std::vector<GhostParcel<dim>> ghosts;
+  for (const internal::HostedParcel &parcel : implementation->follow_mesh().ghosts_within(distance)) {
+    GhostParcel<dim> &ghost = ghosts.emplace_back();
+    ghost.id = parcel.id;
+    for (unsigned axis = 0; axis < dim; ++axis)
+      ghost.location[axis] = parcel.position[axis];
+    internal::write_particle_properties(parcel, ghost.properties.data());
+  }
+  return ghosts;
+}
+
+template <int dim>
+void ParticleSystem<dim>::save(const std::filesystem::path &file) const {
+  internal::HostedParticles &particles = implementation->follow_mesh();
+  internal::write_checkpoint(file, particles.time(), particles.datasets(), implementation->ranks);
+}
+
+template <int dim>
+void ParticleSystem<dim>::load(const std::filesystem::path &file) {
+  const std::string refusal = "Cannot load the particles from " + file.string();
+  if (std::error_code ignored; implementation->ranks.any(!is_regular_file(file, ignored)))
+    throw InputError(refusal + ": there is no such file.");
+  try {
+    const internal::CheckpointFile saved(file, implementation->ranks);
+    implementation->set_up(&saved, internal::StateSource::file);
+  } catch (const RunError &error) {
+    throw InputError(refusal + ": " + error.what() + ".");
+  } catch (const InputError &error) {
+    throw InputError(refusal + ". " + error.what());
+  }
 }
 
 template <int dim>

@@ -1,21 +1,21 @@
 #include <khamsin/internal/simulation/run.h>
 
 #include <khamsin/internal/input/parameter_file.h>
-#include <khamsin/internal/output/run_start.h>
 #include <khamsin/internal/simulation/case_report.h>
 #include <khamsin/internal/simulation/plugins.h>
 #include <khamsin/internal/simulation/steady_start.h>
 
 namespace khamsin::internal {
 
-Run::Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks)
+Run::Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks,
+         const HostMesh *host)
     : ranks(ranks), errors(ranks), options(options),
       folder(options.output_folder.empty() ? "output" / case_file.stem() : options.output_folder) {
   const auto scope = timers.measure(Phase::setup);
   if (options.stops_on_signals)
     user_signal.emplace(SIGUSR1);
   errors.guard([&] {
-    read_case(case_file);
+    read_case(case_file, host);
     set_up_from_start_or_checkpoint();
     output->locate_lines();
     adapt_to_initial_state();
@@ -24,14 +24,19 @@ Run::Run(const std::filesystem::path &case_file, const SimulationOptions &option
       watch->check_start();
     warn(case_warnings(settings, *modules)); // none is printed before now, so that an error stands alone
   });
+  n_reported_meshes = n_meshes;
 }
 
-void Run::read_case(const std::filesystem::path &case_file) {
+void Run::read_case(const std::filesystem::path &case_file, const HostMesh *host) {
   std::optional<ParameterFile> file;
   ranks.collectively([&] {
     file = ParameterFile::read(case_file, options.overrides);
     load_plugins(file->root());
+    if (host != nullptr)
+      reject_mesh_source(file->root().subsection("Mesh"), "Simulation of a triangulation");
     settings = read_case_settings(file->root());
+    if (host != nullptr)
+      take_host_mesh(file->root().subsection("Mesh"), *host);
     file->finish();
     schedule = std::make_unique<OutputSchedule>(settings.output, settings.time.end_time);
   });
@@ -42,27 +47,55 @@ void Run::read_case(const std::filesystem::path &case_file) {
 }
 
 void Run::run() {
-  if (std::exchange(has_started, true))
+  if (std::exchange(has_run, true))
     throw RunError("This simulation has already run.");
-  std::optional<StopSignal> termination; // before now it has nothing to save
-  if (options.stops_on_signals)
-    termination.emplace(SIGTERM);
-  errors.guard([this] {
-    const FolderClaim claim(OutputFolder(folder, ranks));
-    open_folder();
-    say(description());
-    try {
-      finish(find_steady_gas() && advance_through_outputs());
-    } catch (const std::exception &error) {
-      errors.await_others(error);
-      try {
-        if (output) // a repartition may have failed
-          write_summary("failed");
-      } catch (const RunError &) { // the first error is the one to report
-      }
-      throw;
+  advance({});
+}
+
+void Run::advance(const Pause &pause) {
+  if (is_advancing)
+    throw InputError("A callback cannot advance its simulation.");
+  if (has_failed)
+    throw RunError("This simulation has failed, and cannot go on.");
+  if (has_ended)
+    return;
+  const auto leave = [this](bool is_over) {
+    is_advancing = false;
+    has_ended = is_over;
+    if (is_over) {
+      claim.reset();
+      termination.reset();
     }
-  });
+  };
+  is_advancing = true;
+  const bool is_first = !std::exchange(has_started, true);
+  if (is_first && options.stops_on_signals) // before now it has nothing to save
+    termination.emplace(SIGTERM);
+  bool has_opened_folder = !is_first;
+  try {
+    if (is_first) {
+      claim.emplace(OutputFolder(folder, ranks));
+      open_folder();
+      say(description());
+      has_opened_folder = true;
+    }
+    const bool goes_on = (!is_first || find_steady_gas()) && advance_through_outputs(pause);
+    const bool is_over =
+        !goes_on || schedule->first_due(modules->clock.time, output->times()) == schedule->size();
+    if (is_over)
+      finish(goes_on);
+    leave(is_over);
+  } catch (const std::exception &error) {
+    errors.await_others(error);
+    try {
+      if (has_opened_folder && output) // a repartition may have failed
+        write_summary("failed");
+    } catch (const RunError &) { // the first error is the one to report
+    }
+    has_failed = true;
+    leave(true);
+    throw;
+  }
 }
 
 bool Run::find_steady_gas() {
@@ -139,7 +172,7 @@ bool Run::adapt_mesh(Occasion occasion) {
   return has_changed;
 }
 
-bool Run::advance_through_outputs() {
+bool Run::advance_through_outputs(const Pause &pause) {
   const Clock start = modules->clock;
   std::optional<Progress> progress;
   if (std::ostream *stream = progress_stream())
@@ -148,9 +181,13 @@ bool Run::advance_through_outputs() {
   for (unsigned number = schedule->first_due(start.time, output->times()); number < schedule->size();) {
     const double target = schedule->time(number);
     if (modules->clock.time < target) {
+      if (modules->clock.time >= pause.time || modules->clock.steps >= pause.steps)
+        break;
       if (!adaptation.is_due(*modules) || !adapt_mesh(Occasion::step))
         balance_load();
-      take_step(target);
+      report_new_mesh();
+      take_step(std::min(target, pause.time));
+      call_back(after_step);
       if (progress)
         progress->update(modules->clock.time, modules->clock.steps);
     }

@@ -62,7 +62,7 @@ void Run::set_up_from_start_or_checkpoint() {
 
 std::unique_ptr<const Mesh> Run::first_mesh(CoarseMesh coarse) {
   auto mesh = resumed_checkpoint ? restore_mesh(*resumed_checkpoint, std::move(coarse), ranks)
-                                 : std::make_unique<const Mesh>(std::move(coarse), ranks);
+                                 : make_starting_mesh(std::move(coarse));
   // On as many ranks as before, a resumed run keeps its division, and so its round-off.
   if (!LoadBalancer::is_needed(settings, ranks) ||
       (resumed_checkpoint && holds_division(*resumed_checkpoint, ranks)))
@@ -76,6 +76,7 @@ std::unique_ptr<const Mesh> Run::first_mesh(CoarseMesh coarse) {
 
 void Run::set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas,
                  KeptParticleParts particle_parts) {
+  ++n_meshes;
   most_cells = std::max(most_cells, mesh->n_global_cells());
   modules = std::make_unique<Solver>(
       settings, ranks, timers,

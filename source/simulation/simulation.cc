@@ -32,6 +32,22 @@ void Simulation::run() {
   implementation->run();
 }
 
+bool Simulation::step() {
+  return implementation->step();
+}
+
+void Simulation::advance_to(double time) {
+  implementation->advance_to(time);
+}
+
+void Simulation::call_after_step(std::function<void()> callback) {
+  implementation->after_step.push_back(std::move(callback));
+}
+
+void Simulation::call_after_mesh_change(std::function<void()> callback) {
+  implementation->after_mesh_change.push_back(std::move(callback));
+}
+
 std::string parameter_documentation() {
   const auto file = internal::ParameterFile::for_documentation();
   internal::load_plugins(file.root());

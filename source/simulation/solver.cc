@@ -138,6 +138,14 @@ Solver::Solver(const CaseSettings &settings, const Communicator &ranks, Timers &
     restore_all_but_fluid(*start.saved, *this, start.has_initial_gas);
 }
 
+void Solver::replace_fluid(const NodalField &conserved, const CaseSettings &settings, Timers &timers) {
+  state.conserved = conserved;
+  fluid->complete_all(state);
+  integrator = make_integrator(
+      settings, {space, state, *fluid, settings.fluid.is_frozen, particles ? &particles->step : nullptr},
+      timers, *this);
+}
+
 void Solver::list_state(StateList &list) {
   list_fluid_state(state, shock_capturing, list);
   list_clock_and_parcels(*this, list);

@@ -45,7 +45,7 @@ def test_the_plugin_listing_is_stokes_drag_at_scale_1(run, tmp_path):
 @pytest.mark.long
 def test_the_simulation_listing_builds_and_runs_twice(tmp_path):
     prefix = install(tmp_path)
-    (tmp_path / "analyse.cc").write_text(listings("cpp", "deal_ii.md")[0])
+    (tmp_path / "analyse.cc").write_text(next(code for code in listings("cpp", "deal_ii.md") if "main(" in code))
     (tmp_path / "CMakeLists.txt").write_text(listings("cmake", "deal_ii.md")[0])
     call("cmake", "-S", tmp_path, "-B", tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     call("cmake", "--build", tmp_path / "build")

@@ -1,10 +1,8 @@
+#include <simulation/hosted_case.h>
+
 #include <khamsin/deal_ii_view.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_values.h>
-
-#include <gtest/gtest.h>
-#include <unistd.h>
 
 #include <array>
 #include <fstream>
@@ -13,34 +11,21 @@
 namespace khamsin {
 namespace {
 
-/// A frozen gas on a curved mesh, in a folder that all ranks share and that is gone after the test.
+/// A frozen gas on a curved mesh.
 struct ViewedCase {
-  explicit ViewedCase(const std::string &further_text) {
-    if (is_root) {
-      create_directories(folder);
-      std::ofstream(file)
-          << "subsection Mesh\nset Lower corner = 0, 0\nset Upper corner = 1, 1\nset Cells = 3, 2\n"
-             "set Refinements = 2\nset Mapping = x, y*(1 + x^2)\nend\nsubsection Fluid\nset Frozen = "
-             "true\nend\n"
-             "subsection Initial state\nset Density = 1 + x + 2*y\nset Velocity = 3, -4\nset Pressure = "
-             "40\nend\n"
-             "subsection Boundary default\nset Type = slip wall\nend\n"
-          << further_text;
-    }
-    MPI_Barrier(MPI_COMM_WORLD);
-  }
-  ViewedCase(const ViewedCase &) = delete;
-  ~ViewedCase() {
-    MPI_Barrier(MPI_COMM_WORLD);
-    if (std::error_code ignored; is_root)
-      remove_all(folder, ignored);
-  }
+  explicit ViewedCase(const std::string &further_text)
+      : file(folder.write(
+            "case.prm",
+            "subsection Mesh\nset Lower corner = 0, 0\nset Upper corner = 1, 1\nset Cells = 3, 2\n"
+            "set Refinements = 2\nset Mapping = x, y*(1 + x^2)\nend\nsubsection Fluid\nset Frozen = "
+            "true\nend\n"
+            "subsection Initial state\nset Density = 1 + x + 2*y\nset Velocity = 3, -4\nset Pressure = "
+            "40\nend\n"
+            "subsection Boundary default\nset Type = slip wall\nend\n" +
+                further_text)) {}
 
-  bool is_root = dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
-  std::filesystem::path folder =
-      std::filesystem::temp_directory_path() /
-      ("khamsin_view_" + std::to_string(dealii::Utilities::MPI::max(int{getpid()}, MPI_COMM_WORLD)));
-  std::filesystem::path file = folder / "case.prm";
+  SharedFolder folder;
+  std::filesystem::path file;
 };
 
 void expect_the_given_gas(const DealIIView<2> &view) {
@@ -79,7 +64,7 @@ TEST(DealIIViewParallel, ShowsAnAdaptedMesh) {
   const ViewedCase given("subsection Time\nset End time = 0\nend\n");
   SimulationOptions options;
   options.overrides = {"Mesh/Adaptation/Levels = 2", "Mesh/Adaptation/Least level = x < 0.2 ? 2 : 0"};
-  options.output_folder = given.folder / "run";
+  options.output_folder = given.folder.path / "run";
   options.quiet = true;
   Simulation simulation(given.file, options);
   simulation.run();
@@ -95,7 +80,7 @@ TEST(DealIIViewParallel, ShowsTheSolutionAfterARepartition) {
                          "set Material density = 2500\nset Specific heat = 800\nend\n"
                          "subsection Time\nset End time = 4e-3\nset Time step = 1e-4\nend\n");
   SimulationOptions options;
-  options.output_folder = given.folder / "run";
+  options.output_folder = given.folder.path / "run";
   options.quiet = true;
   Simulation simulation(given.file, options);
   simulation.run();

@@ -4,12 +4,10 @@
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/shared_tria.h>
-#include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
 #include <deal.II/lac/affine_constraints.h>
 
@@ -21,31 +19,6 @@
 
 namespace khamsin {
 namespace {
-
-using dealii::Point;
-using dealii::Triangulation;
-namespace mpi = dealii::Utilities::MPI;
-template <int dim>
-using DistributedHost = dealii::parallel::distributed::Triangulation<dim>;
-
-template <int dim>
-void refine_near(Triangulation<dim> &triangulation, const Point<dim> &point, double distance) {
-  for (const auto &cell : triangulation.active_cell_iterators())
-    if (cell->center().distance(point) < distance)
-      cell->set_refine_flag();
-  triangulation.execute_coarsening_and_refinement();
-}
-
-template <int dim>
-void join_sides(Triangulation<dim> &triangulation, unsigned first_id, unsigned second_id, int axis,
-                const dealii::FullMatrix<double> &rotation = dealii::FullMatrix<double>()) {
-  std::vector<dealii::GridTools::PeriodicFacePair<typename Triangulation<dim>::cell_iterator>> pairs;
-  if (first_id == second_id)
-    dealii::GridTools::collect_periodic_faces(triangulation, first_id, axis, pairs);
-  else
-    dealii::GridTools::collect_periodic_faces(triangulation, first_id, second_id, axis, pairs, {}, rotation);
-  triangulation.add_periodicity(pairs);
-}
 
 /// A grain from each cell, after it has been dragged from rest for a second.
 template <int dim>
@@ -60,7 +33,7 @@ struct DraggedGrains {
     ParticleSystem<dim> particles(mapping, dofs, file.path, {0, {"Coupling/Rescaling = exact"}});
     dealii::Particles::ParticleHandler<dim> handler;
     add_grains(mapping, triangulation, handler);
-    starts = locations(handler, triangulation);
+    starts = locations(handler, triangulation.get_communicator());
     particles.import_from(handler);
     const dealii::Vector<double> fluid = nodal_values(mapping, dofs, velocity);
     const auto is_x = nodal_values(mapping, dofs, [](const auto &, unsigned c) { return c == 0; });
@@ -71,30 +44,8 @@ struct DraggedGrains {
       impulse += 0.05 * mpi::sum(force * is_x, triangulation.get_communicator());
     }
     particles.export_to(handler);
-    ends = locations(handler, triangulation);
+    ends = locations(handler, triangulation.get_communicator());
     counts = particles.counts();
-  }
-
-  static std::map<unsigned, Point<dim>> locations(const dealii::Particles::ParticleHandler<dim> &handler,
-                                                  const Triangulation<dim> &triangulation) {
-    std::vector<std::pair<unsigned, Point<dim>>> own;
-    for (const auto &grain : handler)
-      own.emplace_back(grain.get_id(), grain.get_location());
-    const auto all = internal::Communicator(triangulation.get_communicator()).all_gather(flatten(own));
-    std::map<unsigned, Point<dim>> result;
-    for (std::size_t i = 0; i < all.size(); i += dim + 1)
-      for (unsigned axis = 0; axis < dim; ++axis)
-        result[static_cast<unsigned>(all[i])][axis] = all[i + 1 + axis];
-    return result;
-  }
-  static std::vector<double> flatten(const std::vector<std::pair<unsigned, Point<dim>>> &grains) {
-    std::vector<double> numbers;
-    for (const auto &[id, point] : grains) {
-      numbers.push_back(id);
-      for (unsigned axis = 0; axis < dim; ++axis)
-        numbers.push_back(point[axis]);
-    }
-    return numbers;
   }
 
   std::map<unsigned, Point<dim>> starts, ends;

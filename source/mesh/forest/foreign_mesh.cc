@@ -1,6 +1,7 @@
 #include <khamsin/internal/mesh/forest/foreign_mesh.h>
 
 #include <khamsin/errors.h>
+#include <khamsin/internal/mesh/forest/foreign_directory.h>
 #include <khamsin/internal/mesh/geometry/cell_validity.h>
 #include <khamsin/internal/mesh/geometry/mapping_inverse.h>
 
@@ -10,11 +11,6 @@
 
 namespace khamsin::internal {
 namespace {
-
-CellId id_of_place(const TreePlace &place, const CoarseMesh &coarse) {
-  return cell_id(place.depth - coarse.refinements,
-                 (std::uint64_t{place.coarse_cell} << (coarse.dim * place.depth)) | place.path);
-}
 
 /// Whether the coarse mesh joins this boundary face as the triangulation or Mesh/Periodic asks.
 bool is_joined_as_asked(const Topology &topology, CellId cell, unsigned f, const ForeignFace &face,
@@ -46,20 +42,6 @@ void check_foreign_cell(const ForeignCell &cell, const Topology &topology, const
           "of whole faces of the coarse cells, have ids of their own, and that the simplest translation or "
           "rotation takes to each other.",
           face.boundary_id));
-}
-
-std::vector<Vector3> reference_nodes_of(const CoarseMesh &coarse) {
-  const std::vector<double> points = gauss_lobatto(coarse.order + 1).points;
-  std::vector<Vector3> nodes(power(coarse.order + 1, coarse.dim), Vector3{});
-  for (std::size_t node = 0; node < nodes.size(); ++node)
-    for (std::size_t axis = 0, rest = node; axis < coarse.dim; ++axis, rest /= points.size())
-      nodes[node][axis] = points[rest % points.size()];
-  return nodes;
-}
-
-std::vector<Vector3> foreign_nodes(const ForeignCells &own, std::size_t cell) {
-  const std::size_t count = own.nodes.size() / own.cells.size();
-  return {own.nodes.data() + cell * count, own.nodes.data() + (cell + 1) * count};
 }
 
 /// Closes the gaps between the host's cells, through which a parcel would fall: each node goes where the
@@ -120,6 +102,20 @@ private:
 };
 
 } // namespace
+
+std::vector<Vector3> reference_nodes_of(const CoarseMesh &coarse) {
+  const std::vector<double> points = gauss_lobatto(coarse.order + 1).points;
+  std::vector<Vector3> nodes(power(coarse.order + 1, coarse.dim), Vector3{});
+  for (std::size_t node = 0; node < nodes.size(); ++node)
+    for (std::size_t axis = 0, rest = node; axis < coarse.dim; ++axis, rest /= points.size())
+      nodes[node][axis] = points[rest % points.size()];
+  return nodes;
+}
+
+std::vector<Vector3> foreign_nodes(const ForeignCells &own, std::size_t cell) {
+  const std::size_t count = own.nodes.size() / own.cells.size();
+  return {own.nodes.data() + cell * count, own.nodes.data() + (cell + 1) * count};
+}
 
 Mesh::Mesh(std::shared_ptr<const Topology> topology, const Communicator &communicator, const Leaves &leaves,
            const ForeignCells &cells)

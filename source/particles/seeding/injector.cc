@@ -36,6 +36,8 @@ public:
     has_owned_faces = patches.has_owned_faces();
   }
 
+  void renumber_from(std::uint64_t first_free) { ids.first_free = first_free; }
+
   void inject(ParticleStore &store, double time, double step) {
     const double n_before = schedule.n_born_by(time), n_after = schedule.n_born_by(time + step);
     if (n_after == n_before)
@@ -141,6 +143,10 @@ Injector::~Injector() = default;
 
 void Injector::move_to(const Mesh &mesh, const BoundaryFluid &fluid) {
   implementation->move_to(mesh, fluid);
+}
+
+void Injector::renumber_from(std::uint64_t first_free) {
+  implementation->renumber_from(first_free);
 }
 
 const std::vector<std::string> &Injector::warnings() const {

@@ -18,8 +18,13 @@ public:
     std::uint32_t image;
   };
 
+  enum class Purpose : std::uint8_t {
+    pairs_in_space,    ///< a pair is to be met once, and a slab repeats along its depth
+    neighbours_in_mesh ///< own_images() are complete, and a slab does not repeat
+  };
+
   /// Collective.
-  explicit GhostExchange(const Mesh &mesh);
+  explicit GhostExchange(const Mesh &mesh, Purpose purpose = Purpose::pairs_in_space);
 
   /// With the same reach on all ranks. It does not communicate. The images and partners are renumbered only
   /// when the reach has outgrown the last plan or fallen far below it. False if it spans too many periods.
@@ -56,6 +61,7 @@ private:
   void find_cells_near_boundary();
 
   const Mesh &mesh;
+  Purpose purpose;
   std::vector<AlignedBox> cell_boxes;
   RankRegions cell_regions;
   RankRegions boundary_regions;

@@ -15,7 +15,8 @@ inline constexpr std::size_t most_periodic_images = 4000;
 
 /// The images that come within `reach` of the domain, whose bounds are `extent`: the identity first, and the
 /// same on all ranks. None if there are too many. Rotations go no further than half a turn either way.
-std::vector<PeriodicImage> periodic_images(const CoarseMesh &mesh, const AlignedBox &extent, double reach);
+std::vector<PeriodicImage> periodic_images(const CoarseMesh &mesh, const AlignedBox &extent, double reach,
+                                           bool repeats_slab = true);
 
 /// Holds the image of a three-dimensional box.
 AlignedBox map_box(const Isometry &map, const AlignedBox &box);

@@ -4,8 +4,10 @@
 #include <khamsin/internal/base/stop_signal.h>
 #include <khamsin/internal/output/checkpoint_series.h>
 #include <khamsin/internal/output/output.h>
+#include <khamsin/internal/output/run_start.h>
 #include <khamsin/internal/simulation/adaptation/adaptation.h>
 #include <khamsin/internal/simulation/boundary_watch.h>
+#include <khamsin/internal/simulation/host_mesh.h>
 #include <khamsin/internal/simulation/load_balancer.h>
 #include <khamsin/internal/simulation/resume_rules.h>
 #include <khamsin/internal/simulation/validity_watch.h>
@@ -16,18 +18,40 @@ namespace khamsin::internal {
 class SteadyStart;
 
 /// The time loop of one case, with its output and messages. run.cc has the loop, run_state.cc what saves and
-/// restores it, and run_report.cc what it says.
+/// restores it, run_report.cc what it says, and run_host.cc what a host program does to it.
 class Run {
 public:
-  Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks);
+  Run(const std::filesystem::path &case_file, const SimulationOptions &options, const Communicator &ranks,
+      const HostMesh *host = nullptr);
 
   /// A change of mesh replaces it.
   const Solver &solver() const { return *modules; }
   std::string description() const;
   void run();
+  bool step();
+  void advance_to(double time);
+
+  /// Grows whenever the solver is replaced.
+  std::uint64_t mesh_number() const { return n_meshes; }
+  void replace_fluid(const NodalField &conserved);
+  /// By owned cell.
+  void change_levels(const std::vector<LevelChange> &wanted);
+  std::vector<std::function<void()>> after_step, after_mesh_change;
 
 private:
-  void read_case(const std::filesystem::path &case_file);
+  /// Where the loop hands back to the host: at whichever comes first.
+  struct Pause {
+    double time = Range::unbounded;
+    std::uint64_t steps = std::numeric_limits<std::uint64_t>::max();
+  };
+  void advance(const Pause &pause);
+  static void call_back(const std::vector<std::function<void()>> &callbacks);
+  void report_new_mesh();
+  void require_unfinished(const char *action) const;
+
+  void read_case(const std::filesystem::path &case_file, const HostMesh *host);
+  void take_host_mesh(const Section &mesh, const HostMesh &host);
+  std::unique_ptr<const Mesh> make_starting_mesh(CoarseMesh coarse);
   void set_up_from_start_or_checkpoint();
   /// From the initial state if `saved` is null. It serves start, restart and change of mesh.
   void set_up(std::unique_ptr<const Mesh> mesh, const SavedState *saved, bool has_initial_gas = false,
@@ -39,7 +63,7 @@ private:
   // These return false if the run is to stop short.
   bool find_steady_gas();
   bool converge(SteadyStart &search);
-  bool advance_through_outputs();
+  bool advance_through_outputs(const Pause &pause);
   bool checkpoint_if_due(SteadyStart *search);
 
   void adapt_to_initial_state();
@@ -100,7 +124,11 @@ private:
   double steady_peak = 0;         ///< of the residual, against which a later search measures its own
   std::uint64_t steady_round = 0; ///< of converging and adapting
   Traffic traffic;                ///< of the steps
-  bool has_started = false;
+  std::vector<CellId> host_cells; ///< see HostMesh; until the first mesh is made
+  std::uint64_t n_meshes = 0, n_reported_meshes = 0;
+  std::optional<StopSignal> termination; ///< these two from the start of the loop to its end
+  std::optional<FolderClaim> claim;
+  bool has_started = false, is_advancing = false, has_ended = false, has_failed = false, has_run = false;
   bool has_unsaved_work = false;
 };
 

@@ -22,6 +22,9 @@ struct Solver {
 
   bool is_two_way() const { return particles && particles->step.feedback() != nullptr; }
 
+  /// Takes the owned cells of `conserved`, and lets the integrator forget the past. Collective.
+  void replace_fluid(const NodalField &conserved, const CaseSettings &settings, Timers &timers);
+
   /// All but the parcels' columns and the rescaling polynomials.
   void list_state(StateList &list);
   /// Of `list`, which has had list_state(), and of what cannot be listed. Collective.

@@ -36,11 +36,21 @@ struct ForeignCells {
   std::vector<Vector3> nodes; ///< at Gauss-Lobatto points, cell after cell
 };
 
+/// Those of one cell.
+std::vector<Vector3> foreign_nodes(const ForeignCells &own, std::size_t cell);
+/// The Gauss-Lobatto points of the mesh's order.
+std::vector<Vector3> reference_nodes_of(const CoarseMesh &coarse);
+
 /// The triangulation's coarse cells, with their periodic pairs and those of `settings`. Its `refinements` are
 /// the least depth of an active cell, and its boundaries are named by their ids. Its cells are
 /// straight. Collective; throws InputError on all ranks alike.
 CoarseMesh foreign_coarse_mesh(const ForeignCells &own, const MeshSettings &settings,
                                const Communicator &ranks);
+
+/// A mesh for a forest of our own: the triangulation at the depth of its coarsest active cell, with curved
+/// cells. `finer` gets those of `own` that are deeper. Collective; throws InputError on all ranks alike.
+CoarseMesh foreign_base_mesh(const ForeignCells &own, const MeshSettings &settings, const Communicator &ranks,
+                             std::vector<CellId> &finer);
 
 struct ForeignMesh {
   std::unique_ptr<const Mesh> mesh;

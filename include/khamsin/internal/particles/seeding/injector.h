@@ -64,6 +64,9 @@ public:
   /// injects the same as a new injector would, and spares the survey of the flux.
   void move_to(const Mesh &mesh, const BoundaryFluid &fluid);
 
+  /// Replaces InjectorIds::first_free.
+  void renumber_from(std::uint64_t first_free);
+
   /// The same on all ranks.
   const std::vector<std::string> &warnings() const;
   /// Of the entering particles when injection begins; zero if unknown. The same on all ranks.
