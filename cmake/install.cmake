@@ -12,7 +12,7 @@ install(FILES cmake/deal_ii.cmake ${PROJECT_BINARY_DIR}/package/khamsinConfig.cm
 install(DIRECTORY include/khamsin DESTINATION include PATTERN internal EXCLUDE)
 
 install(PROGRAMS contrib/khamsin-plot DESTINATION bin)
-install(DIRECTORY contrib/khamsin_plot contrib/plugin_template contrib/particle_example
+install(DIRECTORY contrib/khamsin_plot contrib/plugin_template contrib/particle_example contrib/tutorials
   DESTINATION share/khamsin PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE PATTERN output EXCLUDE)
 install(DIRECTORY prm/ DESTINATION share/khamsin/examples PATTERN output EXCLUDE PATTERN *.msh EXCLUDE)
 install(DIRECTORY docs DESTINATION share/doc/khamsin)
