@@ -61,7 +61,7 @@ ROWS = [
 
 
 # The long ones are cut short. The rest of prm/ has too few cells to share, needs Gmsh, or takes minutes.
-SHIPPED = {
+SHIPPED: dict[str, list[str]] = {
     "shock_cloud": [],
     "shock_cloud_2d": [],
     "bow_shock": [],
