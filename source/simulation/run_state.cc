@@ -178,6 +178,13 @@ std::vector<Dataset> Run::checkpoint_datasets(const StateList &list) const {
 }
 
 bool Run::checkpoint_if_due(SteadyStart *search) {
+  // Each change of mesh starts the preconditioner's life anew, so its end alone may never come.
+  constexpr unsigned most_steps_without_pause = 30;
+  if (search == nullptr && !modules->integrator->can_pause() &&
+      ++steps_without_pause == most_steps_without_pause)
+    modules->integrator->refresh();
+  if (modules->integrator->can_pause())
+    steps_without_pause = 0;
   checkpoints->poll(modules->clock.time);
   if (!checkpoints->is_due() || (search == nullptr && !modules->integrator->can_pause()))
     return true;

@@ -362,3 +362,16 @@ def test_the_shipped_spherical_cloud_starts(run):
                   "Time/End time = 2e-5")
     assert "Adapting:  by up to 1 level" in results.process.stdout
     assert results.history["particle_momentum_x"][-1] > 0
+
+
+def test_an_implicit_run_writes_checkpoints_though_its_mesh_keeps_changing(tmp_path):
+    case = tmp_path / "case.prm"
+    case.write_text(SOD_TUBE)
+    settings = (*STRIP, "Fluid/Degree = 2", "Time/Scheme = bdf2", "Time/CFL = 0.5",
+                "Mesh/Adaptation/Interval = 2", "Checkpoint/Interval = 0.01", KEEP_ALL)
+    unbroken = run_in(tmp_path / "unbroken", *settings, case=case)
+    steps = [0] + [datasets(file)["common/clock/steps"].item() for file in checkpoints(unbroken.folder)]
+    assert unbroken.summary["adaptations"] > 20 and steps[-1] > 90
+    assert np.diff(steps).max() <= 40  # one is due every ten steps, and waits for thirty at most
+    resume(copy_with_checkpoints_until(0.12, unbroken.folder, tmp_path / "resumed"), *settings, case=case)
+    assert_identical(tmp_path / "resumed", unbroken.folder)

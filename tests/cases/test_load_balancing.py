@@ -102,7 +102,7 @@ def test_many_ranks(ranks, model, tmp_path):
 @pytest.mark.long
 def test_an_implicit_run_resumes_after_a_repartition(tmp_path):
     settings = [*CROWD, "Mesh/Cells = 10, 6", "Time/Scheme = bdf2",
-                "Time/CFL = 0.7", "Output/Interval =", "Checkpoint/Interval = 6e-6", KEEP_ALL]
+                "Time/CFL = 0.4", "Output/Interval =", "Checkpoint/Interval = 6e-6", KEEP_ALL]
     whole = run_in(tmp_path / "whole", *settings, ranks=2)
     folder = copy_with_checkpoints_until(4.9e-5, whole.folder, tmp_path / "resumed")
     assert whole.summary["repartitions"] > 0

@@ -112,6 +112,7 @@ private:
   std::unique_ptr<CheckpointFile> resumed_checkpoint; ///< until the loop begins
   std::optional<Clock> resumed_clock;
   Resumption resumption;
+  unsigned steps_without_pause = 0; ///< zero at a checkpoint
   LoadBalancer balancer;
   Adaptation adaptation{settings, warnings};
   std::uint64_t most_cells = 0, n_adaptations = 0;
