@@ -39,7 +39,7 @@ void expect_volumes(const std::vector<GeneratedShape> &shapes, const std::string
 TEST(GridGenerators, StraightMeshesHaveTheirVolumes) {
   expect_volumes({{2, "hyper_cube", "", 1},
                   {3, "subdivided_hyper_cube", "2 : -1 : 2", 27},
-                  {2, "hyper_rectangle", "0, 0 : 2, 3 : true", 6},
+                  {2, "hyper_rectangle", "0, 0 : 2, sqrt(9) : true", 6},
                   {3, "subdivided_hyper_rectangle", "1, 2, 3 : 0, 0, 0 : 2, 3, 4", 24},
                   {2, "subdivided_hyper_rectangle", "0.5, 1.5; 1, 1, 1 : 0, 0 : 2, 3", 6},
                   {3, "subdivided_hyper_cube_with_simplices", "2", 1},
@@ -140,6 +140,7 @@ TEST(ParallelGridGenerators, BadCallsAreRefused) {
   expect_refused(2, generator("hyper_shell", "0, 0 : 2 : 1"), "greater than 'inner_radius'");
   expect_refused(3, generator("hyper_shell", "0, 0 : 1 : 2"), "3 numbers");
   expect_refused(3, generator("hyper_shell", "0, 0, 0 : 1 : 2 : 7"), "6 times a power of 2");
+  expect_refused(2, generator("hyper_cube", "0 : 1 m"), "must be a number");
   expect_refused(2, generator("hyper_cube", "0 : 1 : maybe"), "true or false");
   expect_refused(2, generator("hyper_cube", "0 : 1 : true : 4"), "too many");
   expect_refused(2, generator("subdivided_hyper_cube", "-1"), "whole, from 1");

@@ -1,5 +1,7 @@
 #include <khamsin/internal/mesh/sources/generator_arguments.h>
 
+#include <khamsin/errors.h>
+#include <khamsin/internal/input/formula.h>
 #include <khamsin/internal/input/spelling.h>
 
 #include <fmt/core.h>
@@ -16,6 +18,18 @@ std::vector<std::string> split_and_trim(std::string_view text, char separator) {
     items.emplace_back(trim(text.substr(start, end - start)));
   }
   return items;
+}
+
+/// As for any other key, 2*pi is a number too.
+std::optional<double> number_or_constant(const std::string &text) {
+  if (const std::optional<double> literal = parse_number(text); literal || text.empty())
+    return literal;
+  try {
+    const double value = Formula(text, {}, {}).evaluate({});
+    return std::isfinite(value) ? std::optional(value) : std::nullopt;
+  } catch (const InputError &) {
+    return std::nullopt;
+  }
 }
 
 } // namespace
@@ -56,7 +70,7 @@ std::vector<std::vector<double>> GeneratorArguments::rows(unsigned i, unsigned n
   for (const std::string &row : split_and_trim(values[i], ';')) {
     table.emplace_back();
     for (const std::string &entry : split_and_trim(row, ',')) {
-      const std::optional<double> number = parse_number(entry);
+      const std::optional<double> number = number_or_constant(entry);
       require(number.has_value(), i, demand);
       table.back().push_back(number.value_or(0));
     }

@@ -74,17 +74,21 @@ Vector3 ImportedCells::position(CellIndex cell, const Vector3 &reference,
       lagrange[axis][i] = products[axis] / at_own_point;
   }
 
-  const Vector3 *node = nodes_of(cell).data();
-  const Vector3 anchor = *node;                         // differences keep the round-off small
-  std::array<Vector3, highest_sampled_order + 1> row{}; // independent sums, which vectorise
+  // A row of nodes is summed as one array of numbers, which vectorises. Differences keep the round-off small.
+  const Vector3 anchor = nodes_of(cell)[0];
+  const auto *row = reinterpret_cast<const double *>(nodes_of(cell).data());
+  const unsigned length = 3 * n;
+  std::array<double, 3 * (highest_sampled_order + 1)> anchors{}, sums{};
+  for (unsigned i = 0; i < length; ++i)
+    anchors[i] = anchor[i % 3];
   for (unsigned k = 0; k < (dim == 3 ? n : 1); ++k)
-    for (unsigned j = 0; j < n; ++j, node += n)
+    for (unsigned j = 0; j < n; ++j, row += length)
       if (const double weight = lagrange[2][k] * lagrange[1][j]; weight != 0)
-        for (unsigned i = 0; i < n; ++i)
-          row[i] += weight * (node[i] - anchor);
+        for (unsigned i = 0; i < length; ++i)
+          sums[i] += weight * (row[i] - anchors[i]);
   Vector3 offset{};
-  for (unsigned i = 0; i < n; ++i)
-    offset += lagrange[0][i] * row[i];
+  for (unsigned i = 0; i < length; ++i)
+    offset[i % 3] += lagrange[0][i / 3] * sums[i];
   return anchor + offset;
 }
 
