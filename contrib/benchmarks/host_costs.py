@@ -35,8 +35,10 @@ subsection Cloud tracers
 end
 """
 METHODS = {"khamsin": "ParticleSystem, of second order",
-           "heun": "ParticleHandler, Heun's second-order method", "cached_heun": "the same with MappingQCache",
-           "euler": "ParticleHandler, Euler's first-order method", "cached_euler": "the same with MappingQCache"}
+           "heun": "ParticleHandler, Heun's second-order method",
+           "cached_heun": "the same with MappingQCache",
+           "euler": "ParticleHandler, Euler's first-order method",
+           "cached_euler": "the same with MappingQCache"}
 MPI_SETTINGS = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                 "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
 
@@ -54,7 +56,8 @@ def measure(build: Path, figure: str, dim: int, refinements: int, parcels: int, 
 def print_tracers(build: Path, parcels: int) -> None:
     print("| mesh | method | ns a tracer and step | over ours | lost | largest error |\n" + "|---" * 6 + "|")
     for dim, refinements in ((2, 4), (3, 2)):
-        rows = {name: row for name, *row in map(str.split, measure(build, "tracers", dim, refinements, parcels))}
+        lines = measure(build, "tracers", dim, refinements, parcels)
+        rows = {name: row for name, *row in map(str.split, lines)}
         for name, method in METHODS.items():
             cells, tracers, time, lost, error = map(float, rows[name])
             print(f"| {dim}D, {cells:,.0f} cells, {tracers:,.0f} tracers | {method} | {time:.0f} | "
@@ -62,10 +65,12 @@ def print_tracers(build: Path, parcels: int) -> None:
 
 
 def print_memory(build: Path, parcels: int) -> None:
-    print("| mesh | ranks | most cells on a rank | MB kept | kB a cell | MB at the peak |\n" + "|---" * 6 + "|")
+    print("| mesh | ranks | most cells on a rank | MB kept | kB a cell | MB at the peak |")
+    print("|---" * 6 + "|")
     for dim, refinements in ((2, 6), (3, 3)):
         for ranks in (1, 8):
-            cells, kept, peak = map(float, measure(build, "memory", dim, refinements, parcels, ranks)[0].split())
+            line, = measure(build, "memory", dim, refinements, parcels, ranks)
+            cells, kept, peak = map(float, line.split())
             print(f"| {dim}D | {ranks} | {cells:,.0f} | {kept / 1e6:.0f} | {kept / cells / 1e3:.1f} | "
                   f"{peak / 1e6:.0f} |")
 

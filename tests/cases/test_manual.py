@@ -45,7 +45,8 @@ def test_the_plugin_listing_is_stokes_drag_at_scale_1(run, tmp_path):
 @pytest.mark.long
 def test_the_simulation_listing_builds_and_runs_twice(tmp_path):
     prefix = install(tmp_path)
-    (tmp_path / "analyse.cc").write_text(next(code for code in listings("cpp", "deal_ii.md") if "main(" in code))
+    program, = (code for code in listings("cpp", "deal_ii.md") if "main(" in code)
+    (tmp_path / "analyse.cc").write_text(program)
     (tmp_path / "CMakeLists.txt").write_text(listings("cmake", "deal_ii.md")[0])
     call("cmake", "-S", tmp_path, "-B", tmp_path / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     call("cmake", "--build", tmp_path / "build")

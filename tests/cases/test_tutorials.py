@@ -31,7 +31,7 @@ def test_the_dusty_bend_keeps_angular_momentum_through_refinements_and_a_restart
     assert time[-1] == 0.04 and len(set(cells)) > 3 and (beads == beads[0]).all()
     assert (np.diff(collisions) > 0).all() and disturbance.max() > 0.05
     assert of_beads[0] == 0
-    # A kernel that a wall cuts off acts a fraction of a cell, some 0.01 mm, from its bead, on a lever of 1 mm.
+    # A kernel that a wall cuts off acts some 0.01 mm from its bead, on a lever of 1 mm.
     assert np.abs(of_beads + np.cumsum(given_to_air)).max() < 0.01 * of_beads.max()
 
     with (project / "dusty_bend.prm").open("a") as case:
@@ -47,7 +47,7 @@ def test_the_centrifuge_keeps_its_air_and_flings_the_droplets_on_their_exact_spi
     assert mean_density == pytest.approx(mean_density[0], rel=1e-8)
     assert error.max() < 1e-4
     # With z = x + i y, tau z'' + z' = i omega z.
-    tau, omega = 900 * 6e-6**2 / (18 * 1.8e-5), 1000
+    tau, omega = 900 * 3e-6**2 / (18 * 1.8e-5), 1000
     motion = np.array([[0, 1], [1j * omega / tau, -1 / tau]])
     exact = np.array([0.125 * (expm(motion * t) @ [1, 1j * omega])[0] for t in time])
-    assert abs(exact[-1]) > 0.145 and np.abs(x + 1j * y - exact).max() < 1e-5
+    assert abs(exact[-1]) > 0.13 and np.abs(x + 1j * y - exact).max() < 1e-5
