@@ -16,3 +16,13 @@ endforeach()
 
 add_executable(machine_limits EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/contrib/benchmarks/machine_limits.cc)
 target_include_directories(machine_limits PRIVATE ${PROJECT_SOURCE_DIR}/include ${KHAMSIN_XSIMD_INCLUDE_DIR})
+
+# The finite volumes that the benchmarks and tests compare with, with every optimisation that suits them.
+add_executable(muscl EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/contrib/benchmarks/baseline/muscl.cc)
+target_compile_options(muscl PRIVATE -O3 -ffast-math -Wno-unknown-pragmas)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(muscl PRIVATE -mprefer-vector-width=512)
+endif()
+if(KHAMSIN_TESTS)
+  set_target_properties(muscl PROPERTIES EXCLUDE_FROM_ALL FALSE)
+endif()

@@ -5,14 +5,11 @@ import argparse
 import os
 import subprocess
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 import cases
+from problems import ROOT, pressure_error
 from two_ranks import MPI_ENVIRONMENT
 
-ROOT = Path(__file__).resolve().parents[2]
 WHOLE_DOMAIN = ["Mesh/Lower corner = 0, -1.1", "Mesh/Upper corner = 5.5, 1.1",
                 "Cloud bronze/Lower corner = 0.315, -0.16", "Cloud bronze/Parcels = 100000",
                 "Checkpoint/At end = false"]
@@ -24,19 +21,6 @@ MESHES = {"adaptive": ["Mesh/Cells = 125, 63", "Mesh/Adaptation/Levels = 3"],
 # Repartitions are booked under set-up.
 SHARES = {"adapting and set-up": ("adaptation", "setup"), "fluid": ("fluid",),
           "parcels": ("particles", "coupling"), "output": ("output",)}
-
-
-def rows_at(table: Path, time: float) -> Any:
-    rows: Any = np.genfromtxt(table, delimiter=",", names=True)
-    return rows[np.isclose(rows["time"], time)]
-
-
-def pressure_error(line_file: Path, time: float) -> float:
-    """In L1 along the centreline, against the finite-volume solution."""
-    line = rows_at(line_file, time)
-    reference = rows_at(ROOT / "tests" / "reference" / "shock_cloud_2d.csv", time)
-    pressure = np.interp(reference["x"], line["x"], line["pressure"])
-    return float(np.abs(pressure - reference["pressure"]).sum() / reference["pressure"].sum())
 
 
 def run_on(mesh: str, arguments: argparse.Namespace) -> dict[str, float]:
@@ -61,7 +45,7 @@ def run_on(mesh: str, arguments: argparse.Namespace) -> dict[str, float]:
     for name, phases in SHARES.items():
         figures[f"{name}, %"] = 100 * sum(seconds.get(phase, 0) for phase in phases) / seconds["total"]
     for time in (0.75e-3, LAST_REFERENCE_TIME):
-        error = pressure_error(folder / "output" / "line_axis.csv", time)
+        error = pressure_error(folder / "output" / "line_axis.csv", "shock_cloud_2d.csv", time)
         figures[f"pressure error at {1e3 * time} ms, %"] = 100 * error
     return figures
 
