@@ -182,6 +182,8 @@ void FaceLinks::link_batch(std::uint32_t batch, const Numbers &numbers) {
         needs_ghosts = needs_ghosts || mortar >= n_inner_mortars;
       }
     }
+    for (LaneGroup &group : std::span(lane_groups).subspan(group_begin.back()))
+      group.face = static_cast<std::uint8_t>(face);
     group_begin.push_back(static_cast<std::uint32_t>(lane_groups.size()));
   }
   (needs_ghosts ? border : inner).push_back(batch);

@@ -77,8 +77,14 @@ void FaceTraces::finish_exchange() {
 void FaceTraces::update_mortars(std::size_t first_batch, std::size_t end_batch) {
   const unsigned n_sides = links.sides_per_mortar();
   for (std::size_t batch = first_batch; batch < end_batch; ++batch) {
-    for (unsigned side = 0; side < n_sides; ++side)
-      gather_side(batch, side);
+    std::array<Simd, 1 + n_subfaces(3)> held;
+    held.fill(Simd(0.));
+    if (components == 4) // the conserved variables in 2D and 3D
+      gather_sides<4>(batch, held.data());
+    else if (components == 5)
+      gather_sides<5>(batch, held.data());
+    else
+      gather_sides<0>(batch, held.data());
     Simd *result = &seen[batch * sides.size()];
     if (mortar_rule) {
       mortar_rule(batch, sides.data(), result);
@@ -89,22 +95,21 @@ void FaceTraces::update_mortars(std::size_t first_batch, std::size_t end_batch) 
     if (cell_values.front() == nullptr)
       continue;
     Simd *by_side = &seen_cell_values[batch * n_sides];
-    std::fill_n(by_side + 1, n_sides - 1, gather_cell_values(links.mortar_groups(batch, 0)));
-    by_side[0] = gather_cell_values(links.mortar_groups(batch, 1));
+    std::fill_n(by_side + 1, n_sides - 1, held[0]);
+    by_side[0] = held[1];
     for (unsigned side = 2; side < n_sides; ++side)
-      by_side[0] = max(by_side[0], gather_cell_values(links.mortar_groups(batch, side)));
+      by_side[0] = max(by_side[0], held[side]);
   }
 }
 
-void FaceTraces::gather_side(std::size_t mortar_batch, unsigned side) {
-  const std::span<const LaneGroup> groups = links.mortar_groups(mortar_batch, side);
-  Simd *trace = &sides[side * face_size];
-  if (components == 4) // the conserved variables in 2D and 3D
-    gather_groups<4>(groups, seen.data(), trace);
-  else if (components == 5)
-    gather_groups<5>(groups, seen.data(), trace);
-  else
-    gather_groups<0>(groups, seen.data(), trace);
+template <unsigned n_components>
+void FaceTraces::gather_sides(std::size_t mortar_batch, Simd *values_of_sides) {
+  for (unsigned side = 0; side < links.sides_per_mortar(); ++side)
+    for (const LaneGroup &group : links.mortar_groups(mortar_batch, side)) {
+      gather_group<n_components>(group, seen.data(), &sides[side * face_size]);
+      if (cell_values.front() != nullptr)
+        gather_cell_value(group, values_of_sides[side]);
+    }
 }
 
 void FaceTraces::turn_back(const LaneGroup &group, Simd *vectors) const {

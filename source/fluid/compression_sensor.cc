@@ -61,6 +61,19 @@ struct FaceSurvey {
   }
 };
 
+/// From 1 at Mach 8 to 3 at Mach 16, for the foot of a shock. The colder the stream, the smaller the wiggle
+/// that takes its pressure to zero. The positivity limiter would then work in every step, and bar a steady
+/// state.
+template <unsigned dim>
+Simd hypersonic_margin(const DgSpace &space, const EquationOfState &gas, const Simd *conserved) {
+  Simd mach_squared(0.);
+  for (std::size_t node = 0; node < space.nodes_per_cell(); ++node) {
+    const auto here = Primitive<dim>::from(gas, conserved + node * n_conserved(dim));
+    mach_squared = max(mach_squared, dot<dim>(here.velocity, here.velocity) / here.sound_speed_squared(gas));
+  }
+  return 1. + 2. * min(max(0.125 * sqrt(mach_squared) - 1., Simd(0.)), Simd(1.));
+}
+
 } // namespace
 
 template <unsigned dim>
@@ -71,7 +84,10 @@ Simd sense_compression(const DgSpace &space, const FluidSettings &settings, std:
       sqrt(Primitive<dim>::from(settings.gas, survey.state.data()).sound_speed_squared(settings.gas));
   const Simd width = survey.width(sound_speed), loss = -survey.expansion / survey.jacobian * width;
   const Simd excess = max(loss - settings.artificial_viscosity_threshold * sound_speed, Simd(0.));
-  const double factor = settings.artificial_viscosity_factor / space.degree();
+  if (!any(excess > Simd(0.)))
+    return Simd(0.);
+  const Simd factor = (settings.artificial_viscosity_factor / space.degree()) *
+                      hypersonic_margin<dim>(space, settings.gas, conserved);
   return select(excess > Simd(0.), factor * width * excess * excess / loss, Simd(0.));
 }
 

@@ -23,8 +23,7 @@ public:
         traces(links, n_components, 1), mortars(links, settings),
         boundaries(space, conditions, settings.gas, gravity),
         boundary_fluxes(space, settings, conditions, boundaries), outlet_damping(settings, conditions),
-        completion(space, settings),
-        inviscid_terms(links, settings, traces, mortars, boundaries, completion.indicator()),
+        completion(space, settings), inviscid_terms(links, settings, traces, mortars, boundaries),
         rates(space.nodes_per_cell() * n_components) {
     traces.set_mortar_rule(
         [this](std::size_t batch, const Simd *sides, Simd *seen) { mortars.evaluate(batch, sides, seen); });
@@ -84,9 +83,8 @@ public:
     if (shock_viscosity)
       shock_viscosity->set_diffusivities(state.blending.data());
     traces.start_exchange(state.conserved, state.blending.data());
-    traces.for_each_batch([&](std::size_t batch) {
-      result[batch] = inviscid_terms.blending(batch, state.conserved.batch(batch), state.blending[batch]);
-    });
+    traces.for_each_batch(
+        [&](std::size_t batch) { result[batch] = inviscid_terms.blending(batch, state.blending[batch]); });
     return result;
   }
 

@@ -27,10 +27,10 @@ FluidSettings read_fluid_settings(const Section &fluid, bool has_particles) {
   settings.face_flux = flux == "hllc"  ? FaceFlux::hllc
                        : flux == "roe" ? FaceFlux::roe
                                        : FaceFlux::lax_friedrichs;
-  const std::string capturing =
-      fluid.choice("Shock capturing", "subcell", {"subcell", "artificial viscosity", "none"},
-                   "subcell blends in finite volumes where the solution is rough. artificial viscosity gives "
-                   "wider shocks, but smooth heat fluxes behind them, and suits implicit steps.");
+  const std::string capturing = fluid.choice(
+      "Shock capturing", "subcell", {"subcell", "artificial viscosity", "none"},
+      "subcell blends in finite volumes at shocks, and limits contacts. artificial viscosity gives "
+      "wider shocks, but smooth heat fluxes behind them.");
   settings.shock_capturing = capturing == "subcell" ? ShockCapturing::subcell
                              : capturing == "none"  ? ShockCapturing::none
                                                     : ShockCapturing::artificial_viscosity;

@@ -1,6 +1,6 @@
 #include <khamsin/internal/fluid/initial_state.h>
 
-#include <algorithm>
+#include <khamsin/internal/fluid/fluid_sampling.h>
 
 namespace khamsin::internal {
 
@@ -22,7 +22,8 @@ InitialState::InitialState(const Section &section, unsigned dim, const EquationO
 
 FluidPoint InitialState::at(const Vector3 &point, double time) const {
   const FluidPoint ahead = ahead_of_shock(point, time);
-  return shock_mach > 1 && point[0] <= shock_position ? behind_shock(ahead) : ahead;
+  const double round_off = 1e-13 * norm(point) + 1e-16; // a boundary at the shock's position lies behind it
+  return shock_mach > 1 && point[0] <= shock_position + round_off ? behind_shock(ahead) : ahead;
 }
 
 FluidPoint InitialState::ahead_of_shock(const Vector3 &point, double time) const {
@@ -41,53 +42,10 @@ FluidPoint InitialState::behind_shock(const FluidPoint &ahead) const {
   return behind;
 }
 
-// A formula that jumps on a face must give each cell its own side of the jump.
-FluidPoint InitialState::as_seen_from_cell(const Vector3 &node, const Vector3 &inside) const {
-  const FluidPoint here = ahead_of_shock(node, 0), near = ahead_of_shock(node + 1e-9 * (inside - node), 0);
-  const double change = std::abs(near.density / here.density - 1) +
-                        std::abs(near.temperature / here.temperature - 1) +
-                        norm(near.velocity - here.velocity) / gas.sound_speed(here.density, here.pressure);
-  return change > 1e-7 ? near : here;
-}
-
-// Sharing the node's subcell between the two states puts the right mass behind a shock that starts inside a
-// cell.
-double InitialState::shocked_fraction(const DgSpace &space, CellIndex cell, unsigned node) const {
-  const std::vector<double> &weights = space.rule().weights;
-  Vector3 middle{}, widths{};
-  for (unsigned axis = 0; axis < space.dim(); ++axis, node /= space.nodes_per_line()) {
-    const unsigned index = node % space.nodes_per_line();
-    widths[axis] = weights[index];
-    middle[axis] = -1 + 0.5 * weights[index];
-    for (unsigned i = 0; i < index; ++i)
-      middle[axis] += weights[i];
-  }
-  const auto [position, jacobian] = space.mesh().geometry(cell).map(middle);
-  double extent = 0;
-  for (unsigned axis = 0; axis < space.dim(); ++axis)
-    extent += std::abs(jacobian[0][axis]) * widths[axis];
-  return std::clamp(0.5 + (shock_position - position[0]) / extent, 0., 1.);
-}
-
 void InitialState::interpolate(const DgSpace &space, NodalField &conserved) const {
-  const Mesh &mesh = space.mesh();
-  const unsigned dim = space.dim();
-  mesh.communicator().collectively([&] {
-    for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell) {
-      const std::vector<Vector3> positions = space.node_positions(cell);
-      for (unsigned node = 0; node < positions.size(); ++node) {
-        const FluidPoint ahead = as_seen_from_cell(positions[node], mesh.geometry(cell).centre());
-        auto values = gas.conserved(dim, ahead);
-        if (shock_mach > 1) {
-          const double fraction = shocked_fraction(space, cell, node);
-          const auto behind = gas.conserved(dim, behind_shock(ahead));
-          for (unsigned c = 0; c < n_conserved(dim); ++c)
-            values[c] = (1 - fraction) * values[c] + fraction * behind[c];
-        }
-        for (unsigned c = 0; c < n_conserved(dim); ++c)
-          conserved(cell, node, c) = values[c];
-      }
-    }
+  space.mesh().communicator().collectively([&] {
+    sample_fluid(
+        space, gas, [this](const Vector3 &point) { return at(point, 0); }, conserved);
   });
 }
 

@@ -63,7 +63,7 @@ std::vector<Simd> mortar_areas(const FaceLinks &links) {
 template <unsigned dim>
 MortarFluxes<dim>::MortarFluxes(const FaceLinks &links, const FluidSettings &settings)
     : gas(settings.gas), face_flux(settings.face_flux),
-      coarse_needs_state(settings.is_viscous || links.space().degree() == 1 ||
+      coarse_needs_state(settings.is_viscous ||
                          settings.shock_capturing == ShockCapturing::artificial_viscosity),
       face_size(std::size_t{links.space().nodes_per_face()} * n_conserved(dim)),
       n_fine_nodes(std::size_t{links.space().nodes_per_face()} * n_subfaces(dim)), states(links.space()),

@@ -1,5 +1,8 @@
 #include <khamsin/internal/fluid/shock_indicator.h>
 
+#include <khamsin/internal/fluid/by_degree.h>
+#include <khamsin/internal/fluid/flow_variables.h>
+
 namespace khamsin::internal {
 namespace {
 
@@ -19,9 +22,12 @@ void transform_to_modes(const double *to_modes, Simd *values) {
     }
 }
 
-/// The share of the highest modes in the polynomial's energy.
+/// The share of the highest modes in the polynomial's energy (Hennemann et al. 2021). Below degree 3 the
+/// second highest is a smooth flow's slope or mean, and is left out.
 template <unsigned dim, unsigned n>
-Simd highest_mode_share(const double *to_modes, Simd *values) {
+Simd highest_mode_share(const double *to_modes, const Simd *nodal) {
+  Simd modes[power(n, dim)], *values = modes;
+  std::copy_n(nodal, power(n, dim), modes);
   transform_to_modes<dim, n, 1>(to_modes, values);
   transform_to_modes<dim, n, n>(to_modes, values);
   if constexpr (dim == 3)
@@ -45,32 +51,97 @@ Simd highest_mode_share(const double *to_modes, Simd *values) {
     }
   }
   const Simd top_share = top / (low + second + top);
-  return n == 3 ? top_share : max(top_share, second / (low + second));
+  return n <= 3 ? top_share : max(top_share, second / (low + second));
 }
 
-template <unsigned dim, unsigned... lower_degrees>
-auto mode_share_among(unsigned degree, std::integer_sequence<unsigned, lower_degrees...> /*all*/) {
-  return std::array{&highest_mode_share<dim, lower_degrees + 2>...}.at(degree - 1);
-}
+/// How the fluid changes from one end of each line of nodes to the other, with velocities along the line.
+template <unsigned dim>
+struct Crossing {
+  Crossing(const DgSpace &space, EquationOfState gas, BatchMetric metric, const Simd *conserved,
+           const Simd *pressures) {
+    const double face_scale = 1 / (space.rule().weights.front() * power(2, dim - 1));
+    for (unsigned axis = 0, stride = 1; axis < dim; ++axis, stride *= space.nodes_per_line()) {
+      Simd compression(0.), inflow(0.), size(0.), normal[dim];
+      for (const std::size_t first : space.face_nodes(2 * axis)) {
+        const std::size_t last = first + std::size_t{space.degree()} * stride;
+        if (first == 0 || !metric.is_affine()) {
+          for (unsigned d = 0; d < dim; ++d)
+            normal[d] = metric.area<dim>(first, axis)[d] + metric.area<dim>(last, axis)[d];
+          size = sqrt(dot<dim>(normal, normal));
+          for (Simd &component : normal)
+            component /= size;
+        }
+        const auto a = Primitive<dim>::from(gas, conserved + first * n_conserved(dim)),
+                   b = Primitive<dim>::from(gas, conserved + last * n_conserved(dim));
+        const Simd speed_a = dot<dim>(a.velocity, normal), speed_b = dot<dim>(b.velocity, normal);
+        const double weight = face_scale * space.weights()[first];
+        sound_squared = max(sound_squared, max(a.sound_speed_squared(gas), b.sound_speed_squared(gas)));
+        inflow += weight * size * (speed_a - speed_b);
+        compression += weight * max(speed_a - speed_b, Simd(0.));
+        expansion = max(expansion, speed_b - speed_a);
+        approach += (0.5 * weight) * (speed_a + speed_b) * (pressures[last] - pressures[first]) /
+                    (pressures[last] + pressures[first]);
+      }
+      compression_squared += compression * compression;
+      net_inflow += inflow;
+      gross_inflow += abs(inflow);
+    }
+  }
+
+  Simd sound_squared = Simd(0.), expansion = Simd(0.); ///< the largest, of c^2 and of the gain in speed
+  // Sums over the axes, of means over the lines:
+  Simd compression_squared = Simd(0.); ///< of the loss in speed
+  Simd net_inflow = Simd(0.), gross_inflow = Simd(0.);
+  Simd approach = Simd(0.); ///< the speed times the relative rise in pressure
+};
 
 } // namespace
 
-ShockIndicator::ShockIndicator(const DgSpace &space, double largest_blending)
-    : to_modes(nodal_to_legendre(space.rule().points)),
-      threshold(0.5 * std::pow(10., -1.8 * std::pow(space.nodes_per_line(), 0.25))),
-      largest_blending(largest_blending) {
-  constexpr auto degrees = std::make_integer_sequence<unsigned, highest_degree>();
-  mode_share = space.dim() == 2 ? mode_share_among<2>(space.degree(), degrees)
-                                : mode_share_among<3>(space.degree(), degrees);
+template <unsigned dim>
+ShockIndicator<dim>::ShockIndicator(const DgSpace &space, const FluidSettings &settings)
+    : space(space), gas(settings.gas), to_modes(nodal_to_legendre(space.rule().points)),
+      mode_share(for_degree(space.degree(), [](auto n) { return &highest_mode_share<dim, n()>; })),
+      threshold(0.125 * std::pow(10., -1.8 * std::pow(space.nodes_per_line(), 0.25))),
+      largest_blending(settings.largest_blending) {}
+
+template <unsigned dim>
+Simd ShockIndicator<dim>::blending(std::size_t batch, const Simd *conserved, const Simd *pressures,
+                                   const Simd &variation) const {
+  // The variation bounds the modes' share, and spares most batches the transform.
+  if (all(variation * variation < Simd(0.9 * threshold)))
+    return Simd(0.);
+  // From 0 at the threshold to 1 at seven times that.
+  Simd excess = (mode_share(to_modes.values.data(), pressures) * (1 / threshold) - 1.) * (1. / 6);
+  // A lone mode vanishes for some places of a shock in the cell, but a strong shock shows in the variation.
+  if (space.degree() < 3)
+    excess = max(excess, 5. * variation - 1.);
+  if (!any(excess > Simd(0.)))
+    return Simd(0.);
+  const Simd ramp = min(excess, Simd(1.)), roughness = ramp * ramp * (3. - 2. * ramp);
+  return select(excess > Simd(0.),
+                min(roughness * wanted_blending(batch, conserved, pressures), Simd(largest_blending)),
+                Simd(0.));
 }
 
-Simd ShockIndicator::blending(const Simd &roughness) const {
-  constexpr double sharpness = 9.21024; // gives 1e-4 at zero roughness
-  constexpr double smallest_blending = 1e-3;
-  if (all(roughness < Simd(0.25 * threshold))) // where the curve reaches smallest_blending
-    return Simd(0.);
-  const Simd share = 1. / (1. + xsimd::exp(sharpness - roughness * (sharpness / threshold)));
-  return select(share < Simd(smallest_blending), Simd(0.), min(share, Simd(largest_blending)));
+// It varies continuously with the state, so that a steady state can settle.
+template <unsigned dim>
+Simd ShockIndicator<dim>::wanted_blending(std::size_t batch, const Simd *conserved,
+                                          const Simd *pressures) const {
+  const Crossing<dim> across(space, gas, space.metric(batch), conserved, pressures);
+  const Simd per_sound = 1. / sqrt(across.sound_squared);
+  // A vortex squeezes the fluid along one axis as much as it stretches it along another.
+  const Simd converging =
+      select(across.net_inflow > Simd(0.), across.net_inflow / across.gross_inflow, Simd(0.));
+  const Simd compression = converging * sqrt(across.compression_squared) * per_sound;
+  const Simd for_any_shock = compression / (2. * compression + 1.7);
+  // A shock that the fluid runs into moves slowly through the mesh, or stands. It needs more, or it sheds
+  // sound.
+  const Simd for_slow_shock = 6. * across.approach * per_sound * min(10. * compression, Simd(1.));
+  const Simd for_vacuum = 0.5 * min(across.expansion * per_sound - 1., Simd(1.));
+  return min(max(max(for_any_shock, for_slow_shock), for_vacuum), Simd(1.));
 }
+
+template class ShockIndicator<2>;
+template class ShockIndicator<3>;
 
 } // namespace khamsin::internal

@@ -99,6 +99,7 @@ CaseSettings read_case_settings(const Section &root, bool is_hosted) {
     settings.mesh = for_adaptation(std::move(settings.mesh));
 
   settings.time = read_time_settings(root.subsection("Time"));
+  settings.fluid.has_only_explicit_steps = !settings.fluid.is_frozen && settings.time.is_explicit();
   if (!is_hosted)
     for (InjectorSettings &injector : settings.injectors)
       injector.run_end = settings.time.end_time;

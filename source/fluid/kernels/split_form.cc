@@ -1,5 +1,7 @@
+#include <khamsin/internal/fluid/split_form.h>
+
+#include <khamsin/internal/fluid/by_degree.h>
 #include <khamsin/internal/fluid/volume_flux.h>
-#include <khamsin/internal/fluid/volume_terms.h>
 
 namespace khamsin::internal {
 
@@ -12,7 +14,6 @@ constexpr unsigned longest_unrolled_line = 5;
 /// so only pairs of distinct nodes remain, each evaluated once.
 template <unsigned dim, unsigned n, bool is_affine>
 struct SplitFormLine {
-  double inverse_gamma_less_one;
   const double *derivative;
   BatchMetric metric;
   const Primitive<dim> *nodes;
@@ -23,17 +24,14 @@ struct SplitFormLine {
   KHAMSIN_INLINE void add_pair(unsigned i, unsigned j) {
     const unsigned node_i = first + i * stride, node_j = first + j * stride;
     const Primitive<dim> &a = nodes[node_i], &b = nodes[node_j];
-    const auto means = LogarithmicMeans::by_series(a, b);
     Conserved<dim> flux;
     if constexpr (is_affine) {
-      flux = doubled_volume_flux(inverse_gamma_less_one, a, b, means, metric.area<dim>(0, axis), speeds[i],
-                                 speeds[j]);
+      flux = doubled_volume_flux(a, b, metric.area<dim>(0, axis), speeds[i], speeds[j]);
     } else {
       Simd area[dim];
       for (unsigned d = 0; d < dim; ++d)
         area[d] = 0.5 * (metric.area<dim>(node_i, axis)[d] + metric.area<dim>(node_j, axis)[d]);
-      flux = doubled_volume_flux(inverse_gamma_less_one, a, b, means, area, dot<dim>(a.velocity, area),
-                                 dot<dim>(b.velocity, area));
+      flux = doubled_volume_flux(a, b, area, dot<dim>(a.velocity, area), dot<dim>(b.velocity, area));
     }
     for (unsigned c = 0; c < n_conserved(dim); ++c) {
       sums[i][c] -= derivative[i * n + j] * flux[c];
@@ -62,47 +60,38 @@ struct SplitFormLine {
 };
 
 template <unsigned dim, unsigned n, bool is_affine>
-void split_form(const IdealGas &gas, const double *derivative, const BatchMetric &metric,
-                const Primitive<dim> *__restrict nodes, const PrefetchList &upcoming, Simd *__restrict rate) {
+void split_form(const double *derivative, const BatchMetric &metric, const Primitive<dim> *__restrict nodes,
+                const PrefetchList &upcoming, Simd *__restrict rate) {
   constexpr std::size_t n_components = n_conserved(dim);
-  const double inverse_gamma_less_one = 1 / (gas.gamma - 1);
-  unsigned n_lines_done = 0;
+  constexpr unsigned n_lines = power(n, dim - 1);
 #pragma GCC unroll 1
   for (unsigned axis = 0, stride = 1; axis < dim; ++axis, stride *= n)
-    for (unsigned slab = 0; slab < power(n, dim); slab += n * stride)
-      for (unsigned first = slab; first < slab + stride; ++first) {
-        upcoming.fetch_share<n_components, dim * power(n, dim - 1)>(n_lines_done++);
-        Simd speeds[n];
-        Conserved<dim> sums[n];
-        SplitFormLine<dim, n, is_affine> line{
-            inverse_gamma_less_one, derivative, metric, nodes, axis, first, stride, speeds, sums};
-        for (unsigned i = 0; i < n; ++i)
-          for (unsigned c = 0; c < n_components; ++c)
-            sums[i][c] = rate[(first + i * stride) * n_components + c];
-        line.add_pairs();
-        for (unsigned i = 0; i < n; ++i)
-          for (unsigned c = 0; c < n_components; ++c)
-            rate[(first + i * stride) * n_components + c] = sums[i][c];
-      }
-}
-
-template <unsigned dim, unsigned... lower_degrees>
-auto split_form_kernel_among(unsigned degree, bool is_affine,
-                             std::integer_sequence<unsigned, lower_degrees...> /*all*/) {
-  constexpr std::array affine{&split_form<dim, lower_degrees + 2, true>...};
-  constexpr std::array curved{&split_form<dim, lower_degrees + 2, false>...};
-  return (is_affine ? affine : curved).at(degree - 1);
+#pragma GCC unroll 1
+    for (unsigned line = 0; line < n_lines; ++line) {
+      upcoming.fetch_share<n_components, dim * n_lines>(axis * n_lines + line);
+      const unsigned first = first_of_line<n>(line, stride);
+      Simd speeds[n];
+      Conserved<dim> sums[n];
+      for (unsigned i = 0; i < n; ++i)
+        for (unsigned c = 0; c < n_components; ++c)
+          sums[i][c] = axis == 0 ? Simd(0.) : rate[(first + i * stride) * n_components + c];
+      SplitFormLine<dim, n, is_affine>{derivative, metric, nodes, axis, first, stride, speeds, sums}
+          .add_pairs();
+      for (unsigned i = 0; i < n; ++i)
+        for (unsigned c = 0; c < n_components; ++c)
+          rate[(first + i * stride) * n_components + c] = sums[i][c];
+    }
 }
 
 } // namespace
 
 template <unsigned dim>
-typename VolumeTerms<dim>::Kernel split_form_kernel(unsigned degree, bool is_affine) {
-  return split_form_kernel_among<dim>(degree, is_affine,
-                                      std::make_integer_sequence<unsigned, highest_degree>());
-}
+SplitForm<dim>::SplitForm(const DgSpace &space)
+    : derivative(lagrange_derivatives(space.rule().points, space.rule().points)),
+      affine_kernel(for_degree(space.degree(), [](auto n) { return &split_form<dim, n(), true>; })),
+      curved_kernel(for_degree(space.degree(), [](auto n) { return &split_form<dim, n(), false>; })) {}
 
-template VolumeTerms<2>::Kernel split_form_kernel<2>(unsigned, bool);
-template VolumeTerms<3>::Kernel split_form_kernel<3>(unsigned, bool);
+template class SplitForm<2>;
+template class SplitForm<3>;
 
 } // namespace khamsin::internal

@@ -135,8 +135,7 @@ void ViscousTerms<dim>::list_upcoming(std::size_t next_batch, const Simd *conser
   add_run(conserved, places.size() * n_conserved(dim));
   add_run(parked, values.size());
   add_run(transfers.taken_by(next_batch), jumps.size());
-  for (unsigned face = 0; face < n_faces(dim); ++face)
-    traces.list_distant_sources(next_batch, face, upcoming);
+  traces.list_distant_sources(next_batch, upcoming);
 }
 
 /// Replaces the derivatives with the fluxes along the axes, and sets `parked` to the cell's own half of the

@@ -20,6 +20,14 @@ void ExplicitIntegrator::refresh() {
   wave_rate = system.is_frozen ? typical_wave_rate(system.space, system.state) : trial_wave_rate;
 }
 
+// The waves that a jump in the initial state sends out are faster than any that the state shows. A first step
+// at its limit would leave an error in the expansion fan for good.
+double ExplicitIntegrator::choose_step(double time, double target) const {
+  const double nominal = nominal_step(), starting = 0.25 * stable_step() + time;
+  return control.next_step(time, target,
+                           runge_kutta && !control.has_fixed_step() ? std::min(nominal, starting) : nominal);
+}
+
 bool ExplicitIntegrator::try_step(double step, Clock &clock) {
   FluidState *end = runge_kutta ? take_runge_kutta_step(*runge_kutta, step, clock) : &system.state;
   if (end == nullptr)

@@ -16,6 +16,7 @@ struct LaneGroup {
   std::uint8_t node_order; ///< see FaceLinks::node_orders
   FaceSource source;
   LaneMap lanes;
+  std::uint8_t face = 0; ///< of the batch of cells that reads
 };
 
 /// How the values of a cell are kept: by node, or by face and face node.
@@ -41,6 +42,11 @@ public:
 
   std::span<const LaneGroup> groups(std::size_t batch, unsigned face) const {
     return groups_of(batch * faces_per_cell + face);
+  }
+  /// Of all its faces.
+  std::span<const LaneGroup> groups(std::size_t batch) const {
+    return {lane_groups.data() + group_begin[batch * faces_per_cell],
+            lane_groups.data() + group_begin[(batch + 1) * faces_per_cell]};
   }
   /// A bit for each lane in which the face is hanging.
   unsigned hanging_lanes(std::size_t batch, unsigned face) const {

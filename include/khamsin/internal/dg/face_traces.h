@@ -58,17 +58,28 @@ public:
   }
 
   /// Fills trace[face node * n_components + component]. At a boundary these are the cell's own values.
+  template <unsigned n_components>
+  void gather(std::size_t batch, unsigned face, Simd *trace) const {
+    for (const LaneGroup &group : links.groups(batch, face))
+      gather_group<n_components>(group, seen.data(), trace);
+  }
+
+  /// Likewise face after face, in one loop: on an adaptive mesh the end of each loop is a mispredicted
+  /// branch. `values_beyond` gets the cell values by face, of several finer cells the largest.
   /// `mortar_sides`, laid out as [mortar batch][side][face node][component], replace what the rule has left.
   template <unsigned n_components>
-  void gather(std::size_t batch, unsigned face, Simd *trace, const Simd *mortar_sides = nullptr) const {
-    gather_groups<n_components>(links.groups(batch, face),
-                                mortar_sides != nullptr ? mortar_sides : seen.data(), trace);
+  void gather_all(std::size_t batch, const Simd *mortar_sides, Simd *traces, Simd *values_beyond) const {
+    const std::size_t size = face_size;
+    for (const LaneGroup &group : links.groups(batch)) {
+      gather_group<n_components>(group, mortar_sides, traces + group.face * size);
+      gather_cell_value(group, values_beyond[group.face]);
+    }
   }
 
   /// Adds the nodes that gather() will read, unless a sweep through the batches has them in cache already.
-  void list_distant_sources(std::size_t batch, unsigned face, PrefetchList &list) const {
+  void list_distant_sources(std::size_t batch, PrefetchList &list) const {
     constexpr std::size_t recent_batches = 8;
-    for (const LaneGroup &group : links.groups(batch, face))
+    for (const LaneGroup &group : links.groups(batch))
       if (group.source == FaceSource::cell &&
           (group.batch > batch + 1 || group.batch + recent_batches < batch))
         list.add(n_nodes,
@@ -76,42 +87,33 @@ public:
                   stride = components](std::size_t node) { return source + nodes[node] * stride; });
   }
 
-  /// Of several finer cells, the largest.
-  Simd gather_cell_value(std::size_t batch, unsigned face) const {
-    return gather_cell_values(links.groups(batch, face));
-  }
-
 private:
   /// With n_components = 0 their number is taken at run time.
   template <unsigned n_components>
-  void gather_groups(std::span<const LaneGroup> groups, const Simd *mortar_sides, Simd *trace) const {
+  KHAMSIN_INLINE void gather_group(const LaneGroup &group, const Simd *mortar_sides,
+                                   Simd *__restrict trace) const {
     const std::size_t n = n_components == 0 ? components : n_components, count = n_nodes;
-    for (const LaneGroup &group : groups) {
-      const LaneShuffle shuffle(group.lanes);
-      const Simd *source = cells + group.batch * batch_size;
-      if (group.source != FaceSource::cell)
-        source =
-            (group.source == FaceSource::ghost ? ghost_faces.data() : mortar_sides) + group.batch * count * n;
-      const std::uint16_t *nodes = node_orders + group.node_order * count;
-      for (std::size_t node = 0; node < count; ++node) {
-        const Simd *values = source + nodes[node] * n;
+    const LaneShuffle shuffle(group.lanes);
+    const std::array<const Simd *, 3> sources{cells, ghost_faces.data(), mortar_sides};
+    const Simd *source = sources[static_cast<std::size_t>(group.source)] +
+                         group.batch * (group.source == FaceSource::cell ? batch_size : count * n);
+    const std::uint16_t *nodes = node_orders + group.node_order * count;
+    for (std::size_t node = 0; node < count; ++node) {
+      const Simd *values = source + nodes[node] * n;
 #pragma GCC unroll 5
-        for (std::size_t c = 0; c < n; ++c)
-          shuffle(values[c], trace[node * n + c]);
-      }
-      if (group.transform != 0 && first_vector_component)
-        turn_back(group, trace + *first_vector_component);
+      for (std::size_t c = 0; c < n; ++c)
+        shuffle(values[c], trace[node * n + c]);
     }
+    if (group.transform != 0 && first_vector_component) [[unlikely]]
+      turn_back(group, trace + *first_vector_component);
   }
-  Simd gather_cell_values(std::span<const LaneGroup> groups) const {
-    Simd result(0.);
-    for (const LaneGroup &group : groups)
-      LaneShuffle(group.lanes)(cell_values[static_cast<std::size_t>(group.source)][group.batch], result);
-    return result;
+  KHAMSIN_INLINE void gather_cell_value(const LaneGroup &group, Simd &result) const {
+    LaneShuffle(group.lanes)(cell_values[static_cast<std::size_t>(group.source)][group.batch], result);
   }
   void turn_back(const LaneGroup &group, Simd *vectors) const;
   void update_mortars(std::size_t first_batch, std::size_t end_batch);
-  void gather_side(std::size_t mortar_batch, unsigned side);
+  template <unsigned n_components>
+  void gather_sides(std::size_t mortar_batch, Simd *values_of_sides);
 
   const FaceLinks &links;
   std::size_t components;

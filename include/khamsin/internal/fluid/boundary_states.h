@@ -28,6 +28,15 @@ public:
       apply(batch_faces[entry], conserved, trace, terms);
   }
 
+  /// The lanes in which `face` is a boundary.
+  SimdMask lanes_at(std::size_t batch, unsigned face) const {
+    const std::uint32_t entry = entry_of_face[batch * n_faces(dim) + face];
+    if (entry == interior)
+      return first_lanes(0);
+    const BatchFace &found = batch_faces[entry];
+    return found.is_solid | found.has_outer_state | found.is_outflow | found.is_held;
+  }
+
   /// The lanes on an inlet or a pressure outlet; null if there are none.
   const SimdMask *held_lanes(std::size_t batch, unsigned face) const {
     const std::uint32_t entry = entry_of_face[batch * n_faces(dim) + face];

@@ -54,35 +54,37 @@ struct LaxFriedrichsFlux {
   }
 };
 
-/// The speeds of both sides and Davis's estimates of the outer waves. A wave stopped at zero turns the flux
-/// between the waves into the upwind flux, so supersonic flow needs no case of its own.
+/// With Davis's estimates of the outer waves, from each side's speed and speed of sound. A wave stopped at
+/// zero turns the flux between the waves into the upwind flux, so supersonic flow needs no case of its own.
+/// The jump in energy that it damps is raised by `extra_jump`.
 template <unsigned dim>
-struct OuterWaves {
-  template <typename Fluid>
-  KHAMSIN_INLINE OuterWaves(const Fluid &gas, const Primitive<dim> &l, const Primitive<dim> &r,
-                            const FaceArea<dim> &area)
-      : speed_left(dot<dim>(l.velocity, area.vector)), speed_right(dot<dim>(r.velocity, area.vector)) {
-    const Simd sound_left = sqrt(area.squared * l.sound_speed_squared(gas));
-    const Simd sound_right = sqrt(area.squared * r.sound_speed_squared(gas));
-    wave_left = min(min(speed_left - sound_left, speed_right - sound_right), Simd(0.));
-    wave_right = max(max(speed_left + sound_left, speed_right + sound_right), Simd(0.));
-  }
-  Simd speed_left, speed_right, wave_left, wave_right;
-};
+KHAMSIN_INLINE Conserved<dim>
+hll_flux(const FaceSide<dim> &left, const FaceSide<dim> &right, const Simd *area, const Simd &speed_left,
+         const Simd &speed_right, const Simd &sound_left, const Simd &sound_right, const Simd &extra_jump) {
+  const Simd wave_left = min(min(speed_left - sound_left, speed_right - sound_right), Simd(0.));
+  const Simd wave_right = max(max(speed_left + sound_left, speed_right + sound_right), Simd(0.));
+  const Simd share_right = wave_left / (wave_left - wave_right), share_left = 1. - share_right;
+  const Simd damping = share_right * wave_right;
+  const Simd from_left = share_left * speed_left + damping, from_right = share_right * speed_right - damping;
+  const Simd push_left = share_left * left.primitive.pressure,
+             push_right = share_right * right.primitive.pressure;
+  Conserved<dim> flux;
+  for (unsigned c = 0; c < n_conserved(dim); ++c)
+    flux[c] = from_left * left.conserved[c] + from_right * right.conserved[c];
+  for (unsigned axis = 0; axis < dim; ++axis)
+    flux[1 + axis] += (push_left + push_right) * area[axis];
+  flux[dim + 1] += push_left * speed_left + push_right * speed_right - damping * extra_jump;
+  return flux;
+}
 
-/// For the subcells: it damps shear along a shock, which would otherwise grow into a carbuncle.
 struct HllFlux {
   template <unsigned dim, typename Fluid>
   KHAMSIN_INLINE static Conserved<dim> evaluate(const Fluid &gas, const FaceSide<dim> &left,
                                                 const FaceSide<dim> &right, const FaceArea<dim> &area) {
-    const auto [speed_left, speed_right, wave_left, wave_right] =
-        OuterWaves(gas, left.primitive, right.primitive, area);
-    const Simd share_right = wave_left / (wave_left - wave_right), damping = share_right * wave_right;
-    Conserved<dim> flux = physical_flux(left, area.vector, speed_left);
-    const Conserved<dim> flux_right = physical_flux(right, area.vector, speed_right);
-    for (unsigned c = 0; c < n_conserved(dim); ++c)
-      flux[c] += share_right * (flux_right[c] - flux[c]) - damping * (right.conserved[c] - left.conserved[c]);
-    return flux;
+    const Primitive<dim> &l = left.primitive, &r = right.primitive;
+    const Simd sound = sqrt(area.squared * max(l.sound_speed_squared(gas), r.sound_speed_squared(gas)));
+    return hll_flux(left, right, area.vector, dot<dim>(l.velocity, area.vector),
+                    dot<dim>(r.velocity, area.vector), sound, sound, Simd(0.));
   }
 };
 
@@ -99,17 +101,18 @@ struct HllcFlux {
     const Simd wave_right = max(max(speed_left, speed_right) + sound, Simd(0.));
     const Simd mass_left = l.density * (wave_left - speed_left),
                mass_right = r.density * (wave_right - speed_right);
-    const Simd contact =
-        (area.squared * (r.pressure - l.pressure) + (mass_left * speed_left - mass_right * speed_right)) /
-        (mass_left - mass_right);
+    // The contact's speed is this push over the mass. Kept apart, the two divisions below run side by side.
+    const Simd push =
+        area.squared * (l.pressure - r.pressure) + (mass_right * speed_right - mass_left * speed_left);
+    const Simd mass = mass_right - mass_left, contact = push / mass;
 
-    const SimdMask from_left = contact >= Simd(0.);
+    const SimdMask from_left = push >= Simd(0.);
     const Simd wave = select(from_left, wave_left, wave_right),
                speed = select(from_left, speed_left, speed_right);
     const Simd pressure = select(from_left, l.pressure, r.pressure);
     const Simd star_pressure =
         pressure + select(from_left, mass_left, mass_right) * (contact - speed) * area.inverse_squared;
-    const Simd ratio = contact / (wave - contact);
+    const Simd ratio = push / (wave * mass - push);
     const Simd transport = ratio * (wave - speed);
     const Simd pressure_rise = ratio * (star_pressure - pressure);
 

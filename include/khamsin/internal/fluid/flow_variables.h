@@ -31,6 +31,7 @@ struct Primitive {
   Simd density;
   Simd velocity[dim];
   Simd pressure;
+  Simd internal_energy; ///< per volume
   Simd pressure_over_density;
 
   template <typename Fluid>
@@ -40,8 +41,8 @@ struct Primitive {
     result.density = conserved[0];
     for (unsigned axis = 0; axis < dim; ++axis)
       result.velocity[axis] = conserved[1 + axis] * specific_volume;
-    result.pressure =
-        gas.pressure(conserved[0], conserved[dim + 1] - 0.5 * dot<dim>(result.velocity, conserved + 1));
+    result.internal_energy = conserved[dim + 1] - 0.5 * dot<dim>(result.velocity, conserved + 1);
+    result.pressure = gas.pressure(conserved[0], result.internal_energy);
     result.pressure_over_density = result.pressure * specific_volume;
     return result;
   }

@@ -15,14 +15,12 @@ public:
   bool depends_on_time() const { return formulas.depends_on_time(); }
   const StateFormulas &state_formulas() const { return formulas; }
 
-  /// Sets the conserved variables of the owned cells. Collective.
+  /// Sets the conserved variables of the owned cells, by sample_fluid(). Collective.
   void interpolate(const DgSpace &space, NodalField &conserved) const;
 
 private:
   FluidPoint ahead_of_shock(const Vector3 &point, double time) const;
   FluidPoint behind_shock(const FluidPoint &ahead) const;
-  FluidPoint as_seen_from_cell(const Vector3 &node, const Vector3 &inside) const;
-  double shocked_fraction(const DgSpace &space, CellIndex cell, unsigned node) const;
 
   EquationOfState gas;
   StateFormulas formulas;

@@ -2,10 +2,10 @@
 
 #include <khamsin/internal/dg/face_traces.h>
 #include <khamsin/internal/fluid/boundary_states.h>
-#include <khamsin/internal/fluid/fluid_settings.h>
+#include <khamsin/internal/fluid/contact_limiter.h>
 #include <khamsin/internal/fluid/mortar_fluxes.h>
-#include <khamsin/internal/fluid/shock_indicator.h>
-#include <khamsin/internal/fluid/volume_terms.h>
+#include <khamsin/internal/fluid/split_form.h>
+#include <khamsin/internal/fluid/subcells.h>
 
 namespace khamsin::internal {
 
@@ -17,33 +17,33 @@ class InviscidTerms {
 public:
   /// `traces` exchanges the conserved variables and the blending.
   InviscidTerms(const FaceLinks &links, const FluidSettings &settings, const FaceTraces &traces,
-                const MortarFluxes<dim> &mortars, const BoundaryStates<dim> &boundaries,
-                const ShockIndicator &indicator);
+                const MortarFluxes<dim> &mortars, const BoundaryStates<dim> &boundaries);
 
   /// Overwrites `rate`, which is laid out like `conserved`. So is `destination`, if any, where the caller
   /// will write next; it is brought into the cache meanwhile.
   void evaluate(std::size_t batch, const Simd *conserved, const Simd &own_blending, Simd *rate,
                 const Simd *destination = nullptr);
 
-  /// The share of finite volumes that the batch's cells use.
-  Simd blending(std::size_t batch, const Simd *conserved, const Simd &own_blending);
+  /// The share of finite volumes that the batch's cells use. It gathers what lies beyond their faces.
+  Simd blending(std::size_t batch, const Simd &own_blending);
 
 private:
+  struct FaceInHand {
+    unsigned face;
+    const Simd *outer;
+    SimdMask is_hanging;
+    Simd hll_share;
+  };
+
   template <typename Fluid>
-  bool set_primitives(Fluid fluid, const Simd *conserved, Simd *rate);
+  void set_primitives(Fluid fluid, const Simd *conserved);
   void list_upcoming(std::size_t batch, const Simd *conserved, const Simd *destination);
-  template <typename Fluid>
-  void add_subcells_and_faces(const Fluid &fluid, std::size_t batch, const Simd *conserved,
-                              const Simd &own_blending, Simd *rate);
-  template <typename Flux, bool is_affine, typename Fluid>
-  void add_face_flux(Fluid fluid, BatchMetric metric, unsigned face, const Simd *conserved, Simd *rate) const;
-  void set_mortar_rates_aside(unsigned face, const SimdMask &is_hanging, const Simd *conserved,
-                              const Simd *rate);
-  void put_mortar_rates_back(unsigned face, const SimdMask &is_hanging, Simd *rate) const;
-  void add_held_face_flux(BatchMetric metric, unsigned face, const SimdMask &is_held, const Simd *conserved,
-                          Simd *rate) const;
   template <typename Flux, typename Fluid>
-  void add_face_fluxes(const Fluid &fluid, std::size_t batch, const Simd *conserved, Simd *rate);
+  void add_face_fluxes(const Fluid &fluid, std::size_t batch, const Simd *conserved, const Simd &own_blending,
+                       Simd *rate);
+  template <bool is_affine, typename Fluid, typename Solver>
+  void add_face_flux(Fluid fluid, BatchMetric metric, FaceInHand in_hand, const Simd *conserved, Simd *rate,
+                     Solver solve) const;
 
   const FaceLinks &links;
   const DgSpace &space;
@@ -53,11 +53,13 @@ private:
   const FaceTraces &traces;
   const MortarFluxes<dim> &mortars;
   const BoundaryStates<dim> &boundaries;
-  const ShockIndicator &indicator;
-  VolumeTerms<dim> volume_terms;
+  SplitForm<dim> split_form;
+  Subcells<dim> subcells;
+  ContactLimiter<dim> contact_limiter;
+  // Of the batch in hand:
   std::vector<Primitive<dim>> primitives;
-  std::vector<Simd> outer_states;
-  std::vector<Simd> mortar_rates; ///< at the nodes of the face in hand
+  std::vector<Simd> outer_states; ///< by face and face node
+  std::array<Simd, n_faces(dim)> blending_beyond;
   PrefetchList upcoming;
 };
 

@@ -14,7 +14,7 @@ public:
   MortarFluxes(const FaceLinks &links, const FluidSettings &settings);
 
   /// The FaceTraces::MortarRule for the conserved variables. The coarse side sees a state only if diffusion
-  /// or the shock indicator will ask for it.
+  /// will ask for it.
   void evaluate(std::size_t mortar_batch, const Simd *sides, Simd *seen);
 
   /// What leaves each side's cell, laid out for FaceTraces::gather.

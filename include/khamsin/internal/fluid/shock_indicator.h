@@ -1,28 +1,34 @@
 #pragma once
 
 #include <khamsin/internal/dg/dg_space.h>
+#include <khamsin/internal/fluid/fluid_settings.h>
 
 namespace khamsin::internal {
 
-/// Chooses each cell's share of finite volumes from how rough density times pressure is, after Hennemann et
-/// al. (2021). Their two highest modes include a smooth flow's slope below degree 3, so degree 2 uses the top
-/// mode alone and degree 1 the jumps at faces.
+/// Chooses each cell's blending with finite volumes. Only a cell whose pressure is rough gets any, and then
+/// by how strongly the fluid is compressed in it. So contacts and expansion fans get none.
+template <unsigned dim>
 class ShockIndicator {
 public:
-  ShockIndicator(const DgSpace &space, double largest_blending);
+  ShockIndicator(const DgSpace &space, const FluidSettings &settings);
 
-  bool uses_jumps() const { return to_modes.rows == 2; }
+  /// `pressures` are by node, in any unit, and `variation` is their range over the sum of its ends.
+  Simd blending(std::size_t batch, const Simd *conserved, const Simd *pressures, const Simd &variation) const;
 
-  /// From the nodal values of a batch, which it overwrites.
-  Simd from_modes(Simd *values) const { return blending(mode_share(to_modes.values.data(), values)); }
-  /// From the largest |a - b| / (a + b) across the cell's faces.
-  Simd from_jump(const Simd &relative_jump) const { return blending(relative_jump * relative_jump); }
+  /// Only a shock that the fluid runs into asks for more than a half. By this much, from 0 to 1, it passes
+  /// its blending on to the neighbours, and has its enthalpy damped.
+  static Simd slowness(const Simd &blending) { return max(2. * blending - 1., Simd(0.)); }
+  /// The share of the HLL flux in a face beside such a cell. It damps the shear along a shock, which would
+  /// otherwise grow into stripes and carbuncles (Quirk 1994).
+  static Simd share_on_face(const Simd &blending) { return min(2. * blending, Simd(1.)); }
 
 private:
-  Simd blending(const Simd &roughness) const;
+  Simd wanted_blending(std::size_t batch, const Simd *conserved, const Simd *pressures) const;
 
+  const DgSpace &space;
+  EquationOfState gas;
   Table to_modes;
-  Simd (*mode_share)(const double *to_modes, Simd *values);
+  Simd (*mode_share)(const double *to_modes, const Simd *values);
   double threshold;
   double largest_blending;
 };

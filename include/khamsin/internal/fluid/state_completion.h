@@ -13,19 +13,23 @@ class StateCompletion {
 public:
   StateCompletion(const DgSpace &space, const FluidSettings &settings);
 
-  const ShockIndicator &indicator() const { return shock_indicator; }
-
   void limit_and_indicate(std::size_t batch, FluidState &state);
   void measure_wave_rate(std::size_t batch, FluidState &state) const;
 
 private:
-  SimdMask find_suspects(const Simd *conserved);
+  /// Of a batch's nodes.
+  struct Extremes {
+    SimdMask is_suspect; ///< of needing the positivity limiter
+    Simd least_pressure, most_pressure;
+  };
+  template <bool is_liquid>
+  Extremes survey(const Simd *conserved);
 
   const DgSpace &space;
   EquationOfState gas;
-  ShockIndicator shock_indicator;
-  bool uses_modes;
-  std::vector<Simd> products; ///< of density and internal energy, by node
+  std::optional<ShockIndicator<dim>> shock_indicator;
+  double least_damping;        ///< see measure_wave_rate()
+  std::vector<Simd> pressures; ///< by node, as the shock indicator sees them
 };
 
 } // namespace khamsin::internal

@@ -20,6 +20,8 @@ struct TimeSettings {
   NewtonSettings newton;
   SteadySettings steady;
   std::optional<StaggeringSettings> staggering; ///< set if that is the scheme
+
+  bool is_explicit() const { return bdf_order == 0 && !staggering && steady.method == SteadyMethod::none; }
 };
 
 /// Reads the subsection "Time".
@@ -35,6 +37,8 @@ double exact_step(double time, double target);
 class StepControl {
 public:
   explicit StepControl(const TimeSettings &settings) : cfl(settings.cfl), fixed_step(settings.fixed_step) {}
+
+  bool has_fixed_step() const { return fixed_step.has_value(); }
 
   /// The step that the user's settings ask for: a fixed one, or a multiple of `stable_step`.
   double nominal_step(double stable_step, bool must_be_stable) const;

@@ -17,9 +17,7 @@ public:
   void refresh() override;
 
 private:
-  double choose_step(double time, double target) const override {
-    return control.next_step(time, target, nominal_step());
-  }
+  double choose_step(double time, double target) const override;
   double usual_step() const override { return nominal_step(); }
   bool try_step(double step, Clock &clock) override;
 
