@@ -63,6 +63,11 @@ public:
     });
   }
 
+  void set_seeks_steady_state(bool seeks) override {
+    completion.has_sharp_wave_rates = inviscid_terms.steepens_contacts =
+        settings.has_explicit_steps && !seeks;
+  }
+
   void complete_all(FluidState &state) override {
     state.failed_cell = no_cell;
     for (std::size_t batch = 0; batch < space.n_batches(); ++batch)

@@ -61,7 +61,7 @@ struct Crossing {
            const Simd *pressures) {
     const double face_scale = 1 / (space.rule().weights.front() * power(2, dim - 1));
     for (unsigned axis = 0, stride = 1; axis < dim; ++axis, stride *= space.nodes_per_line()) {
-      Simd compression(0.), inflow(0.), size(0.), normal[dim];
+      Simd compression(0.), rise(0.), inflow(0.), size(0.), normal[dim];
       for (const std::size_t first : space.face_nodes(2 * axis)) {
         const std::size_t last = first + std::size_t{space.degree()} * stride;
         if (first == 0 || !metric.is_affine()) {
@@ -79,18 +79,26 @@ struct Crossing {
         inflow += weight * size * (speed_a - speed_b);
         compression += weight * max(speed_a - speed_b, Simd(0.));
         expansion = max(expansion, speed_b - speed_a);
-        approach += (0.5 * weight) * (speed_a + speed_b) * (pressures[last] - pressures[first]) /
-                    (pressures[last] + pressures[first]);
+        const Simd line_rise = (pressures[last] - pressures[first]) / (pressures[last] + pressures[first]);
+        approach += (0.5 * weight) * (speed_a + speed_b) * line_rise;
+        rise += weight * line_rise;
+        const Simd mach_a = speed_a / sqrt(a.sound_speed_squared(gas)),
+                   mach_b = speed_b / sqrt(b.sound_speed_squared(gas));
+        sonic = max(sonic, min(mach_b - mach_a,
+                               max(min(mach_b - 1., 1.2 - mach_a), min(-1. - mach_a, mach_b + 1.2))));
       }
       compression_squared += compression * compression;
+      rise_squared += rise * rise;
       net_inflow += inflow;
       gross_inflow += abs(inflow);
     }
   }
 
   Simd sound_squared = Simd(0.), expansion = Simd(0.); ///< the largest, of c^2 and of the gain in speed
+  Simd sonic = Simd(0.); ///< the most by which the Mach number rises through 1, or from just above
   // Sums over the axes, of means over the lines:
   Simd compression_squared = Simd(0.); ///< of the loss in speed
+  Simd rise_squared = Simd(0.);        ///< of the rise in pressure over the sum of the two
   Simd net_inflow = Simd(0.), gross_inflow = Simd(0.);
   Simd approach = Simd(0.); ///< the speed times the relative rise in pressure
 };
@@ -101,8 +109,8 @@ template <unsigned dim>
 ShockIndicator<dim>::ShockIndicator(const DgSpace &space, const FluidSettings &settings)
     : space(space), gas(settings.gas), to_modes(nodal_to_legendre(space.rule().points)),
       mode_share(for_degree(space.degree(), [](auto n) { return &highest_mode_share<dim, n()>; })),
-      threshold(0.125 * std::pow(10., -1.8 * std::pow(space.nodes_per_line(), 0.25))),
-      largest_blending(settings.largest_blending) {}
+      threshold(0.025 * std::pow(10., -1.8 * std::pow(space.nodes_per_line(), 0.25))),
+      largest_blending(settings.largest_blending), carries_dust(settings.carries_dust) {}
 
 template <unsigned dim>
 Simd ShockIndicator<dim>::blending(std::size_t batch, const Simd *conserved, const Simd *pressures,
@@ -130,15 +138,21 @@ Simd ShockIndicator<dim>::wanted_blending(std::size_t batch, const Simd *conserv
   const Crossing<dim> across(space, gas, space.metric(batch), conserved, pressures);
   const Simd per_sound = 1. / sqrt(across.sound_squared);
   // A vortex squeezes the fluid along one axis as much as it stretches it along another.
-  const Simd converging =
-      select(across.net_inflow > Simd(0.), across.net_inflow / across.gross_inflow, Simd(0.));
-  const Simd compression = converging * sqrt(across.compression_squared) * per_sound;
-  const Simd for_any_shock = compression / (2. * compression + 1.7);
+  const Simd balance =
+      select(across.gross_inflow > Simd(0.), across.net_inflow / across.gross_inflow, Simd(0.));
+  const Simd compression = max(balance, Simd(0.)) * sqrt(across.compression_squared) * per_sound;
+  const Simd for_any_shock = compression / (2. * compression + (space.degree() < 3 ? 0.4 : 1.7));
   // A shock that the fluid runs into moves slowly through the mesh, or stands. It needs more, or it sheds
   // sound.
   const Simd for_slow_shock = 6. * across.approach * per_sound * min(10. * compression, Simd(1.));
-  const Simd for_vacuum = 0.5 * min(across.expansion * per_sound - 1., Simd(1.));
-  return min(max(max(for_any_shock, for_slow_shock), for_vacuum), Simd(1.));
+  // The volume flux alone would let an expansion shock stand at a sonic point.
+  const Simd for_expansion = max(0.5 * (across.expansion * per_sound - 1.), -2. * balance * across.sonic);
+  // Fine dust adds inertia but no dissipation. It shows as more pressure than the gas's own compression
+  // explains.
+  const Simd for_dust = carries_dust
+                            ? 10. * ((2 / gas.heat_ratio()) * sqrt(across.rise_squared) - 1.7 * compression)
+                            : Simd(0.);
+  return min(max(max(for_any_shock, for_slow_shock), max(min(for_expansion, Simd(0.5)), for_dust)), Simd(1.));
 }
 
 template class ShockIndicator<2>;

@@ -9,9 +9,8 @@ namespace khamsin::internal {
 
 template <unsigned dim>
 StateCompletion<dim>::StateCompletion(const DgSpace &space, const FluidSettings &settings)
-    : space(space), gas(settings.gas), least_damping(!settings.has_only_explicit_steps                ? 1
-                                                     : settings.face_flux == FaceFlux::lax_friedrichs ? 0.85
-                                                                                                      : 0.65),
+    : has_sharp_wave_rates(settings.has_explicit_steps), space(space), gas(settings.gas),
+      least_damping(settings.face_flux == FaceFlux::lax_friedrichs ? 0.85 : 0.65),
       pressures(space.nodes_per_cell()) {
   if (settings.shock_capturing == ShockCapturing::subcell)
     shock_indicator.emplace(space, settings);
@@ -76,7 +75,7 @@ void StateCompletion<dim>::measure_wave_rate(std::size_t batch, FluidState &stat
   const Simd *conserved = state.conserved.batch(batch);
   const EquationOfState local_gas = gas;
   const Simd blending = shock_indicator ? state.blending[batch] : Simd(0.);
-  const Simd damping = min(least_damping + 0.6 * blending, Simd(1.));
+  const Simd damping = has_sharp_wave_rates ? min(least_damping + 0.6 * blending, Simd(1.)) : Simd(1.);
   // The enthalpy changes gamma times as fast as the energy.
   const Simd stiffening = 1. + (gas.heat_ratio() - 1) * ShockIndicator<dim>::slowness(blending);
   Simd largest(0.), area_sum(0.), sound_area(0.);

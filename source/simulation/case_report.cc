@@ -47,7 +47,10 @@ std::string describe_adaptation(const AdaptationSettings &settings, const Mesh &
 }
 
 double count_steps_left(const CaseSettings &settings, const Solver &solver) {
-  return std::ceil((settings.time.end_time - solver.clock.time) / solver.integrator->nominal_step());
+  const bool starts_gently = solver.clock.time == 0 && settings.time.end_time > 0 &&
+                             settings.fluid.has_explicit_steps && !settings.time.fixed_step;
+  return std::ceil((settings.time.end_time - solver.clock.time) / solver.integrator->nominal_step()) +
+         (starts_gently ? 1 : 0);
 }
 
 void warn_of_size(const CaseSettings &settings, const Solver &solver, std::vector<std::string> &warnings) {

@@ -99,7 +99,8 @@ CaseSettings read_case_settings(const Section &root, bool is_hosted) {
     settings.mesh = for_adaptation(std::move(settings.mesh));
 
   settings.time = read_time_settings(root.subsection("Time"));
-  settings.fluid.has_only_explicit_steps = !settings.fluid.is_frozen && settings.time.is_explicit();
+  settings.fluid.has_explicit_steps = !settings.fluid.is_frozen && settings.time.is_explicit();
+  settings.fluid.carries_dust = has_particles && settings.is_two_way;
   if (!is_hosted)
     for (InjectorSettings &injector : settings.injectors)
       injector.run_end = settings.time.end_time;

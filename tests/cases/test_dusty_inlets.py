@@ -65,7 +65,7 @@ def test_dust_waits_for_gas_that_is_drawn_in_later(run):
     history = run(DUSTY, "Dimension = 3", "Mesh/Upper corner = 1, 0.1, 0.1", "Mesh/Cells = 8, 2, 1",
                   "Output/Line axis/From = 0, 0, 0", "Output/Line axis/To = 1, 0, 0", "Fluid/Degree = 2",
                   *pressure_inlet(0.99e5), *at("right", "Pressure = 0.9e5"), "Time/End time = 6e-3",
-                  "Output/Interval = 1e-4").history
+                  "Output/Interval = 1e-4", "Time/Time step = 5e-5").history
     entered = np.trapz(np.maximum(-history["boundary_left_mass_flow"], 0), history["time"])
     assert history["boundary_left_mass_flow"][10] > 0 and history["particle_mass"][10] == 0
     assert history["particle_mass"][-1] == pytest.approx(entered, rel=0.01)

@@ -143,10 +143,9 @@ Table face_table(const Quadrature &rule) {
 template <unsigned dim>
 ContactLimiter<dim>::ContactLimiter(const DgSpace &space, const FluidSettings &settings)
     : kernel(for_degree(space.degree(), [](auto n) { return &limit_contacts<dim, n()>; })) {
-  constexpr double steepening = 0.05; // offsets what the bounds take; at 0.1 contacts overshoot
   rules = {settings.gas,
            settings.largest_blending,
-           settings.has_only_explicit_steps ? steepening : 0,
+           0,
            roughness_table(space.rule()),
            face_table(space.rule()),
            {}};

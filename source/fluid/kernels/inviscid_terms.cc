@@ -10,10 +10,10 @@ template <unsigned dim>
 InviscidTerms<dim>::InviscidTerms(const FaceLinks &links, const FluidSettings &settings,
                                   const FaceTraces &traces, const MortarFluxes<dim> &mortars,
                                   const BoundaryStates<dim> &boundaries)
-    : links(links), space(links.space()), gas(settings.gas), face_flux(settings.face_flux),
-      captures_shocks(settings.shock_capturing == ShockCapturing::subcell), traces(traces), mortars(mortars),
-      boundaries(boundaries), split_form(space), subcells(space, gas), contact_limiter(space, settings),
-      primitives(space.nodes_per_cell()),
+    : steepens_contacts(settings.has_explicit_steps), links(links), space(links.space()), gas(settings.gas),
+      face_flux(settings.face_flux), captures_shocks(settings.shock_capturing == ShockCapturing::subcell),
+      traces(traces), mortars(mortars), boundaries(boundaries), split_form(space), subcells(space, gas),
+      contact_limiter(space, settings), primitives(space.nodes_per_cell()),
       outer_states(n_faces(dim) * space.nodes_per_face() * n_conserved(dim), Simd(0.)),
       upcoming(8 * space.nodes_per_cell()) {
   blending_beyond.fill(Simd(0.));
@@ -34,7 +34,7 @@ void InviscidTerms<dim>::evaluate(std::size_t batch, const Simd *conserved, cons
     if (any(share > Simd(0.)))
       subcells.blend(metric, conserved, primitives.data(), share, ShockIndicator<dim>::slowness(own_blending),
                      rate);
-    contact_limiter.add(metric, primitives.data(), share, rate);
+    contact_limiter.add(metric, primitives.data(), share, steepens_contacts, rate);
   }
   if (gas.liquid && face_flux == FaceFlux::hllc)
     add_face_fluxes<HllcFlux>(*gas.liquid, batch, conserved, own_blending, rate);

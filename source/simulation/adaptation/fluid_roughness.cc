@@ -28,9 +28,9 @@ Table top_modes(const std::vector<double> &nodes, double lower, double upper, un
 /// A rough cell's error grows with its width. So wide cells get a lower tolerance, or they
 /// would set a floor to the error that no further level could lower.
 double tolerance_at(unsigned level, const AdaptationSettings &settings) {
-  constexpr int free_levels = 2, most_quarterings = 3;
-  const int quarterings = static_cast<int>(settings.levels) - static_cast<int>(level) - free_levels;
-  return std::ldexp(settings.tolerance, -2 * std::clamp(quarterings, 0, most_quarterings));
+  constexpr std::array shares{1., 1., 1., 1. / 8, 1. / 32, 1. / 64}; // by the levels below the finest
+  return settings.tolerance *
+         shares[std::min<std::size_t>(settings.levels - std::min(level, settings.levels), shares.size() - 1)];
 }
 
 /// p4est keeps such a family on one rank, and in order.

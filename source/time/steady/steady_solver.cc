@@ -13,7 +13,12 @@ SteadySolver::SteadySolver(const DgSpace &space, FluidOperator &fluid, FluidStat
                                                              ? make_implicit_stepper(space, fluid, settings)
                                                              : make_explicit_stepper(space, fluid, settings)),
       scales(space), rate(space, n_conserved(space.dim())), latest(earlier) {
+  fluid.set_seeks_steady_state(true);
   measure_residual();
+}
+
+SteadySolver::~SteadySolver() {
+  fluid.set_seeks_steady_state(false);
 }
 
 void SteadySolver::iterate() {

@@ -15,7 +15,9 @@ public:
   ContactLimiter(const DgSpace &space, const FluidSettings &settings);
 
   /// Adds to the volume terms in `rate`. It gives way where the cell's `blending` is at work.
-  void add(const BatchMetric &metric, const Primitive<dim> *nodes, const Simd &blending, Simd *rate) const {
+  void add(const BatchMetric &metric, const Primitive<dim> *nodes, const Simd &blending, bool steepens,
+           Simd *rate) {
+    rules.steepening = steepens ? 0.05 : 0; // offsets what the bounds take; at 0.1 contacts overshoot
     kernel(rules, metric, nodes, blending, rate);
   }
 

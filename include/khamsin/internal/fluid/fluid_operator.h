@@ -39,6 +39,9 @@ public:
   /// for Newton's method. Spare lanes may hold anything. Collective among neighbours.
   virtual void evaluate_rate(const FluidState &state, double time, NodalField &rate) = 0;
 
+  /// While a steady state is sought, FluidSettings::has_explicit_steps does not count.
+  virtual void set_seeks_steady_state(bool seeks) = 0;
+
   /// Calls complete() for every batch, and derives what needs the neighbours too. Collective.
   virtual void complete_all(FluidState &state) = 0;
 

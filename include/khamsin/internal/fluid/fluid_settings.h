@@ -20,9 +20,10 @@ struct FluidSettings {
   unsigned degree = 3;
   bool is_viscous = false;
   bool is_frozen = false;
-  /// Runge-Kutta steps alone advance it. Only they profit from wave rates that follow the spectrum closely,
-  /// and no iteration has to converge against a contact that steepens itself.
-  bool has_only_explicit_steps = false;
+  /// Time is advanced by Runge-Kutta steps. Only they profit from wave rates that follow the spectrum
+  /// closely, and no iteration then has to converge against a contact that steepens itself.
+  bool has_explicit_steps = false;
+  bool carries_dust = false; ///< which acts back on it
   EquationOfState gas;
   Transport transport;
   FaceFlux face_flux = FaceFlux::hllc;

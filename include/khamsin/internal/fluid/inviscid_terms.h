@@ -27,6 +27,8 @@ public:
   /// The share of finite volumes that the batch's cells use. It gathers what lies beyond their faces.
   Simd blending(std::size_t batch, const Simd &own_blending);
 
+  bool steepens_contacts;
+
 private:
   struct FaceInHand {
     unsigned face;

@@ -31,6 +31,7 @@ private:
   Simd (*mode_share)(const double *to_modes, const Simd *values);
   double threshold;
   double largest_blending;
+  bool carries_dust;
 };
 
 } // namespace khamsin::internal

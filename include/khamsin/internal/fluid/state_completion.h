@@ -16,6 +16,8 @@ public:
   void limit_and_indicate(std::size_t batch, FluidState &state);
   void measure_wave_rate(std::size_t batch, FluidState &state) const;
 
+  bool has_sharp_wave_rates; ///< else the plain sum over the axes
+
 private:
   /// Of a batch's nodes.
   struct Extremes {

@@ -21,7 +21,7 @@ struct TimeSettings {
   SteadySettings steady;
   std::optional<StaggeringSettings> staggering; ///< set if that is the scheme
 
-  bool is_explicit() const { return bdf_order == 0 && !staggering && steady.method == SteadyMethod::none; }
+  bool is_explicit() const { return bdf_order == 0 && !staggering; }
 };
 
 /// Reads the subsection "Time".

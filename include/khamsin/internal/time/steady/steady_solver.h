@@ -22,6 +22,7 @@ public:
   /// short again, since new cells see the gas far from steady.
   SteadySolver(const DgSpace &space, FluidOperator &fluid, FluidState &state, const SteadySettings &settings,
                const SteadyResidual &earlier = {});
+  ~SteadySolver();
 
   const SteadyResidual &residual() const { return latest; }
   bool is_finished() const { return latest.is_converged || latest.iterations >= iteration_limit; }
