@@ -180,8 +180,7 @@ void SourceDiffusion::run_stages(NodalField &density) {
   term = density;
   for (std::size_t stage = 0; stage < stage_weights.size(); ++stage) {
     const double step = stage == 0 ? stage_time : 2 * stage_time, weight = stage_weights[stage];
-    traces.start_exchange(term);
-    traces.for_each_batch([&](std::size_t batch) {
+    traces.for_each_batch(term, nullptr, [&](std::size_t batch) {
       sum_fluxes<dim>(batch);
       const Simd *const values = term.batch(batch), *const sums = fluxes.data();
       Simd *const changes = difference.batch(batch), *const next = next_term.batch(batch);

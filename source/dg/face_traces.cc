@@ -30,6 +30,14 @@ FaceTraces::FaceTraces(const FaceLinks &links, unsigned n_components,
   ghost_faces.assign(ghost_cell_values.size() * face_size, Simd(0.));
   if (!seen.empty())
     maps.emplace(links.space(), n_components, quantity);
+  std::vector<bool> is_listed(links.n_inner_mortar_batches());
+  for (std::size_t batch = 0; batch < links.space().n_batches() && !is_listed.empty(); ++batch)
+    for (const LaneGroup &group : links.groups(batch))
+      if (const std::size_t mortars = group.batch / links.sides_per_mortar();
+          group.source == FaceSource::mortar && mortars < is_listed.size() && !is_listed[mortars]) {
+        is_listed[mortars] = true;
+        inner_mortars.push_back({batch, mortars});
+      }
 }
 
 void FaceTraces::read_from(const Simd *values, CellLayout layout, const Simd *own_cell_values) {
@@ -49,6 +57,11 @@ void FaceTraces::start_exchange(const NodalField &field, const Simd *own_cell_va
 }
 
 void FaceTraces::start_exchange() {
+  send();
+  update_mortars(0, links.n_inner_mortar_batches());
+}
+
+void FaceTraces::send() {
   double *message = exchange.outgoing();
   for (const std::vector<CellFace> &faces : links.shared_faces())
     for (const auto &[cell, face] : faces) {
@@ -60,7 +73,6 @@ void FaceTraces::start_exchange() {
       *message++ = cell_values.front() == nullptr ? 0. : lanes(cell_values.front())[cell];
     }
   exchange.start();
-  update_mortars(0, links.n_inner_mortar_batches());
 }
 
 void FaceTraces::finish_exchange() {

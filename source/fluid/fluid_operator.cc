@@ -87,9 +87,9 @@ public:
     std::vector<Simd> result(space.n_batches());
     if (shock_viscosity)
       shock_viscosity->set_diffusivities(state.blending.data());
-    traces.start_exchange(state.conserved, state.blending.data());
-    traces.for_each_batch(
-        [&](std::size_t batch) { result[batch] = inviscid_terms.blending(batch, state.blending[batch]); });
+    traces.for_each_batch(state.conserved, state.blending.data(), [&](std::size_t batch) {
+      result[batch] = inviscid_terms.blending(batch, state.blending[batch]);
+    });
     return result;
   }
 
@@ -135,10 +135,10 @@ private:
         source_terms->add(batch, rates.data());
       finish(batch);
     };
-    traces.start_exchange(state.conserved, state.blending.data());
     if (!schedule)
-      return traces.for_each_batch(last_pass);
+      return traces.for_each_batch(state.conserved, state.blending.data(), last_pass);
 
+    traces.start_exchange(state.conserved, state.blending.data());
     const auto first_pass = [&](std::size_t batch) {
       if (viscous_terms)
         viscous_terms->prepare(batch, state.conserved.batch(batch), result.batch(batch));

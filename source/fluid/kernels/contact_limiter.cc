@@ -43,6 +43,15 @@ void limit_line(const typename ContactLimiter<dim>::Rules &rules, const EntropyW
     speeds[i] = dot<dim>(nodes[first + i * stride].velocity, metric.area<dim>(first + i * stride, axis));
   for (unsigned i = 0; i + 1 < n; ++i)
     differences[i] = strengths[first + (i + 1) * stride] - strengths[first + i * stride];
+  // Upwinding the shear too keeps the mesh from seeding instabilities on a contact. It would blunt sound
+  // waves.
+  const Simd &first_pressure = nodes[first].pressure,
+             &last_pressure = nodes[first + (n - 1) * stride].pressure;
+  const Simd unevenness =
+      abs(first_pressure - last_pressure) /
+      (rules.gas.liquid ? Simd(rules.gas.liquid->bulk_modulus) : first_pressure + last_pressure);
+  const Simd shear_share =
+      rules.steepening > 0 ? 0.5 * share * max(1. - 30. * unevenness, Simd(0.)) : Simd(0.);
 #pragma GCC unroll 3
   for (unsigned i = 0; i + 1 < n; ++i) {
     const std::size_t left = first + i * stride, right = left + stride;
@@ -63,10 +72,15 @@ void limit_line(const typename ContactLimiter<dim>::Rules &rules, const EntropyW
 
     Conserved<dim> flux;
     flux[0] = strength * wave.density;
-    for (unsigned d = 0; d < dim; ++d)
-      flux[1 + d] = (0.5 * flux[0]) * (nodes[left].velocity[d] + nodes[right].velocity[d]);
     flux[dim + 1] =
         strength * wave.energy + (0.5 * flux[0]) * dot<dim>(nodes[left].velocity, nodes[right].velocity);
+    const Simd friction = shear_share * abs(speed) * min(nodes[left].density, nodes[right].density);
+    for (unsigned d = 0; d < dim; ++d) {
+      const Simd mean = 0.5 * (nodes[left].velocity[d] + nodes[right].velocity[d]);
+      const Simd stress = friction * (nodes[left].velocity[d] - nodes[right].velocity[d]);
+      flux[1 + d] = flux[0] * mean + stress;
+      flux[dim + 1] += stress * mean;
+    }
     for (unsigned c = 0; c < n_conserved(dim); ++c) {
       rate[left * n_conserved(dim) + c] -= rules.inverse_weights[i] * flux[c];
       rate[right * n_conserved(dim) + c] += rules.inverse_weights[i + 1] * flux[c];

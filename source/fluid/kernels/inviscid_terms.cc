@@ -67,11 +67,13 @@ void InviscidTerms<dim>::list_upcoming(std::size_t batch, const Simd *conserved,
     upcoming.add(n_pieces, [first](std::size_t piece) { return first + piece * n_components; });
   };
   upcoming.clear();
-  traces.list_distant_sources(batch, upcoming);
   if (destination != nullptr)
     add_run(destination, n_nodes);
+  // A batch ahead of its use, since main memory is further away than one batch's volume terms last.
+  if (batch + 2 < space.n_batches())
+    add_run(conserved + 2 * n_nodes * n_components, n_nodes);
   if (batch + 1 < space.n_batches()) {
-    add_run(conserved + n_nodes * n_components, n_nodes);
+    traces.list_distant_sources(batch + 1, upcoming);
     const BatchMetric next = space.metric(batch + 1);
     add_run(next.values, (next.is_affine() ? 1 : n_nodes) * (dim * dim + 1) / n_components);
   }

@@ -35,10 +35,13 @@ public:
   void start_exchange();
   void finish_exchange();
 
-  /// Calls `work` for every batch of an exchange that has been started. Border batches are put off only while
-  /// messages travel, since the caches favour the plain order. So results must not depend on the order.
+  /// A whole exchange, which calls `work` for every batch. Border batches are put off only while messages
+  /// travel, since the caches favour the plain order. So results must not depend on the order.
   template <typename Work>
-  void for_each_batch(const Work &work) {
+  void for_each_batch(const NodalField &field, const Simd *own_cell_values, const Work &work) {
+    read_from(field.batch(0), CellLayout::nodes, own_cell_values);
+    send();
+    auto mortar = inner_mortars.begin();
     const std::vector<std::uint32_t> &border = links.border_batches();
     const std::size_t n_batches = links.space().n_batches();
     std::size_t n_put_off = 0;
@@ -53,6 +56,9 @@ public:
         finish_exchange();
         is_finished = true;
       }
+      // Each just before its first use, when most of its cells are in cache or soon wanted there.
+      for (; mortar != inner_mortars.end() && mortar->first_reader <= next + 1; ++mortar)
+        update_mortars(mortar->batch, mortar->batch + 1);
       work(next < n_batches ? next : border[next - n_batches]);
     }
   }
@@ -78,13 +84,16 @@ public:
 
   /// Adds the nodes that gather() will read, unless a sweep through the batches has them in cache already.
   void list_distant_sources(std::size_t batch, PrefetchList &list) const {
-    constexpr std::size_t recent_batches = 8;
+    constexpr std::size_t recent_batches = 32;
     for (const LaneGroup &group : links.groups(batch))
       if (group.source == FaceSource::cell &&
-          (group.batch > batch + 1 || group.batch + recent_batches < batch))
+          (group.batch > batch + 1 || group.batch + recent_batches < batch)) {
         list.add(n_nodes,
                  [source = cells + group.batch * batch_size, nodes = node_orders + group.node_order * n_nodes,
                   stride = components](std::size_t node) { return source + nodes[node] * stride; });
+        if (cell_values.front() != nullptr)
+          __builtin_prefetch(cell_values.front() + group.batch);
+      }
   }
 
 private:
@@ -110,6 +119,7 @@ private:
   KHAMSIN_INLINE void gather_cell_value(const LaneGroup &group, Simd &result) const {
     LaneShuffle(group.lanes)(cell_values[static_cast<std::size_t>(group.source)][group.batch], result);
   }
+  void send();
   void turn_back(const LaneGroup &group, Simd *vectors) const;
   void update_mortars(std::size_t first_batch, std::size_t end_batch);
   template <unsigned n_components>
@@ -124,6 +134,10 @@ private:
   std::vector<Simd> ghost_faces, ghost_cell_values;
   FixedExchange exchange;
 
+  struct InnerMortars {
+    std::size_t first_reader, batch;
+  };
+  std::vector<InnerMortars> inner_mortars; ///< in the order of the batches of cells that first read them
   std::optional<MortarMaps> maps;
   MortarRule mortar_rule;
   std::vector<Simd> sides;                  ///< of the mortar batch in hand
