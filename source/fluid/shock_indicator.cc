@@ -141,6 +141,7 @@ Simd ShockIndicator<dim>::wanted_blending(std::size_t batch, const Simd *conserv
   const Simd balance =
       select(across.gross_inflow > Simd(0.), across.net_inflow / across.gross_inflow, Simd(0.));
   const Simd compression = max(balance, Simd(0.)) * sqrt(across.compression_squared) * per_sound;
+  // Below degree 3 the DG flux rings more, and needs more.
   const Simd for_any_shock = compression / (2. * compression + (space.degree() < 3 ? 0.4 : 1.7));
   // A shock that the fluid runs into moves slowly through the mesh, or stands. It needs more, or it sheds
   // sound.
@@ -150,7 +151,8 @@ Simd ShockIndicator<dim>::wanted_blending(std::size_t batch, const Simd *conserv
   // Fine dust adds inertia but no dissipation. It shows as more pressure than the gas's own compression
   // explains.
   const Simd for_dust = carries_dust
-                            ? 10. * ((2 / gas.heat_ratio()) * sqrt(across.rise_squared) - 1.7 * compression)
+                            ? 10. * ((2 / gas.heat_ratio()) * sqrt(across.rise_squared) - 1.7 * compression) *
+                                  min(25. * compression, Simd(1.))
                             : Simd(0.);
   return min(max(max(for_any_shock, for_slow_shock), max(min(for_expansion, Simd(0.5)), for_dust)), Simd(1.));
 }
