@@ -17,17 +17,20 @@ StateCompletion<dim>::StateCompletion(const DgSpace &space, const FluidSettings 
 }
 
 // A test without the cell mean, which nearly every batch passes. The shock indicator gets a gas's internal
-// energy, and a little of the total: in a cold stream the former is mostly the error of the kinetic energy.
-// A liquid's pressure may be zero, so its density stands in.
+// energy, on top of a little of the cell's total: in a cold stream the former is mostly the error of the
+// kinetic energy. A liquid's pressure may be zero, so its density stands in.
 template <unsigned dim>
 template <bool is_liquid>
 typename StateCompletion<dim>::Extremes StateCompletion<dim>::survey(const Simd *conserved) {
-  constexpr double cold = 1e-3;
+  Simd offset(0.);
+  for (std::size_t node = 0; node < pressures.size() && !is_liquid; ++node)
+    offset += conserved[node * n_conserved(dim) + dim + 1];
+  offset *= 1e-2 / space.nodes_per_cell();
   Simd least_density = conserved[0], most_density = conserved[0];
   Simd least_energy(std::numeric_limits<double>::max()), sum(0.), least = least_energy, most(0.);
   for (Simd &stored : pressures) {
     const Simd energy = conserved[dim + 1] - 0.5 * dot<dim>(conserved + 1, conserved + 1) / conserved[0];
-    const Simd pressure = is_liquid ? conserved[0] * conserved[0] : energy + cold * conserved[dim + 1];
+    const Simd pressure = is_liquid ? conserved[0] * conserved[0] : energy + offset;
     least_density = min(least_density, conserved[0]);
     most_density = max(most_density, conserved[0]);
     least_energy = min(least_energy, energy);

@@ -254,9 +254,9 @@ def test_stored_checkpoints_still_resume(tmp_path, fixture, times):
     # The injector's parcels are born at (k + 1/2) / rate.
     assert results.summary["parcels"]["injected"] == 66
     unbroken = run_in(tmp_path / "unbroken", case=case).history
-    # The files hold a shock as their own release smeared it, over several cells. The heating of the
+    # The files hold a shock as their own release smeared it, over several cells. What it has done to the
     # sand, and the gas that has left by the end, depend on that.
-    for name, tolerance in (("particle_kinetic_energy", 1e-3), ("particle_thermal_energy", 1e-2),
+    for name, tolerance in (("particle_kinetic_energy", 1e-2), ("particle_thermal_energy", 1e-2),
                             ("fluid_energy", 2e-2)):
         assert results.history[name][-1] == pytest.approx(unbroken[name][-1], rel=tolerance)
 

@@ -27,7 +27,7 @@ std::vector<Simd> wild_states(std::size_t n_nodes, RandomStream &random) {
 template <unsigned dim>
 struct FacesSummary {
   Conserved<dim> mean;
-  Simd least_density{1e9}, least_energy{1e9};
+  Simd least_density = Simd(1e9), least_energy = Simd(1e9);
 
   FacesSummary(const DgSpace &space, const std::vector<Simd> &states) {
     mean.fill(Simd(0.));
