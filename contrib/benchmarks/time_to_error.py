@@ -37,7 +37,7 @@ class Race:
     targets: dict[float, float | None]  # by error: the most of the baseline's time
 
 
-def races(build: Path) -> dict[str, Race]:
+def races(build: Path, start_levels: int) -> dict[str, Race]:
     def baseline(problem: str, sizes: list[int]) -> Curve:
         def run(size: int) -> Callable[[], Outcome]:
             return lambda: problems.by_finite_volumes(build, problem, size)
@@ -47,7 +47,8 @@ def races(build: Path) -> dict[str, Race]:
         return lambda: problems.by_khamsin(build, problem, cells, settings)
 
     # The finest cells have as many unknowns as 400, 800, 1600 and 3200 finite volumes a side.
-    adaptive = [khamsin("explosion", 25, f"Mesh/Adaptation/Levels = {levels}") for levels in (2, 3, 4, 5)]
+    adaptive = [khamsin("explosion", 25, f"Mesh/Adaptation/Levels = {levels}",
+                        f"Mesh/Adaptation/Start levels = {start_levels}") for levels in (2, 3, 4, 5)]
     return {"explosion": Race("Cylindrical explosion", baseline("explosion", [400, 800, 1200, 2200]),
                               Curve("Khamsin, adaptive", adaptive), {4e-4: 1, 2e-4: 0.5}),
             "vortex": Race("Smooth vortex", baseline("vortex", [200, 400, 800, 1600]),
@@ -104,11 +105,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, required=True)
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--start-levels", type=int, default=1, help="for the explosion")
     parser.add_argument("--picture", type=Path, default=Path("output/time_to_error.png"))
     arguments = parser.parse_args()
     if "unknowns" in arguments.parts:
         compare_at_equal_unknowns(arguments.build)
-    chosen = [race for name, race in races(arguments.build).items() if name in arguments.parts]
+    known = races(arguments.build, arguments.start_levels)
+    chosen = [race for name, race in known.items() if name in arguments.parts]
     for race in chosen:
         hold(race)
     if chosen:

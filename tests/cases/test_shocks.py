@@ -4,6 +4,7 @@ import sys
 import numpy as np
 import pytest
 
+from adapting import all_outputs
 from running import BINARY_DIR, ROOT
 
 sys.path.insert(0, str(ROOT / "contrib" / "benchmarks"))
@@ -42,6 +43,21 @@ def test_an_adaptive_mesh_has_the_error_of_its_finest_cells():
                 "Output/Line ray/From = 0.01, 0.02", "Output/Line ray/To = 0.99, 0.02"]
     adaptive = problems.by_khamsin(BINARY_DIR, "sod", 25, settings)
     assert adaptive.error < 1.15 * problems.by_khamsin(BINARY_DIR, "sod", 400).error
+
+
+def test_start_levels_sharpen_the_fan_and_are_given_up(run):
+    strip = ["Mesh/Upper corner = 1, 0.02", "Mesh/Cells = 50, 1", "Mesh/Adaptation/Levels = 2",
+             "Mesh/Adaptation/Least level = 2", "Output/Fluid series = true",
+             *line("ray", "0.2, 0.01", "0.47, 0.01")]
+
+    def error(results):
+        rows = results.line("ray", 0.2)
+        exact = np.minimum(5 / 6 - (rows["x"] - 0.5) / (1.2 * np.sqrt(1.4)), 1)**5
+        return np.abs(rows["density"] - exact).mean()
+
+    results = run(TUBE, *strip, "Mesh/Adaptation/Start levels = 2", ranks=2)
+    assert [cells.level.max() for cells in all_outputs(results)] == [4, 2]
+    assert error(results) < 0.7 * error(run(TUBE, *strip))
 
 
 @pytest.mark.parametrize("mach", [3, 20])

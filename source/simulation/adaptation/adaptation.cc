@@ -38,13 +38,23 @@ std::vector<double> demands_of(const std::vector<unsigned> &fronts, unsigned fin
   return spread_levels(mesh, seeds, reaches);
 }
 
+/// After so many steps an expansion fan is some twenty cells wide, and no longer needs the finer ones.
+unsigned finest_allowed(const AdaptationSettings &settings, const Solver &solver, Occasion occasion) {
+  constexpr std::uint64_t steps_on_a_level = 64;
+  const std::uint64_t given_up = solver.clock.steps / steps_on_a_level;
+  const bool is_in_time = occasion == Occasion::start || occasion == Occasion::step;
+  return settings.levels +
+         (is_in_time && given_up < settings.start_levels ? settings.start_levels - given_up : 0);
+}
+
 } // namespace
 
 void refuse_unfit_adaptation(const AdaptationSettings &settings, const Mesh &mesh) {
   if (const std::string &obstacle = mesh.forest().obstacle_to_adaptation(); !obstacle.empty())
     settings.levels_origin.fail(fmt::format(
         "This mesh cannot adapt, because {}. Set 'Levels = 0', and use Mesh/Refinements.", obstacle));
-  if (const unsigned deepest = mesh.topology().deepest_level(); settings.levels > deepest)
+  if (const unsigned deepest = mesh.topology().deepest_level();
+      settings.levels + settings.start_levels > deepest)
     settings.levels_origin.fail(fmt::format("This mesh has room for {} levels at most. Lower it.", deepest));
   if (const CellId n_cells = mesh.topology().n_base_cells(); settings.most_cells.value_or(n_cells) < n_cells)
     settings.most_cells_origin.fail(fmt::format(
@@ -100,8 +110,9 @@ Adaptation::Survey Adaptation::survey(const Solver &solver, Occasion occasion, c
              is_frozen = settings.fluid.is_frozen && is_in_time;
   const unsigned n_steps = is_in_time ? static_cast<unsigned>(interval) : 0;
   // At the start, the mesh that is being planned has one more level, and so shorter steps.
-  const bool gains_a_level =
-      occasion == Occasion::start && mesh.finest_level() < wanted.levels && !settings.time.fixed_step;
+  const bool gains_a_level = occasion == Occasion::start &&
+                             mesh.finest_level() < finest_allowed(wanted, solver, occasion) &&
+                             !settings.time.fixed_step;
   const double step = next_step(solver) / (gains_a_level ? 2 : 1), time = solver.clock.time,
                duration = n_steps > 0 ? n_steps * step : 0;
   const Outlook outlook(time, std::min(time + duration, settings.time.end_time), n_steps);
@@ -182,25 +193,25 @@ Adaptation::Plan Adaptation::plan_up_to(unsigned level, const Mesh &mesh, const 
           std::min(static_cast<unsigned>(all[2]), level)};
 }
 
-Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &survey) {
+Adaptation::Plan Adaptation::plan_within_cap(const Mesh &mesh, const Survey &survey, unsigned finest) {
   const AdaptationSettings &wanted = settings.adaptation;
   if (!wanted.most_cells)
-    return plan_up_to(wanted.levels, mesh, survey);
-  const unsigned before = wanted.levels - std::min<unsigned>(levels_given_up, wanted.levels);
-  for (unsigned level = std::min(before + 1, wanted.levels);; --level) {
+    return plan_up_to(finest, mesh, survey);
+  const unsigned before = finest - std::min<unsigned>(levels_given_up, finest);
+  for (unsigned level = std::min(before + 1, finest);; --level) {
     Plan plan = plan_up_to(level, mesh, survey);
     const double room =
         (level > before ? 0.8 : 1) * static_cast<double>(*wanted.most_cells); // lest it flicker
     const std::uint64_t n_cells = mesh.n_global_cells() + plan.changes.n_added - plan.changes.n_removed;
     if (level > 0 && static_cast<double>(n_cells) > room)
       continue;
-    levels_given_up = wanted.levels - level;
+    levels_given_up = finest - level;
     constexpr std::string_view cause = "most cells";
     if (plan.is_capped && static_cast<double>(levels_given_up) > warnings.worst(cause))
       warnings.record(cause, static_cast<double>(levels_given_up),
                       wanted.most_cells_origin.message(fmt::format(
                           "has at times held the mesh to {} of its {} levels. To use them all, raise it.",
-                          level, wanted.levels)));
+                          level, finest)));
     return plan;
   }
 }
@@ -211,7 +222,8 @@ Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
   const SignalSpeeds speeds = measure_signal_speeds(settings, solver);
   const double steps_for_a_change = weigh_costs(solver, speeds.any);
   const Mesh &mesh = solver.mesh;
-  Plan plan = plan_within_cap(mesh, survey(solver, occasion, speeds));
+  const unsigned finest = finest_allowed(settings.adaptation, solver, occasion);
+  Plan plan = plan_within_cap(mesh, survey(solver, occasion, speeds), finest);
 
   // Needless cells are removed once they have cost as much as that does.
   const double needless =
@@ -229,8 +241,7 @@ Adaptation::Decision Adaptation::look(const Solver &solver, Occasion occasion) {
   }
   wasted_steps = 0;
   // A new front has further levels to climb, and the steps are still long.
-  const bool is_rising =
-      plan.highest_front > mesh.finest_level() && plan.highest_front < settings.adaptation.levels;
+  const bool is_rising = plan.highest_front > mesh.finest_level() && plan.highest_front < finest;
   time_left *= is_rising ? 0.25 : 1;
   return {std::move(plan.changes.by_cell), plan.lacks_least_level};
 }

@@ -35,6 +35,10 @@ AdaptationSettings read_adaptation_settings(const Section &adaptation, bool has_
   settings.levels_origin = adaptation.origin("Levels");
 
   const Section section = adaptation.effective_if(settings.levels > 0, "set 'Mesh/Adaptation/Levels'");
+  settings.start_levels = static_cast<unsigned>(section.integer(
+      "Start levels", 0, Range::between(0, 2),
+      "Further levels for the first steps, in which a jump in the initial state leaves an error for good. "
+      "One is given up every 64 steps."));
   settings.least_level =
       section.formula("Least level", "", 1, 1,
                       "A formula in x, y, z, t. A cell has at least the level of its largest value there, "

@@ -56,7 +56,7 @@ private:
   double weigh_costs(const Solver &solver, double speed);
   Survey survey(const Solver &solver, Occasion occasion, const SignalSpeeds &speeds);
   static Plan plan_up_to(unsigned level, const Mesh &mesh, const Survey &survey);
-  Plan plan_within_cap(const Mesh &mesh, const Survey &survey);
+  Plan plan_within_cap(const Mesh &mesh, const Survey &survey, unsigned finest);
 
   const CaseSettings &settings;
   WarningLog &warnings;

@@ -21,6 +21,7 @@ struct NearBoundary {
 struct AdaptationSettings {
   unsigned levels = 0; ///< 0 for a mesh that stays as it is
   Origin levels_origin;
+  unsigned start_levels = 0; ///< beyond `levels`, for the first steps
   Formula least_level;
   std::vector<NearBoundary> near_boundaries;
   std::optional<std::uint64_t> most_cells;
